@@ -1,0 +1,1 @@
+//! A record of cell broadcasts, and findings drawn from it.

@@ -1,0 +1,1 @@
+//! Cell broadcast pages to messages, alerts, DCD and Push content.

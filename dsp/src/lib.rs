@@ -1,0 +1,1 @@
+//! Signal processing for GMSK bursts: channel filters, estimation and equalisation.

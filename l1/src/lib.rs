@@ -1,0 +1,1 @@
+//! The GSM downlink physical layer, from samples to 23-octet blocks.

@@ -1,0 +1,1 @@
+//! GSM broadcast blocks: System Information, CBCH assembly, schedules, ETWS and GSMTAP.

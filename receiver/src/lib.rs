@@ -1,0 +1,1 @@
+//! A GSM cell broadcast receiver, from samples or blocks to events.

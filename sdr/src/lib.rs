@@ -1,0 +1,1 @@
+//! Radios and IQ recordings as streams of samples.

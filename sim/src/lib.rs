@@ -1,0 +1,1 @@
+//! Simulated GSM test networks and radio channels.

@@ -1,0 +1,3 @@
+//! The `cbrx` program.
+
+fn main() {}
