@@ -1,0 +1,1 @@
+//! Recordings: IQ files and GSMTAP packet captures.

@@ -1,0 +1,1 @@
+//! Live radios: SoapySDR and rtl_tcp.
