@@ -1,3 +1,22 @@
-//! The `cbrx` program.
+//! The `cbrx` program: a software-defined-radio receiver for GSM cell broadcast.
 
-fn main() {}
+#![allow(dead_code, unused_imports)]
+
+mod commands;
+mod config;
+mod exit;
+mod flags;
+mod logging;
+mod output;
+mod progress;
+mod stop;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+fn main() -> ExitCode {
+    let cli = commands::Cli::parse();
+    logging::start(&cli.logging);
+    exit::status(cli.command.run())
+}

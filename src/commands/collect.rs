@@ -1,0 +1,9 @@
+//! `cbrx collect`.
+
+/// Gather many stations' events from a broker
+#[derive(Debug, clap::Args)]
+pub(crate) struct Args {}
+
+pub(crate) fn run(_args: Args) -> anyhow::Result<()> {
+    anyhow::bail!("this command is not built yet")
+}

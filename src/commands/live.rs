@@ -1,0 +1,9 @@
+//! `cbrx live`.
+
+/// Follow the cells that a radio hears
+#[derive(Debug, clap::Args)]
+pub(crate) struct Args {}
+
+pub(crate) fn run(_args: Args) -> anyhow::Result<()> {
+    anyhow::bail!("this command is not built yet")
+}

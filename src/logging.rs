@@ -1,0 +1,140 @@
+//! Notes, warnings and errors, on standard error or in the terminal UI's log pane.
+
+use std::fmt::{self, Write as _};
+use std::io::Write as _;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use anstyle::{AnsiColor, Style};
+use tracing::field::{Field, Visit};
+use tracing::level_filters::LevelFilter;
+use tracing::{Level, Metadata, Subscriber, span};
+
+use crate::progress;
+
+/// How much is said on standard error.
+#[derive(Debug, clap::Args)]
+#[group(skip)]
+#[command(next_help_heading = "Logging")]
+pub(crate) struct Flags {
+    /// Say more: details on standard error, and in text output every sync, schedule and repeat
+    #[arg(short, long, global = true, action = clap::ArgAction::Count)]
+    verbose: u8,
+
+    /// Say less: only warnings and errors on standard error, and no progress bar
+    #[arg(short, long, global = true, conflicts_with = "verbose")]
+    quiet: bool,
+}
+
+type Sink = Arc<dyn Fn(Level, &str) + Send + Sync>;
+
+static CAPTOR: Mutex<Option<Sink>> = Mutex::new(None);
+
+/// Sends what every crate logs through `tracing` to standard error.
+pub(crate) fn start(flags: &Flags) {
+    let most = match (flags.quiet, flags.verbose) {
+        (true, _) => Level::WARN,
+        (_, 0) => Level::INFO,
+        (_, 1) => Level::DEBUG,
+        _ => Level::TRACE,
+    };
+    tracing::subscriber::set_global_default(Logger { most }).expect("logging starts once");
+}
+
+/// Hands log lines to `sink` in place of standard error, until the guard is dropped.
+pub(crate) fn capture(sink: impl Fn(Level, &str) + Send + Sync + 'static) -> Capture {
+    *CAPTOR.lock().unwrap_or_else(PoisonError::into_inner) = Some(Arc::new(sink));
+    Capture(())
+}
+
+/// Gives the log back to standard error when dropped.
+#[must_use]
+pub(crate) struct Capture(());
+
+impl Drop for Capture {
+    fn drop(&mut self) {
+        *CAPTOR.lock().unwrap_or_else(PoisonError::into_inner) = None;
+    }
+}
+
+/// Whether the terminal UI holds the log, and so the screen.
+pub(crate) fn is_captured() -> bool {
+    captor().is_some()
+}
+
+fn captor() -> Option<Sink> {
+    CAPTOR
+        .lock()
+        .unwrap_or_else(PoisonError::into_inner)
+        .clone()
+}
+
+struct Logger {
+    most: Level,
+}
+
+impl Subscriber for Logger {
+    fn enabled(&self, metadata: &Metadata<'_>) -> bool {
+        metadata.is_event() && *metadata.level() <= self.most
+    }
+
+    fn max_level_hint(&self) -> Option<LevelFilter> {
+        Some(self.most.into())
+    }
+
+    fn event(&self, event: &tracing::Event<'_>) {
+        let mut line = Line::default();
+        event.record(&mut line);
+        let level = *event.metadata().level();
+        match captor() {
+            Some(sink) => sink(level, &line.0),
+            None => print(level, &line.0),
+        }
+    }
+
+    // Spans are never enabled.
+    fn new_span(&self, _: &span::Attributes<'_>) -> span::Id {
+        span::Id::from_u64(1)
+    }
+    fn record(&self, _: &span::Id, _: &span::Record<'_>) {}
+    fn record_follows_from(&self, _: &span::Id, _: &span::Id) {}
+    fn enter(&self, _: &span::Id) {}
+    fn exit(&self, _: &span::Id) {}
+}
+
+fn print(level: Level, line: &str) {
+    let (style, label) = match level {
+        Level::ERROR => (AnsiColor::Red.on_default().bold(), "error"),
+        Level::WARN => (AnsiColor::Yellow.on_default().bold(), "warning"),
+        Level::INFO => (AnsiColor::Cyan.on_default().bold(), "note"),
+        _ => (Style::new().dimmed(), "debug"),
+    };
+    let line = format!("{style}{label}:{style:#} {line}\n");
+    // With standard error closed there is nowhere left to complain.
+    let _ = progress::suspend(|| anstream::stderr().write_all(line.as_bytes()));
+}
+
+/// A log line. File names and metadata end up in it, so control characters are escaped.
+#[derive(Default)]
+struct Line(String);
+
+impl Visit for Line {
+    fn record_debug(&mut self, field: &Field, value: &dyn fmt::Debug) {
+        let _ = match field.name() {
+            "message" => write!(self, "{value:?}"),
+            name => write!(self, " {name}={value:?}"),
+        };
+    }
+}
+
+impl fmt::Write for Line {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        for c in text.chars() {
+            if c.is_control() && c != '\n' {
+                self.0.extend(c.escape_default());
+            } else {
+                self.0.push(c);
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,47 @@
+//! The flags that choose outputs.
+
+use super::{content, evidence, exec, mqtt, record, tui};
+
+/// Every output's flags, for the commands that receive a signal.
+#[derive(Clone, Debug, Default, clap::Args)]
+#[group(skip)]
+#[command(next_help_heading = "Output")]
+pub(crate) struct OutputFlags {
+    #[command(flatten)]
+    pub(crate) print: PrintFlags,
+
+    /// Also print each good BCCH, CCCH and CBCH block; a CCCH block's content is withheld
+    #[arg(long)]
+    pub(crate) blocks: bool,
+
+    #[command(flatten)]
+    pub(crate) tui: tui::Flags,
+
+    #[command(flatten)]
+    pub(crate) content: content::Flags,
+
+    #[command(flatten)]
+    pub(crate) exec: exec::Flags,
+
+    #[command(flatten)]
+    pub(crate) record: record::Flags,
+
+    #[command(flatten)]
+    pub(crate) evidence: evidence::Flags,
+
+    #[command(flatten)]
+    pub(crate) mqtt: mqtt::Flags,
+}
+
+/// What is printed, and how. These make sense without a signal too.
+#[derive(Clone, Debug, Default, clap::Args)]
+#[group(skip)]
+pub(crate) struct PrintFlags {
+    /// Print events as JSON Lines
+    #[arg(long)]
+    pub(crate) json: bool,
+
+    /// Say what a phone would do with each message
+    #[arg(long)]
+    pub(crate) handset: bool,
+}
