@@ -1,1 +1,3 @@
 //! Cell broadcast pages to messages, alerts, DCD and Push content.
+
+pub mod content;
