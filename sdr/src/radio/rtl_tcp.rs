@@ -1,0 +1,205 @@
+//! A client of `rtl_tcp`.
+//!
+//! The server sends a header and then cu8 samples. It acknowledges no command and reports no
+//! failure, so whatever the hardware would refuse has to be refused here.
+
+use std::io::{self, ErrorKind, Read, Write};
+use std::net::{TcpStream, ToSocketAddrs};
+use std::time::{Duration, Instant};
+
+use cbrx_dsp::SampleFormat;
+
+use super::address::Server;
+use super::driver::{Driver, Flow, READ_WAIT};
+use super::gain::Steps;
+use super::rtl::{self, Tuner};
+use super::{Description, Error, Gain, Ranges, Settings};
+
+/// The longest wait to connect, for the header, or to send a command.
+const PATIENCE: Duration = Duration::from_secs(3);
+/// Ample for the server to retune over USB.
+const TUNING: Duration = Duration::from_millis(100);
+/// Ample for it to work through the commands that open a session, too.
+const SETTING_UP: Duration = Duration::from_millis(300);
+
+#[derive(Clone, Copy)]
+enum Command {
+    Frequency = 1,
+    SampleRate = 2,
+    ManualGain = 3,
+    Gain = 4,
+    DigitalAgc = 8,
+    BiasTee = 14,
+}
+
+pub(super) struct RtlTcp {
+    stream: TcpStream,
+    tuner: &'static Tuner,
+    description: Description,
+    opened: Instant,
+    round_trip: Duration,
+    buffer: Box<[u8]>,
+}
+
+impl RtlTcp {
+    pub(super) fn open(server: &Server, settings: &Settings) -> Result<Self, Error> {
+        let (mut stream, round_trip) = connect(server)?;
+        let tuner = read_header(&mut stream, server)?;
+        let label = format!("{} at {server}", tuner.label());
+        let (rates, frequencies) = if server.limits {
+            (rtl::rates(), tuner.frequencies())
+        } else {
+            let any = Ranges::new([(1.0, u32::MAX.into())]);
+            (any.clone(), any)
+        };
+        let rate = settings.rate.unwrap_or(rtl::RATE).round();
+        if !rates.contains(rate) {
+            let radio = label;
+            return Err(Error::Rate { radio, rate, rates });
+        }
+        if settings.antenna.is_some() {
+            return Err(Error::Refused {
+                radio: label,
+                setting: "an antenna port".into(),
+                reason: "it has only one. Leave out `--antenna`".into(),
+            });
+        }
+        stream.set_read_timeout(Some(READ_WAIT)).map_err(broken)?;
+        let mut radio = Self {
+            stream,
+            tuner,
+            description: Description {
+                label,
+                format: SampleFormat::Cu8,
+                rate,
+                frequencies,
+            },
+            opened: Instant::now(),
+            round_trip,
+            buffer: vec![0; 1 << 16].into(),
+        };
+        // The server keeps its last client's settings.
+        radio.send(Command::SampleRate, rate as u32)?;
+        radio.send(Command::DigitalAgc, 0)?;
+        radio.send(Command::ManualGain, (settings.gain != Gain::Agc).into())?;
+        if settings.bias_tee {
+            radio.send(Command::BiasTee, 1)?;
+        }
+        Ok(radio)
+    }
+
+    /// Asks a server what radio it has, and changes nothing.
+    pub(super) fn probe(server: &Server) -> Result<String, Error> {
+        read_header(&mut connect(server)?.0, server).map(Tuner::label)
+    }
+
+    fn send(&mut self, command: Command, parameter: u32) -> Result<(), Error> {
+        let [a, b, c, d] = parameter.to_be_bytes();
+        (self.stream.write_all(&[command as u8, a, b, c, d])).map_err(broken)
+    }
+}
+
+/// Returns the connection, and the round trip that it took.
+fn connect(server: &Server) -> Result<(TcpStream, Duration), Error> {
+    let attempt = || {
+        let mut failure = io::Error::new(ErrorKind::NotFound, "the host has no address");
+        for address in (server.host.as_str(), server.port).to_socket_addrs()? {
+            let began = Instant::now();
+            match TcpStream::connect_timeout(&address, PATIENCE) {
+                Ok(stream) => {
+                    stream.set_nodelay(true)?;
+                    stream.set_read_timeout(Some(PATIENCE))?;
+                    stream.set_write_timeout(Some(PATIENCE))?;
+                    // A lost SYN costs a second, which says nothing of the path.
+                    return Ok((stream, began.elapsed().min(Duration::from_millis(300))));
+                }
+                Err(error) => failure = error,
+            }
+        }
+        Err(failure)
+    };
+    attempt().map_err(|reason| Error::Unreachable {
+        server: server.to_string(),
+        reason,
+    })
+}
+
+/// The header is `RTL0`, the tuner's type and its number of gains, each in four bytes.
+fn read_header(stream: &mut impl Read, server: &Server) -> Result<&'static Tuner, Error> {
+    let mut header = Vec::new();
+    // However it ends, what came until then tells most.
+    let _ = stream.take(12).read_to_end(&mut header);
+    let server = server.to_string();
+    match header[..] {
+        [b'R', b'T', b'L', b'0', a, b, c, d, _, _, _, _] => {
+            Ok(Tuner::numbered(u32::from_be_bytes([a, b, c, d])))
+        }
+        [] => Err(Error::NoGreeting { server }),
+        _ => Err(Error::NotRtlTcp { server }),
+    }
+}
+
+fn broken(error: io::Error) -> Error {
+    Error::Closed(format!("the connection broke: {error}"))
+}
+
+impl Driver for RtlTcp {
+    fn description(&self) -> &Description {
+        &self.description
+    }
+
+    fn gain_steps(&self) -> Steps {
+        self.tuner.gain_steps()
+    }
+
+    fn tune(&mut self, centre_hz: f64) -> Result<f64, Error> {
+        self.send(Command::Frequency, centre_hz.round() as u32)?;
+        Ok(centre_hz.round())
+    }
+
+    fn set_gain(&mut self, db: f64) -> Result<f64, Error> {
+        // The server reads the parameter as a signed number.
+        self.send(Command::Gain, ((db * 10.0).round() as i32).cast_unsigned())?;
+        Ok(db)
+    }
+
+    fn settling(&self) -> Duration {
+        SETTING_UP.saturating_sub(self.opened.elapsed()).max(TUNING) + self.round_trip
+    }
+
+    fn read(&mut self, bytes: &mut Vec<u8>) -> Result<Flow, Error> {
+        use ErrorKind::{Interrupted, TimedOut, WouldBlock};
+        match self.stream.read(&mut self.buffer) {
+            Ok(0) => return Err(Error::Closed("the server closed the connection".into())),
+            Ok(length) => bytes.extend_from_slice(&self.buffer[..length]),
+            Err(error) if matches!(error.kind(), Interrupted | TimedOut | WouldBlock) => {}
+            Err(error) => return Err(broken(error)),
+        }
+        Ok(Flow::Unbroken)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_header_names_the_tuner() {
+        let server = Server {
+            host: "localhost".into(),
+            port: 1234,
+            limits: true,
+        };
+        let read = |mut header: &[u8]| read_header(&mut header, &server).map(Tuner::label);
+        let label = |header| read(header).unwrap();
+        assert_eq!(label(b"RTL0\0\0\0\x05\0\0\0\x1d\x7f"), "RTL-SDR (R820T)");
+        assert_eq!(label(b"RTL0\0\0\0\x01\0\0\0\x0e"), "RTL-SDR (E4000)");
+        assert_eq!(label(b"RTL0\xff\0\0\0\0\0\0\0"), "RTL-SDR (unknown tuner)");
+        assert!(matches!(read(b""), Err(Error::NoGreeting { .. })));
+        assert!(matches!(read(b"RTL0"), Err(Error::NotRtlTcp { .. })));
+        assert!(matches!(
+            read(b"SSH-2.0-OpenSSH"),
+            Err(Error::NotRtlTcp { .. })
+        ));
+    }
+}
