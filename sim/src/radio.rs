@@ -1,0 +1,114 @@
+//! The radio that listens, and its faults.
+
+use std::ops::Range;
+
+use cbrx_dsp::SampleFormat;
+use num_complex::Complex32;
+
+/// The time constant, in seconds, with which a crystal settles.
+const WARM_UP: f64 = 60.0;
+
+/// A receiver's settings and faults. Start from [`Radio::new`], which has none of the faults.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Radio {
+    /// How the samples are written.
+    pub format: SampleFormat,
+    /// Samples a second, by the radio's own crystal. Carriers beyond half of it are not heard.
+    pub rate: f64,
+    /// The tuning in hertz, by the radio's own crystal.
+    pub centre: f64,
+    /// Mean Es/N0 of a cell whose power is 0 dB.
+    pub snr_db: f64,
+    /// Error of the crystal that drives both tuner and sample clock; positive when it is fast.
+    pub ppm: f64,
+    /// What the error gains as the crystal warms up, with a time constant of a minute.
+    pub warm_up_ppm: f64,
+    /// How much too high the tuner lies, apart from the crystal's error.
+    pub tuner_offset_hz: f64,
+    /// A constant added to every sample, where full scale is 1.
+    pub dc: Complex32,
+    /// Whether I and Q change places.
+    pub swap_iq: bool,
+    /// RMS amplitude of the noise and of all cells in the band. Above about 0.4, samples clip.
+    pub level: f64,
+    /// Samples that are dropped without notice.
+    pub gaps: Vec<Gap>,
+    /// Chooses the noise, the fades and the other timeslots' traffic.
+    pub seed: u64,
+}
+
+/// A run of dropped samples.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Gap {
+    /// When it begins, on the clock of [`Simulator::time`](crate::Simulator::time).
+    pub at: f64,
+    /// How many samples are lost.
+    pub samples: u64,
+}
+
+impl Radio {
+    /// A faultless radio with an Es/N0 of 30 dB.
+    pub fn new(format: SampleFormat, rate: f64, centre: f64) -> Self {
+        Self {
+            format,
+            rate,
+            centre,
+            snr_db: 30.0,
+            ppm: 0.0,
+            warm_up_ppm: 0.0,
+            tuner_offset_hz: 0.0,
+            dc: Complex32::ZERO,
+            swap_iq: false,
+            level: 0.2,
+            gaps: Vec::new(),
+            seed: 1,
+        }
+    }
+
+    /// The crystal's speed at a true time, as a factor.
+    pub(crate) fn speed(&self, time: f64) -> f64 {
+        1.0 + 1e-6 * (self.ppm + self.warm_up_ppm * warmth(time))
+    }
+
+    /// What the radio's clock reads at a true time: the integral of its speed.
+    pub(crate) fn clock(&self, time: f64) -> f64 {
+        time + 1e-6 * (self.ppm * time + self.warm_up_ppm * (time - WARM_UP * warmth(time)))
+    }
+
+    /// Turns a sample for a carrier, or `None` if it lies outside the band.
+    pub(crate) fn frequency(&self, carrier_hz: f64, speed: f64) -> Option<f64> {
+        let offset = carrier_hz - self.centre * speed - self.tuner_offset_hz;
+        Some(offset / (self.rate * speed)).filter(|turns| turns.abs() < 0.5)
+    }
+
+    /// The runs that no gap drops, of the `count` samples from number `first`.
+    pub(crate) fn kept(&self, first: i64, count: usize) -> Vec<Range<usize>> {
+        let within = |sample: i64| (sample - first).clamp(0, count as i64) as usize;
+        let dropped = self.gaps.iter().map(|gap| {
+            let start = (gap.at * self.rate).round() as i64;
+            within(start)..within(start.saturating_add_unsigned(gap.samples))
+        });
+        let mut dropped: Vec<_> = dropped.filter(|run| !run.is_empty()).collect();
+        dropped.sort_by_key(|run| run.start);
+        let (mut kept, mut next) = (Vec::new(), 0);
+        for run in dropped {
+            kept.push(next..run.start.max(next));
+            next = next.max(run.end);
+        }
+        kept.push(next..count);
+        kept
+    }
+
+    /// Applies the faults of the analogue stages, and clips to full scale.
+    pub(crate) fn distort(&self, samples: &mut [Complex32]) {
+        for sample in samples {
+            let Complex32 { re, im } = *sample + self.dc;
+            let (re, im) = if self.swap_iq { (im, re) } else { (re, im) };
+            *sample = Complex32::new(re.clamp(-1.0, 1.0), im.clamp(-1.0, 1.0));
+        }
+    }
+}
+
+fn warmth(time: f64) -> f64 {
+    -(-time / WARM_UP).exp_m1()
+}
