@@ -1,0 +1,216 @@
+//! Reading packet captures.
+
+use std::io::{self, Read};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use jiff::Timestamp;
+use pcap_file::DataLink;
+use pcap_file::pcap::{PcapReadError, PcapReader, PcapTsResolution};
+use pcap_file::pcapng::{Block, PcapNgReadError, PcapNgReader};
+use tracing::warn;
+
+use super::datagram;
+use crate::file::Error;
+use crate::file::stream::Stream;
+
+/// The largest record that is read: four times the usual limit of capturing programs.
+const RECORD_LIMIT: usize = 1 << 20;
+/// The most interfaces in one section of pcapng.
+const MOST_INTERFACES: usize = 256;
+
+const PCAP_MAGICS: [u32; 2] = [0xa1b2_c3d4, 0xa1b2_3c4d];
+const PCAPNG_MAGIC: [u8; 4] = *b"\n\r\r\n";
+
+pub(in crate::file) fn is_capture(head: &[u8]) -> bool {
+    head.first_chunk().is_some_and(|&magic| {
+        let orders = [u32::from_le_bytes(magic), u32::from_be_bytes(magic)];
+        magic == PCAPNG_MAGIC || orders.iter().any(|magic| PCAP_MAGICS.contains(magic))
+    })
+}
+
+/// A GSMTAP packet.
+#[derive(Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Packet<'a> {
+    /// When it was captured.
+    pub time: Timestamp,
+    /// The GSMTAP header and what follows it.
+    pub gsmtap: &'a [u8],
+}
+
+enum Reader {
+    Pcap(PcapReader<Shared>),
+    PcapNg(Box<PcapNgReader<Shared>>),
+}
+
+/// The GSMTAP packets of a capture. Its other packets are passed over.
+pub struct Packets {
+    name: String,
+    reader: Reader,
+    stream: Shared,
+    /// The time and the GSMTAP of the last packet.
+    time: Duration,
+    gsmtap: Vec<u8>,
+    count: u64,
+}
+
+impl Packets {
+    pub(in crate::file) fn new(name: &str, mut stream: Stream) -> Result<Self, Error> {
+        let is_pcapng = stream.peek(4)? == PCAPNG_MAGIC;
+        let stream = Shared(Arc::new(Mutex::new(stream)));
+        let reader = match is_pcapng {
+            true => PcapNgReader::with_capacity(stream.clone(), RECORD_LIMIT)
+                .map(|reader| Reader::PcapNg(Box::new(reader)))
+                .map_err(pcapng_error),
+            false => PcapReader::with_capacity(stream.clone(), RECORD_LIMIT)
+                .map(Reader::Pcap)
+                .map_err(pcap_error),
+        };
+        let reader = reader.map_err(|error| match error.kind() {
+            io::ErrorKind::UnexpectedEof => "the capture is truncated inside its header".into(),
+            _ => format!("the capture's header is damaged: {error}"),
+        });
+        Ok(Self {
+            name: name.into(),
+            reader: reader.map_err(Error::Malformed)?,
+            stream,
+            time: Duration::ZERO,
+            gsmtap: Vec::new(),
+            count: 0,
+        })
+    }
+
+    /// The path as it was given.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// How many packets of any kind have been read.
+    pub fn count(&self) -> u64 {
+        self.count
+    }
+
+    /// How much has been read, from 0 to 1. `None` for a pipe.
+    pub fn progress(&self) -> Option<f32> {
+        self.stream.lock().progress()
+    }
+
+    pub(in crate::file) fn sha256(&self) -> Result<Option<[u8; 32]>, Error> {
+        self.stream.lock().sha256()
+    }
+
+    /// The next GSMTAP packet, or `None` at the end.
+    pub fn read(&mut self) -> Result<Option<Packet<'_>>, Error> {
+        self.gsmtap.clear();
+        while self.gsmtap.is_empty() {
+            let is_cut_short = match self.read_record() {
+                Ok(true) => continue,
+                Ok(false) => self.stream.lock().is_cut_short(),
+                Err(error) if error.kind() == io::ErrorKind::UnexpectedEof && self.is_at_end() => {
+                    true
+                }
+                Err(error) => {
+                    let count = self.count;
+                    let fault = format!("the capture is damaged after packet {count}: {error}");
+                    return Err(Error::Malformed(fault));
+                }
+            };
+            if is_cut_short {
+                warn!(
+                    "{} is truncated: it ends inside a packet. All before that was read",
+                    self.name
+                );
+            }
+            return Ok(None);
+        }
+        let time = Timestamp::UNIX_EPOCH
+            .checked_add(self.time)
+            .unwrap_or_default();
+        Ok(Some(Packet {
+            time,
+            gsmtap: &self.gsmtap,
+        }))
+    }
+
+    fn is_at_end(&self) -> bool {
+        self.stream.lock().peek(1).is_ok_and(<[u8]>::is_empty)
+    }
+
+    /// Reads a record, and keeps its GSMTAP if it has any. `false` at the end.
+    fn read_record(&mut self) -> io::Result<bool> {
+        let mut keep = |link: Option<DataLink>, time: Option<Duration>, frame: &[u8]| {
+            self.count += 1;
+            self.time = time.unwrap_or(self.time);
+            let gsmtap = link.and_then(|link| datagram::gsmtap(link, frame));
+            self.gsmtap.extend(gsmtap.unwrap_or_default());
+        };
+        match &mut self.reader {
+            Reader::Pcap(reader) => {
+                let header = reader.header();
+                let Some(packet) = reader.next_raw_packet().transpose().map_err(pcap_error)? else {
+                    return Ok(false);
+                };
+                let fraction = match header.ts_resolution {
+                    PcapTsResolution::MicroSecond => Duration::from_micros(packet.ts_frac.into()),
+                    PcapTsResolution::NanoSecond => Duration::from_nanos(packet.ts_frac.into()),
+                };
+                let time = Duration::from_secs(packet.ts_sec.into()) + fraction;
+                keep(Some(header.datalink), Some(time), &packet.data);
+            }
+            Reader::PcapNg(reader) => {
+                let Some((block, state)) = reader.next_block().transpose().map_err(pcapng_error)?
+                else {
+                    return Ok(false);
+                };
+                if state.interfaces().len() > MOST_INTERFACES {
+                    return Err(io::Error::other(format!(
+                        "over {MOST_INTERFACES} interfaces"
+                    )));
+                }
+                let link = |id: u32| Some(state.interfaces().get(id as usize)?.linktype);
+                match block {
+                    Block::EnhancedPacket(p) => {
+                        keep(link(p.interface_id), Some(p.timestamp), &p.data)
+                    }
+                    Block::Packet(p) => {
+                        keep(link(p.interface_id.into()), Some(p.timestamp), &p.data)
+                    }
+                    Block::SimplePacket(p) => keep(link(0), None, &p.data),
+                    _ => {}
+                }
+            }
+        }
+        Ok(true)
+    }
+}
+
+fn pcap_error(error: PcapReadError) -> io::Error {
+    match error {
+        PcapReadError::Io(error) => error,
+        error => io::Error::other(error),
+    }
+}
+
+fn pcapng_error(error: PcapNgReadError) -> io::Error {
+    match error {
+        PcapNgReadError::Io(error) => error,
+        error => io::Error::other(error),
+    }
+}
+
+/// The stream, which `pcap_file`'s readers own and do not lend.
+#[derive(Clone)]
+struct Shared(Arc<Mutex<Stream>>);
+
+impl Shared {
+    fn lock(&self) -> MutexGuard<'_, Stream> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Read for Shared {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.lock().read(buffer)
+    }
+}
