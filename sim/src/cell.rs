@@ -22,7 +22,7 @@ pub struct Cell {
 /// What holds from one time until the next change.
 #[derive(Clone, Debug)]
 pub(crate) struct Settings {
-    since: f64,
+    pub since: f64,
     pub on_air: bool,
     pub power_db: f64,
     /// The digits of MCC and MNC, with 15 for a missing last one.

@@ -2,7 +2,7 @@
 //!
 //! A [`Cell`] says what a base station sends, a [`Radio`] says who listens, and a [`Simulator`]
 //! streams the samples in constant memory. The same scene gives the same samples, however they
-//! are read. Samples go to memory alone: nothing here can drive a transmitter.
+//! are read. Samples go to memory or files alone: nothing here can drive a transmitter.
 //!
 //! ```
 //! use cbrx_sim::pages::{self, Scope};
@@ -39,6 +39,7 @@ mod mixer;
 mod multiplex;
 pub mod pages;
 mod paging;
+mod pcap;
 mod radio;
 mod random;
 mod simulator;
@@ -51,6 +52,7 @@ pub use cell::Cell;
 pub use fading::{Fading, Terrain};
 pub use multiplex::Sent;
 pub use paging::{Etws, Subscriber};
+pub use pcap::write_pcap;
 pub use radio::{Gap, Radio};
 pub use random::Random;
 pub use simulator::Simulator;

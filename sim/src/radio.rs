@@ -1,5 +1,6 @@
 //! The radio that listens, and its faults.
 
+use std::f64::consts::TAU;
 use std::ops::Range;
 
 use cbrx_dsp::SampleFormat;
@@ -7,6 +8,8 @@ use num_complex::Complex32;
 
 /// The time constant, in seconds, with which a crystal settles.
 const WARM_UP: f64 = 60.0;
+/// The period, in seconds, with which it wanders.
+const WANDER: f64 = 3600.0;
 
 /// A receiver's settings and faults. Start from [`Radio::new`], which has none of the faults.
 #[derive(Clone, Debug, PartialEq)]
@@ -23,13 +26,16 @@ pub struct Radio {
     pub ppm: f64,
     /// What the error gains as the crystal warms up, with a time constant of a minute.
     pub warm_up_ppm: f64,
+    /// How far the error swings each way as the room warms and cools, once an hour.
+    pub wander_ppm: f64,
     /// How much too high the tuner lies, apart from the crystal's error.
     pub tuner_offset_hz: f64,
     /// A constant added to every sample, where full scale is 1.
     pub dc: Complex32,
     /// Whether I and Q change places.
     pub swap_iq: bool,
-    /// RMS amplitude of the noise and of all cells in the band. Above about 0.4, samples clip.
+    /// RMS amplitude of the noise and of the cells in the band, at their loudest. Above about
+    /// 0.4, samples clip.
     pub level: f64,
     /// Samples that are dropped without notice.
     pub gaps: Vec<Gap>,
@@ -56,6 +62,7 @@ impl Radio {
             snr_db: 30.0,
             ppm: 0.0,
             warm_up_ppm: 0.0,
+            wander_ppm: 0.0,
             tuner_offset_hz: 0.0,
             dc: Complex32::ZERO,
             swap_iq: false,
@@ -67,12 +74,15 @@ impl Radio {
 
     /// The crystal's speed at a true time, as a factor.
     pub(crate) fn speed(&self, time: f64) -> f64 {
-        1.0 + 1e-6 * (self.ppm + self.warm_up_ppm * warmth(time))
+        let wander = self.wander_ppm * (TAU * time / WANDER).sin();
+        1.0 + 1e-6 * (self.ppm + self.warm_up_ppm * warmth(time) + wander)
     }
 
     /// What the radio's clock reads at a true time: the integral of its speed.
-    pub(crate) fn clock(&self, time: f64) -> f64 {
-        time + 1e-6 * (self.ppm * time + self.warm_up_ppm * (time - WARM_UP * warmth(time)))
+    pub fn clock(&self, time: f64) -> f64 {
+        let warm_up = self.warm_up_ppm * (time - WARM_UP * warmth(time));
+        let wander = self.wander_ppm * WANDER / TAU * (1.0 - (TAU * time / WANDER).cos());
+        time + 1e-6 * (self.ppm * time + warm_up + wander)
     }
 
     /// Turns a sample for a carrier, or `None` if it lies outside the band.
@@ -111,4 +121,24 @@ impl Radio {
 
 fn warmth(time: f64) -> f64 {
     -(-time / WARM_UP).exp_m1()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_clock_runs_at_the_crystals_speed() {
+        let radio = Radio {
+            ppm: 40.0,
+            warm_up_ppm: -9.0,
+            wander_ppm: 3.0,
+            ..Radio::new(SampleFormat::Cu8, 1e6, 9e8)
+        };
+        assert_eq!(radio.clock(0.0), 0.0);
+        for time in [1.0, 50.0, 1000.0, 20_000.0] {
+            let slope = radio.clock(time + 0.5) - radio.clock(time - 0.5);
+            assert!((slope - radio.speed(time)).abs() < 1e-9, "at {time} s");
+        }
+    }
 }

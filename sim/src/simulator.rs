@@ -47,17 +47,8 @@ impl Simulator {
         );
         let cells: Vec<Cell> = cells.into_iter().collect();
         let noise = radio.rate / SYMBOL_RATE / power(radio.snr_db);
-        let heard = cells
-            .iter()
-            .filter(|cell| radio.frequency(cell.carrier_hz(), 1.0).is_some());
-        let loudest = |cell: &Cell| {
-            cell.history
-                .iter()
-                .map(|s| power(s.power_db))
-                .fold(0.0, f64::max)
-        };
         // Even an empty band has the gain that would suit one cell.
-        let scale = radio.level / (noise + heard.map(loudest).sum::<f64>().max(1.0)).sqrt();
+        let scale = radio.level / (noise + loudest(&radio, &cells).max(1.0)).sqrt();
 
         let batch = ((BATCH_SECONDS * radio.rate) as usize).next_multiple_of(2);
         let next_sample = (seconds * radio.rate).round() as i64 - batch as i64;
@@ -159,6 +150,25 @@ impl io::Read for Simulator {
         self.fill(bytes);
         Ok(bytes.len())
     }
+}
+
+/// The most power that the cells within the band ever have together.
+fn loudest(radio: &Radio, cells: &[Cell]) -> f64 {
+    let heard = || {
+        cells
+            .iter()
+            .filter(|cell| radio.frequency(cell.carrier_hz(), 1.0).is_some())
+    };
+    let total = |time| {
+        let on_air = heard()
+            .map(|cell| cell.settings(time))
+            .filter(|settings| settings.on_air);
+        on_air.map(|settings| power(settings.power_db)).sum()
+    };
+    let changes = heard()
+        .flat_map(|cell| &cell.history)
+        .map(|settings| settings.since);
+    changes.map(total).fold(0.0, f64::max)
 }
 
 /// A cell on its way to the radio.
