@@ -1,0 +1,78 @@
+//! The GSM 7-bit alphabets (TS 23.038 6.1.2.2, 6.2.1 and Annex A).
+
+mod tables;
+
+const ESCAPE: u8 = 0x1b;
+/// Marks a code that a table leaves empty.
+const NONE: char = '·';
+
+/// The whole septets in `octets`, least significant bit first.
+pub(crate) fn unpack(octets: &[u8]) -> Vec<u8> {
+    let septet = |n: usize| {
+        let (octet, shift) = (7 * n / 8, 7 * n % 8);
+        let pair = [octets[octet], octets.get(octet + 1).copied().unwrap_or(0)];
+        (u16::from_le_bytes(pair) >> shift & 0x7f) as u8
+    };
+    (0..octets.len() * 8 / 7).map(septet).collect()
+}
+
+/// Septets of the default alphabet, one in each octet, as text.
+pub(crate) fn decode_septets(septets: &[u8]) -> String {
+    let mut escaped = false;
+    Charset::new(0, 0).decode(septets, &mut escaped).collect()
+}
+
+/// A locking shift table and a single shift table.
+pub(crate) struct Charset {
+    locking: &'static tables::Table,
+    single: &'static tables::Table,
+}
+
+impl Charset {
+    /// By National Language Identifiers. A reserved one gives the default table (6.2.1.2.5).
+    pub(crate) fn new(locking: u8, single: u8) -> Self {
+        let pick = |all: &'static [tables::Table], id| all.get(usize::from(id)).unwrap_or(&all[0]);
+        Self {
+            locking: pick(&tables::LOCKING, locking),
+            single: pick(&tables::SINGLE, single),
+        }
+    }
+
+    /// `escaped` carries an escape from the end of one page to the start of the next.
+    pub(crate) fn decode(&self, septets: &[u8], escaped: &mut bool) -> impl Iterator<Item = char> {
+        septets.iter().filter_map(move |&septet| {
+            let shifted = std::mem::take(escaped);
+            if septet == ESCAPE && !shifted {
+                *escaped = true;
+                return None;
+            }
+            // 6.2.1.1: an empty extension code shows the main table's character, and a second
+            // escape a space.
+            let extension = shifted.then(|| look_up(self.single, septet)).flatten();
+            Some(extension.or(look_up(self.locking, septet)).unwrap_or(' '))
+        })
+    }
+}
+
+fn look_up(table: &tables::Table, septet: u8) -> Option<char> {
+    let row = table.get(usize::from(septet >> 4))?;
+    row.chars()
+        .nth(usize::from(septet & 0xf))
+        .filter(|&c| c != NONE)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_table_has_128_codes_and_leaves_the_escape_empty() {
+        for table in tables::LOCKING.iter().chain(&tables::SINGLE) {
+            assert!(
+                table.iter().all(|row| row.chars().count() == 16),
+                "{table:?}"
+            );
+            assert_eq!(look_up(table, ESCAPE), None);
+        }
+    }
+}

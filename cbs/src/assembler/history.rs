@@ -1,0 +1,298 @@
+//! All that is known of one message code in one region: its versions, and the pages that each
+//! cell has sent towards the next.
+
+use std::time::Duration;
+
+use super::Origin;
+use crate::pdu::Pdu;
+use crate::{SerialNumber, Status};
+
+/// Pages of different cells are joined only after both cells have been silent on the message for
+/// two slots. A cell that finishes it alone cannot be spliced with one that sends other content.
+const JOIN_WAIT: Duration = Duration::from_secs(4);
+const MAX_VERSIONS: usize = 32;
+const MAX_PARTIALS: usize = 256;
+
+/// A message that is ready to be read and delivered.
+#[derive(Debug)]
+pub(super) struct Outcome<T> {
+    pub(super) pdu: Pdu,
+    pub(super) origin: Origin<T>,
+    pub(super) status: Status,
+    pub(super) repeats: u64,
+}
+
+#[derive(Debug)]
+pub(super) struct History<T> {
+    newest: Option<SerialNumber>,
+    versions: Vec<Version>,
+    partials: Vec<Partial<T>>,
+}
+
+/// Content that has been delivered.
+#[derive(Debug)]
+struct Version {
+    pdu: Pdu,
+    status: Status,
+    /// It has been delivered whole.
+    whole: bool,
+    /// An update has come since it was last delivered.
+    superseded: bool,
+    repeats: u64,
+}
+
+/// Some pages from one cell.
+#[derive(Debug)]
+struct Partial<T> {
+    pdu: Pdu,
+    /// That of the last page that was new to it.
+    origin: Origin<T>,
+    stage: Stage,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Stage {
+    Growing,
+    /// Other cells may borrow its pages.
+    Resting,
+    /// Delivered as incomplete, and kept in case the rest comes.
+    TimedOut,
+}
+
+impl<T> Partial<T> {
+    fn deadline(&self, timeout: Duration) -> Option<Duration> {
+        let wait = match self.stage {
+            Stage::Growing => JOIN_WAIT.min(timeout),
+            Stage::Resting => timeout,
+            Stage::TimedOut => return None,
+        };
+        Some(self.origin.time.saturating_add(wait))
+    }
+}
+
+impl<T: Clone> History<T> {
+    pub(super) fn new() -> Self {
+        Self {
+            newest: None,
+            versions: Vec::new(),
+            partials: Vec::new(),
+        }
+    }
+
+    pub(super) fn push(&mut self, mut pdu: Pdu, origin: Origin<T>, out: &mut Vec<Outcome<T>>) {
+        let same_message =
+            |p: &Partial<T>| p.origin.cell == origin.cell && p.pdu.head().is_sibling_of(pdu.head());
+        if let Some(place) = self.partials.iter().position(same_message) {
+            if self.partials[place].pdu.covers(&pdu) {
+                return;
+            }
+            let mut held = self.partials.remove(place);
+            if held.pdu.agrees_with(&pdu) {
+                // If the held pages repeat a known version and this one does not, the content has
+                // changed, and the held pages that come after this one are from an earlier round.
+                if self.is_repetition(&held.pdu) && !self.is_repetition(&pdu) {
+                    let number = pdu.head().number();
+                    held.pdu.pages.retain(|page| page.number() < number);
+                }
+                pdu.absorb(&held.pdu);
+            } else {
+                self.give_up(held.pdu, held.origin, out);
+            }
+        }
+
+        if pdu.is_complete() {
+            return self.conclude(pdu, origin, out);
+        }
+        if self.partials.len() >= MAX_PARTIALS {
+            let oldest = self.partials.remove(0);
+            self.give_up(oldest.pdu, oldest.origin, out);
+        }
+        self.partials.push(Partial {
+            pdu,
+            origin,
+            stage: Stage::Growing,
+        });
+    }
+
+    /// When [`advance`](Self::advance) next has something to do.
+    pub(super) fn deadline(&self, timeout: Duration) -> Option<Duration> {
+        let deadlines = self.partials.iter().filter_map(|p| p.deadline(timeout));
+        deadlines.min()
+    }
+
+    /// Joins pages across cells, and gives up on messages that have timed out.
+    pub(super) fn advance(&mut self, now: Duration, timeout: Duration, out: &mut Vec<Outcome<T>>) {
+        // In the order of the deadlines, so that the size of the step changes nothing.
+        while let Some((_, place)) = (self.partials.iter().enumerate())
+            .filter_map(|(place, partial)| Some((partial.deadline(timeout)?, place)))
+            .filter(|(deadline, _)| *deadline <= now)
+            .min()
+        {
+            self.step(place, out);
+        }
+    }
+
+    /// Takes in what was learnt of a cell before it was known to be in this region.
+    pub(super) fn merge(&mut self, other: Self) {
+        self.newest = match (self.newest, other.newest) {
+            (Some(ours), Some(theirs)) if theirs.is_update_of(ours) => Some(theirs),
+            (ours, theirs) => ours.or(theirs),
+        };
+        for version in other.versions {
+            if !self.is_repetition(&version.pdu) {
+                self.remember(version);
+            }
+        }
+        self.partials.extend(other.partials);
+    }
+
+    /// The memory that it takes, in pages' worth.
+    pub(super) fn weight(&self) -> usize {
+        let versions = self.versions.iter().map(|version| &version.pdu);
+        let partials = self.partials.iter().map(|partial| &partial.pdu);
+        1 + versions.chain(partials).map(Pdu::weight).sum::<usize>()
+    }
+
+    /// Moves one partial message to its next stage.
+    fn step(&mut self, place: usize, out: &mut Vec<Outcome<T>>) {
+        let partial = &mut self.partials[place];
+        let timed_out = partial.stage == Stage::Resting;
+        partial.stage = if timed_out {
+            Stage::TimedOut
+        } else {
+            Stage::Resting
+        };
+        let origin = partial.origin.clone();
+
+        if self.is_repetition(&self.partials[place].pdu) {
+            if timed_out {
+                self.partials.remove(place);
+            }
+            return;
+        }
+        let joined = self.with_other_cells(&self.partials[place].pdu);
+        if joined.is_complete() {
+            self.partials.retain(|partial| !joined.covers(&partial.pdu));
+            self.conclude(joined, origin, out);
+        } else if timed_out {
+            self.give_up(joined, origin, out);
+        }
+    }
+
+    /// `own` and the pages at rest in other cells, unless the region has shown two contents.
+    fn with_other_cells(&self, own: &Pdu) -> Pdu {
+        let is_sibling = |pdu: &&Pdu| pdu.head().is_sibling_of(own.head());
+        let at_rest = self.partials.iter().filter(|p| p.stage != Stage::Growing);
+        let mut joined = own.clone();
+        for pdu in at_rest.map(|partial| &partial.pdu).filter(is_sibling) {
+            joined.absorb(pdu);
+        }
+        let versions = self.versions.iter().map(|version| &version.pdu);
+        let mut known = versions.chain(self.partials.iter().map(|partial| &partial.pdu));
+        match known.all(|pdu| !is_sibling(&pdu) || pdu.agrees_with(&joined)) {
+            true => joined,
+            false => own.clone(),
+        }
+    }
+
+    /// Whether these pages are all in a message that has been delivered whole.
+    fn is_repetition(&self, pdu: &Pdu) -> bool {
+        self.versions.iter().any(|v| v.whole && v.pdu.covers(pdu))
+    }
+
+    /// Delivers an incomplete message, unless all its pages have been delivered before.
+    fn give_up(&mut self, pdu: Pdu, origin: Origin<T>, out: &mut Vec<Outcome<T>>) {
+        if !self.versions.iter().any(|version| version.pdu.covers(&pdu)) {
+            self.conclude(pdu, origin, out);
+        }
+    }
+
+    fn conclude(&mut self, pdu: Pdu, origin: Origin<T>, out: &mut Vec<Outcome<T>>) {
+        // What was heard of earlier versions comes out first, or it would look stale later.
+        let serial = pdu.head().serial;
+        let mut earlier = Vec::new();
+        if self.newest.is_none_or(|newest| serial.is_update_of(newest)) {
+            for partial in &mut self.partials {
+                if partial.stage != Stage::TimedOut
+                    && serial.is_update_of(partial.pdu.head().serial)
+                {
+                    partial.stage = Stage::TimedOut;
+                    earlier.push((partial.pdu.clone(), partial.origin.clone()));
+                }
+            }
+        }
+        for (pdu, origin) in earlier {
+            self.give_up(pdu, origin, out);
+        }
+
+        let (status, repeats) = self.judge(&pdu);
+        out.push(Outcome {
+            pdu,
+            origin,
+            status,
+            repeats,
+        });
+    }
+
+    /// The status and the count of repeats of `pdu`, which becomes known.
+    fn judge(&mut self, pdu: &Pdu) -> (Status, u64) {
+        let serial = pdu.head().serial;
+        let is_update = self.newest.is_some_and(|n| serial.is_update_of(n));
+        if is_update {
+            self.supersede(serial);
+        }
+        if let Some(version) = self.versions.iter_mut().find(|v| v.pdu.agrees_with(pdu)) {
+            return version.hear_again(pdu);
+        }
+        let status = match *self.newest.get_or_insert(serial) {
+            _ if is_update => Status::Update,
+            _ if self.versions.iter().any(|v| v.pdu.head().serial == serial) => Status::Conflict,
+            newest if newest == serial => Status::New,
+            _ => Status::Stale,
+        };
+        self.remember(Version {
+            pdu: pdu.clone(),
+            status,
+            whole: pdu.is_complete(),
+            superseded: false,
+            repeats: 0,
+        });
+        (status, 0)
+    }
+
+    /// Makes `serial` the newest, and forgets versions whose update numbers are coming round again.
+    fn supersede(&mut self, serial: SerialNumber) {
+        self.newest = Some(serial);
+        self.versions.retain_mut(|version| {
+            version.superseded = serial.is_update_of(version.pdu.head().serial);
+            if !version.superseded {
+                self.partials.retain(|p| !version.pdu.covers(&p.pdu));
+            }
+            version.superseded
+        });
+    }
+
+    fn remember(&mut self, version: Version) {
+        if self.versions.len() >= MAX_VERSIONS {
+            self.versions.remove(0);
+        }
+        // Most histories never have a second version, and there are thousands of them.
+        self.versions.reserve_exact(1);
+        self.versions.push(version);
+    }
+}
+
+impl Version {
+    fn hear_again(&mut self, pdu: &Pdu) -> (Status, u64) {
+        let repeated = self.whole;
+        self.repeats += u64::from(repeated);
+        self.whole |= pdu.is_complete();
+        self.pdu.absorb(pdu);
+        if std::mem::take(&mut self.superseded) {
+            self.status = Status::Stale;
+        } else if repeated {
+            return (Status::Repeat, self.repeats);
+        }
+        (self.status, self.repeats)
+    }
+}
