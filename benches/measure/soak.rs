@@ -112,7 +112,7 @@ impl Soak {
             while start < end {
                 // Too short for the 1,024 message codes to come round.
                 let stay = start..end.min(start + 120.0 + 1800.0 * random.fraction());
-                start = stay.end + 5.0 + 600.0 * random.fraction();
+                start = stay.end + 5.0 + 1500.0 * random.fraction();
                 visits.push(Visit::new(visits.len() as u16, arfcn, stay, &mut random));
             }
         }
