@@ -1,0 +1,148 @@
+//! Events about a cell itself.
+
+use cbrx_l1::{Arfcn, Cbch, CbchKind, FrameNumber, Timeslot, Tsc};
+use serde::{Deserialize, Serialize};
+
+use super::{Diagnosis, Origin};
+
+/// A carrier's SCH is decoded.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct SyncEvent {
+    /// The cell.
+    #[serde(flatten)]
+    pub origin: Origin,
+    /// The frame of the SCH burst.
+    #[serde(rename = "fn")]
+    pub frame: FrameNumber,
+    /// The carrier's power, in dB relative to full scale.
+    pub level_dbfs: f32,
+    /// Es/N0, in dB.
+    pub snr_db: f32,
+}
+
+/// What a cell's System Information says.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct CellEvent {
+    /// The cell, with its identity.
+    #[serde(flatten)]
+    pub origin: Origin,
+    /// The name that goes with its MCC and MNC.
+    pub operator: Option<String>,
+    /// The name that goes with its MCC.
+    pub country: Option<String>,
+    /// `None` if it announces no CBCH.
+    pub cbch: Option<CbchPlace>,
+    /// As in [`StatusEvent`].
+    pub level_dbfs: f32,
+    /// As in [`StatusEvent`].
+    pub snr_db: f32,
+    /// As in [`StatusEvent`].
+    pub ppm: Option<f64>,
+}
+
+/// Where a CBCH is.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct CbchPlace {
+    /// The channel that it is part of.
+    pub kind: CbchKind,
+    /// Its timeslot.
+    pub timeslot: Timeslot,
+    /// Its training sequence.
+    pub tsc: Tsc,
+    /// Its carrier, or those that it hops over: empty if System Information 1 has not named them.
+    pub arfcns: Vec<Arfcn>,
+    /// The hopping sequence number, if it hops.
+    pub hsn: Option<u8>,
+    /// The mobile allocation index offset, if it hops.
+    pub maio: Option<u8>,
+}
+
+impl From<&Cbch> for CbchPlace {
+    fn from(cbch: &Cbch) -> Self {
+        Self {
+            kind: cbch.kind,
+            timeslot: cbch.timeslot,
+            tsc: cbch.tsc,
+            arfcns: cbch.arfcns.clone(),
+            hsn: cbch.hopping.map(|hopping| hopping.hsn),
+            maio: cbch.hopping.map(|hopping| hopping.maio),
+        }
+    }
+}
+
+/// How a cell is being received.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct StatusEvent {
+    /// The cell.
+    #[serde(flatten)]
+    pub origin: Origin,
+    /// Whether the receiver is synchronised to it.
+    pub locked: bool,
+    /// How far its reception has got.
+    pub diagnosis: Diagnosis,
+    /// The carrier's power in dB relative to full scale, smoothed over some blocks.
+    pub level_dbfs: f32,
+    /// Es/N0 in dB, smoothed likewise.
+    pub snr_db: f32,
+    /// The radio's crystal error against this cell; positive when the crystal is fast.
+    pub ppm: Option<f64>,
+    /// CBCH blocks decoded since the cell was found.
+    pub cbch_blocks: u64,
+    /// CBCH blocks listened for in vain since the cell was found.
+    pub cbch_blocks_lost: u64,
+}
+
+/// A cell is no longer heard.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct LostEvent {
+    /// The cell.
+    #[serde(flatten)]
+    pub origin: Origin,
+    /// Why. After any reason but [`LostReason::Lock`] the cell is dropped.
+    pub reason: LostReason,
+}
+
+/// Why a cell is no longer heard.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum LostReason {
+    /// Synchronisation is lost, and is being sought again.
+    Lock,
+    /// The cell has not come back.
+    Vanished,
+    /// Another cell has taken its place.
+    Replaced,
+    /// The radio was tuned away.
+    Retuned,
+    /// The input has ended.
+    Ended,
+}
+
+/// A cell's CBCH cannot be heard at this tuning.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct OutOfBandEvent {
+    /// The cell.
+    #[serde(flatten)]
+    pub origin: Origin,
+    /// The CBCH's carriers.
+    pub arfcns: Vec<Arfcn>,
+    /// What would hold them and the BCCH. `None` if the centre frequency is not known, or if they
+    /// lie too far apart for one radio.
+    pub tuning: Option<Tuning>,
+}
+
+/// A setting for a radio.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Tuning {
+    /// The centre frequency.
+    pub centre_hz: f64,
+    /// Samples a second.
+    pub rate: f64,
+}

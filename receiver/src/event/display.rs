@@ -1,0 +1,184 @@
+//! Events in words.
+
+use std::fmt::{self, Display, Formatter};
+
+use cbrx_l1::CbchKind;
+use cbrx_l2::cbch::{DescriptionKind, Deviation};
+
+use super::{
+    CbchPlace, Diagnosis, Event, LostReason, Origin, OutOfBandEvent, Outcome, RadioEvent,
+    RadioState, SlotEvent, Tuning,
+};
+
+impl Display for Event {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        if let Some(origin) = self.origin() {
+            write!(f, "{origin}: ")?;
+        }
+        match self {
+            Self::Sync(sync) => {
+                let bsic = sync.origin.bsic.unwrap_or_default();
+                write!(f, "synchronised, BSIC {bsic}, SNR {:.0} dB", sync.snr_db)
+            }
+            Self::Cell(cell) => {
+                if let Some(id) = cell.origin.identity {
+                    write!(f, "cell {}-{} ", id.plmn.mcc, id.plmn.mnc)?;
+                    write!(f, "LAC {} CI {}", id.lac, id.ci)?;
+                }
+                if let Some(operator) = &cell.operator {
+                    write!(f, " ({})", operator.escape_debug())?;
+                }
+                match &cell.cbch {
+                    Some(cbch) => write!(f, ", CBCH on {cbch}"),
+                    None => write!(f, ", no CBCH"),
+                }
+            }
+            Self::Status(status) => write!(
+                f,
+                "{}, {:.0} dBFS, SNR {:.0} dB",
+                status.diagnosis, status.level_dbfs, status.snr_db
+            ),
+            Self::Lost(lost) => lost.reason.fmt(f),
+            Self::OutOfBand(event) => out_of_band(event, f),
+            Self::Block(block) => write!(f, "{:?} block in frame {}", block.channel, block.frame),
+            Self::Slot(event) => slot(event, f),
+            Self::Schedule(event) => {
+                let (begin, end) = (event.schedule.begin_slot, event.schedule.end_slot);
+                write!(f, "schedule for slots {begin} to {end}")
+            }
+            Self::Message(event) => write!(f, "message {}", event.message.message_id.0),
+            Self::Repeat(event) => write!(f, "message {} again", event.message.message_id.0),
+            Self::Content(event) => write!(f, "{} content", event.content.service),
+            Self::Etws(etws) => write!(f, "ETWS primary notification {}", etws.message_id.0),
+            Self::Radio(event) => radio(event, f),
+            Self::Warning(warning) => match warning.arfcn {
+                Some(arfcn) => write!(f, "ARFCN {arfcn}: {}", warning.text),
+                None => f.write_str(&warning.text),
+            },
+            Self::Summary(summary) => {
+                f.write_str(summary.diagnosis.explanation())?;
+                (summary.advice.iter()).try_for_each(|advice| write!(f, " {advice}"))
+            }
+        }
+    }
+}
+
+fn out_of_band(event: &OutOfBandEvent, f: &mut Formatter) -> fmt::Result {
+    f.write_str("the CBCH is out of band")?;
+    match event.tuning {
+        Some(tuning) => write!(f, "; {tuning} would hold it"),
+        None if event.origin.arfcn.is_none() => write!(f, ", or the centre frequency is needed"),
+        None => Ok(()),
+    }
+}
+
+fn slot(event: &SlotEvent, f: &mut Formatter) -> fmt::Result {
+    match event.announced {
+        Some(announced) => write!(f, "slot {} held ", announced.slot)?,
+        None => f.write_str("a slot held ")?,
+    }
+    match &event.outcome {
+        Outcome::Page {
+            message_id,
+            page,
+            pages,
+            ..
+        } => write!(f, "page {page} of {pages} of message {}", message_id.0)?,
+        Outcome::Schedule => f.write_str("a Schedule Message")?,
+        Outcome::Null => f.write_str("the null message")?,
+        Outcome::Ignored { fault } => write!(f, "nothing valid ({fault})")?,
+        Outcome::Lost => f.write_str("something that was lost")?,
+    }
+    let Some((deviation, announced)) = event.deviation.zip(event.announced) else {
+        return Ok(());
+    };
+    f.write_str(", but the schedule announced ")?;
+    match (announced.kind, announced.message_id, announced.repeats) {
+        (DescriptionKind::First, Some(id), _) if deviation != Deviation::OtherPage => {
+            write!(f, "message {id}")
+        }
+        (_, _, Some(repeated)) => write!(f, "a repeat of slot {repeated}"),
+        _ => f.write_str("another page"),
+    }
+}
+
+fn radio(event: &RadioEvent, f: &mut Formatter) -> fmt::Result {
+    write!(f, "{}: ", event.device)?;
+    match (event.state, event.centre_hz.zip(event.rate)) {
+        (RadioState::Opened, _) => f.write_str("opened"),
+        (RadioState::Scanning, _) => f.write_str("scanning"),
+        (RadioState::Tuned, Some((hz, rate))) => {
+            write!(f, "tuned to {:.3} MHz at {} MS/s", hz / 1e6, mega(rate))
+        }
+        (RadioState::Tuned, None) => f.write_str("tuned"),
+        (RadioState::Gain, _) => match event.gain_db {
+            Some(gain) => write!(f, "gain set to {gain:.1} dB"),
+            None => f.write_str("gain changed"),
+        },
+        (RadioState::Overflow, _) => write!(f, "overflow, {} so far", event.overflows),
+        (RadioState::Lost, _) => f.write_str("lost"),
+    }?;
+    (event.detail.iter()).try_for_each(|detail| write!(f, " ({detail})"))
+}
+
+/// Millions, without digits that only rounding made.
+fn mega(value: f64) -> f64 {
+    value.round() / 1e6
+}
+
+/// The carrier: `ARFCN 12`, or `+200 kHz` if only its offset is known.
+impl Display for Origin {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        f.pad(&match (self.arfcn, self.offset_hz) {
+            (Some(arfcn), _) => format!("ARFCN {arfcn}"),
+            (None, Some(hz)) => format!("{:+} kHz", (hz / 1e3).round() as i64),
+            (None, None) => "input".into(),
+        })
+    }
+}
+
+impl Display for CbchPlace {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        let kind = match self.kind {
+            CbchKind::Sdcch4 => "SDCCH/4",
+            CbchKind::Sdcch8 => "SDCCH/8",
+        };
+        let arfcns: Vec<String> = self.arfcns.iter().map(ToString::to_string).collect();
+        let arfcns = match arfcns.len() {
+            0 => "unknown carriers".into(),
+            1 => format!("ARFCN {}", arfcns[0]),
+            _ => format!("ARFCNs {}", arfcns.join(" ")),
+        };
+        write!(f, "{kind}, timeslot {}, ", self.timeslot)?;
+        match self.hsn.zip(self.maio) {
+            Some((hsn, maio)) => write!(f, "hopping over {arfcns} (HSN {hsn}, MAIO {maio})"),
+            None => f.write_str(&arfcns),
+        }
+    }
+}
+
+/// The flags that ask for it: `--freq 951.5M --rate 2M`.
+impl Display for Tuning {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        let (centre, rate) = (mega(self.centre_hz), mega(self.rate));
+        write!(f, "--freq {centre}M --rate {rate}M")
+    }
+}
+
+impl Display for LostReason {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        f.pad(match self {
+            Self::Lock => "synchronisation lost",
+            Self::Vanished => "the cell has vanished",
+            Self::Replaced => "another cell has taken its place",
+            Self::Retuned => "the radio was tuned away",
+            Self::Ended => "the input has ended",
+        })
+    }
+}
+
+impl Display for Diagnosis {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        f.pad(self.name())
+    }
+}

@@ -1,0 +1,112 @@
+//! Everything that the receiver reports. The JSON form is described in `docs/events.md`.
+
+mod block;
+mod broadcast;
+mod cell;
+mod display;
+mod origin;
+mod radio;
+mod summary;
+
+use cbrx_l1::Arfcn;
+use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
+
+pub use self::{
+    block::{BlockEvent, Outcome, Quality, ScheduleEvent, SlotBlock, SlotEvent},
+    broadcast::{ContentEvent, EtwsEvent, MessageEvent},
+    cell::{
+        CbchPlace, CellEvent, LostEvent, LostReason, OutOfBandEvent, StatusEvent, SyncEvent, Tuning,
+    },
+    origin::{CellKey, Origin, is_relative},
+    radio::{RadioEvent, RadioState, Warning, WarningKind},
+    summary::{Counters, Diagnosis, Summary},
+};
+
+/// Something that was heard, or that befell the receiver.
+///
+/// `Display` gives one line without the time, which never holds broadcast text.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "type", rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Event {
+    /// A carrier's SCH is decoded, first and after each loss.
+    Sync(SyncEvent),
+    /// A cell is known, or has changed.
+    Cell(CellEvent),
+    /// How a cell is being received, every two seconds.
+    Status(StatusEvent),
+    /// A cell is no longer heard.
+    Lost(LostEvent),
+    /// A cell's CBCH lies wholly or partly outside the sampled band.
+    OutOfBand(OutOfBandEvent),
+    /// A block that passed its check.
+    Block(BlockEvent),
+    /// A message slot of a CBCH that was listened to. It precedes the events of what it held.
+    Slot(Box<SlotEvent>),
+    /// A valid Schedule Message.
+    Schedule(ScheduleEvent),
+    /// A message, once within its geographical scope.
+    Message(Box<MessageEvent>),
+    /// Each further whole reception of a message, on any cell.
+    Repeat(Box<MessageEvent>),
+    /// A whole DCD or Push payload, once.
+    Content(Box<ContentEvent>),
+    /// An ETWS primary notification.
+    Etws(Box<EtwsEvent>),
+    /// A radio was opened, set or lost.
+    Radio(RadioEvent),
+    /// Something that the user may want to mend.
+    Warning(Warning),
+    /// How far reception got. The last event.
+    Summary(Box<Summary>),
+}
+
+impl Event {
+    /// The cell that it comes from.
+    pub fn origin(&self) -> Option<&Origin> {
+        match self {
+            Self::Sync(event) => Some(&event.origin),
+            Self::Cell(event) => Some(&event.origin),
+            Self::Status(event) => Some(&event.origin),
+            Self::Lost(event) => Some(&event.origin),
+            Self::OutOfBand(event) => Some(&event.origin),
+            Self::Block(event) => Some(&event.origin),
+            Self::Slot(event) => Some(&event.origin),
+            Self::Schedule(event) => Some(&event.origin),
+            Self::Message(event) | Self::Repeat(event) => Some(&event.origin),
+            Self::Content(event) => Some(&event.origin),
+            Self::Etws(event) => Some(&event.origin),
+            Self::Radio(_) | Self::Warning(_) | Self::Summary(_) => None,
+        }
+    }
+
+    /// When it happened, in the sense of [`Origin::time`].
+    pub fn time(&self) -> Timestamp {
+        match self {
+            Self::Radio(event) => event.time,
+            Self::Warning(event) => event.time,
+            Self::Summary(event) => event.time,
+            _ => self.origin().map_or(Timestamp::UNIX_EPOCH, |o| o.time),
+        }
+    }
+
+    /// The BCCH carrier of the cell that it concerns.
+    pub fn arfcn(&self) -> Option<Arfcn> {
+        match self {
+            Self::Warning(warning) => warning.arfcn,
+            _ => self.origin()?.arfcn,
+        }
+    }
+
+    /// Whether it is news to nobody: wanted by a record or a display, but not printed by default.
+    pub fn is_routine(&self) -> bool {
+        match self {
+            Self::Status(_) | Self::Block(_) | Self::Repeat(_) => true,
+            Self::Slot(slot) => slot.deviation.is_none(),
+            Self::Lost(lost) => matches!(lost.reason, LostReason::Retuned | LostReason::Ended),
+            Self::Etws(etws) => etws.repeat,
+            _ => false,
+        }
+    }
+}

@@ -1,0 +1,203 @@
+//! One cell's CBCH blocks to `slot` and `schedule` events.
+
+use std::collections::VecDeque;
+
+use cbrx_cbs::Page;
+use cbrx_l1::{Block, Channel, FrameNumber, MULTIFRAME};
+use cbrx_l2::cbch::{Assembler, BlockType, DrxPhone, Follower, Payload, Slot, is_broadcast};
+use jiff::Timestamp;
+
+use super::{Heard, clock::after_frames};
+use crate::event::{
+    Counters, Diagnosis, Event, Origin, Outcome, ScheduleEvent, SlotBlock, SlotEvent,
+};
+
+#[derive(Debug, Default)]
+pub(super) struct CbchReader {
+    assembler: Assembler,
+    basic: Lane,
+    extended: Lane,
+    /// The block that was taken last, good or lost.
+    latest: Option<(FrameNumber, Timestamp)>,
+    /// The last five good blocks that may be shown: a slot's, and the one that ends a broken slot.
+    recent: VecDeque<SlotBlock>,
+    /// Many cells send nothing on the extended CBCH, so its silence is no loss until it has spoken.
+    extended_in_use: bool,
+    seen: Seen,
+    /// The best that `seen` came to before the CBCH last moved.
+    earlier: Option<Diagnosis>,
+    pub(super) blocks: u64,
+    pub(super) blocks_lost: u64,
+}
+
+/// The basic and the extended CBCH are scheduled apart (TS 44.012 2.1).
+#[derive(Debug, Default)]
+struct Lane {
+    follower: Follower,
+    phone: DrxPhone,
+}
+
+/// What has been decoded where the CBCH is now.
+#[derive(Debug, Default)]
+struct Seen {
+    block: bool,
+    part_of_a_message: bool,
+    schedule: bool,
+    page: bool,
+}
+
+impl CbchReader {
+    /// Whether the block of this frame's multiframe is the one that was taken last.
+    pub(super) fn has_taken(&self, frame: FrameNumber) -> bool {
+        (self.latest).is_some_and(|(last, _)| last.get() / MULTIFRAME == frame.get() / MULTIFRAME)
+    }
+
+    pub(super) fn latest_frame(&self) -> Option<FrameNumber> {
+        self.latest.map(|(frame, _)| frame)
+    }
+
+    /// `of_interest` tells which message identifiers the DRX phone wants.
+    pub(super) fn push(
+        &mut self,
+        origin: Origin,
+        heard: Heard,
+        block: Option<&Block>,
+        of_interest: &dyn Fn(u16) -> bool,
+        counters: &mut Counters,
+    ) -> Vec<Event> {
+        let basic = Channel::cbch_at(heard.frame) == Channel::Basic;
+        match block {
+            Some(block) => self.note(heard, block, basic),
+            None if basic || self.extended_in_use => {
+                self.blocks_lost += 1;
+                counters.cbch_blocks_lost += 1;
+            }
+            None => {}
+        }
+        let mut slots = Vec::new();
+        self.assembler.push(heard.frame, block, &mut slots);
+
+        // A slot that a gap has cut short is timed from before the gap.
+        let current = (heard.frame, heard.time);
+        let previous = self.latest.replace(current).unwrap_or(current);
+        let mut events = Vec::new();
+        for slot in slots {
+            let (frame, time) = if is_within(&slot, heard.frame) {
+                current
+            } else {
+                previous
+            };
+            let began = after_frames(time, -i64::from(frame.since(slot.frame)));
+            self.describe(slot, began, origin, of_interest, &mut events);
+        }
+        events
+    }
+
+    fn note(&mut self, heard: Heard, block: &Block, basic: bool) {
+        self.blocks += 1;
+        self.extended_in_use |= !basic;
+        self.seen.block = true;
+        self.seen.part_of_a_message |= matches!(BlockType::of(block), BlockType::Part { .. });
+        if is_broadcast(block) {
+            if self.recent.len() == 5 {
+                self.recent.pop_front();
+            }
+            self.recent.push_back(SlotBlock {
+                frame: heard.frame,
+                octets: *block,
+                quality: heard.signal.into(),
+            });
+        }
+    }
+
+    fn describe(
+        &mut self,
+        slot: Slot,
+        began: Timestamp,
+        origin: Origin,
+        of_interest: &dyn Fn(u16) -> bool,
+        events: &mut Vec<Event>,
+    ) {
+        let channel = slot.channel();
+        let lane = match channel {
+            Channel::Basic => &mut self.basic,
+            _ if self.extended_in_use => &mut self.extended,
+            _ => return,
+        };
+        let placement = lane.follower.follow(&slot);
+        let blocks = self.recent.iter().filter(|b| is_within(&slot, b.frame));
+        events.push(Event::Slot(Box::new(SlotEvent {
+            origin: Origin {
+                time: began,
+                ..origin
+            },
+            frame: slot.frame,
+            channel,
+            outcome: outcome(&slot.payload),
+            blocks: blocks.copied().collect(),
+            announced: placement.map(|placement| placement.announced),
+            deviation: placement.and_then(|placement| placement.deviation),
+            drx: lane.phone.observe(&slot, of_interest),
+        })));
+        match slot.payload {
+            Payload::Page(_) => self.seen.page = true,
+            Payload::Schedule(schedule) => {
+                self.seen.schedule = true;
+                events.push(Event::Schedule(ScheduleEvent {
+                    origin,
+                    channel,
+                    schedule,
+                }));
+            }
+            _ => {}
+        }
+    }
+
+    /// The cell has moved its CBCH, or given it up. Its schedule may well go on.
+    pub(super) fn has_moved(&mut self) {
+        self.earlier = self.best_diagnosis();
+        self.seen = Seen::default();
+        self.extended_in_use = false;
+    }
+
+    /// `None` until a block is decoded where the CBCH is now.
+    pub(super) fn diagnosis(&self) -> Option<Diagnosis> {
+        self.seen.block.then_some(match self.seen {
+            Seen { page: true, .. } => Diagnosis::Ok,
+            Seen {
+                part_of_a_message: true,
+                schedule: false,
+                ..
+            } => Diagnosis::CbchUnreadable,
+            _ => Diagnosis::CbchIdle,
+        })
+    }
+
+    /// The furthest that it has ever got.
+    pub(super) fn best_diagnosis(&self) -> Option<Diagnosis> {
+        self.diagnosis().max(self.earlier)
+    }
+}
+
+fn is_within(slot: &Slot, frame: FrameNumber) -> bool {
+    frame.since(slot.frame) < 4 * MULTIFRAME - slot.frame.t3()
+}
+
+fn outcome(payload: &Payload) -> Outcome {
+    match payload {
+        Payload::Page(octets) => match Page::parse(octets) {
+            Ok(page) => Outcome::Page {
+                message_id: page.message_id,
+                serial: page.serial,
+                page: page.number(),
+                pages: page.total(),
+                octets: octets.clone(),
+            },
+            Err(_) => Outcome::Lost,
+        },
+        Payload::Schedule(_) => Outcome::Schedule,
+        Payload::Null => Outcome::Null,
+        &Payload::Ignored(fault) => Outcome::Ignored { fault },
+        Payload::Lost => Outcome::Lost,
+    }
+}

@@ -1,0 +1,132 @@
+//! Pages to `message`, `repeat` and `content` events, by way of `cbrx-cbs`.
+
+use std::time::Duration;
+
+use cbrx_cbs::{
+    self as cbs, AlertTable, Assembler, AssemblerSettings, Delivery, GlobalCellId, MessageId,
+    SerialNumber,
+    handset::{self, Handset},
+};
+use cbrx_l1::Channel;
+use cbrx_l2::etws::PrimaryNotification;
+
+use super::{Cells, Settings, report::Report};
+use crate::event::{CellKey, Event, MessageEvent, Origin};
+
+/// Where and when a page was heard. The assembler hands it back with the message.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Arrival {
+    pub(super) origin: Origin,
+    pub(super) channel: Option<Channel>,
+}
+
+/// The messages of all cells, since a geographical scope spans many.
+pub(super) struct Messages {
+    assembler: Assembler<Arrival>,
+    /// What the assembler has given, until [`Self::report`].
+    deliveries: Vec<Delivery<Arrival>>,
+    pub(super) alerts: AlertTable,
+    handset: Option<handset::Settings>,
+}
+
+impl Messages {
+    /// Unless `cells_have_identities`, no page waits for its cell's.
+    pub(super) fn new(settings: Settings, cells_have_identities: bool) -> Self {
+        let mut assembly = AssemblerSettings {
+            alerts: settings.alerts.clone(),
+            ..AssemblerSettings::default()
+        };
+        if !cells_have_identities {
+            assembly.identity_wait = Duration::ZERO;
+        }
+        Self {
+            assembler: Assembler::new(assembly),
+            deliveries: Vec::new(),
+            alerts: settings.alerts,
+            handset: settings.handset,
+        }
+    }
+
+    /// A phone for a new cell, if one is modelled.
+    pub(super) fn new_handset(&self) -> Option<Handset> {
+        self.handset.clone().map(Handset::new)
+    }
+
+    pub(super) fn push(
+        &mut self,
+        arrival: Arrival,
+        now: Duration,
+        pdu: &[u8],
+    ) -> Result<(), cbs::Error> {
+        let origin = cbs::Origin {
+            cell: arrival.origin.cell_key.into(),
+            time: now,
+            tag: arrival,
+        };
+        self.deliveries.extend(self.assembler.push(origin, pdu)?);
+        Ok(())
+    }
+
+    pub(super) fn identify(&mut self, cell: CellKey, identity: GlobalCellId) {
+        (self.deliveries).extend(self.assembler.identify(cell.into(), identity));
+    }
+
+    pub(super) fn expect_secondary(
+        &mut self,
+        cell: CellKey,
+        now: Duration,
+        primary: PrimaryNotification,
+    ) {
+        let (message_id, serial) = (MessageId(primary.message_id), SerialNumber(primary.serial));
+        (self.assembler).primary_notification(cell.into(), now, message_id, serial);
+    }
+
+    pub(super) fn advance(&mut self, now: Duration) {
+        self.deliveries.extend(self.assembler.advance(now));
+    }
+
+    pub(super) fn forget(&mut self, cell: CellKey) {
+        self.deliveries.extend(self.assembler.forget(cell.into()));
+    }
+
+    pub(super) fn finish(&mut self) {
+        self.deliveries.extend(self.assembler.finish());
+    }
+
+    /// Emits the events of the messages that the other methods have brought about.
+    pub(super) fn report(&mut self, _now: Duration, cells: &mut Cells, report: &mut Report) {
+        for delivery in self.deliveries.drain(..) {
+            let Arrival {
+                mut origin,
+                channel,
+            } = delivery.origin.tag;
+            let (message, mut cell) = (delivery.message, cells.get_mut(&origin.cell_key));
+            // The page may have waited for it.
+            origin.identity = (origin.identity).or_else(|| cell.as_ref()?.identity());
+
+            let phone = cell.as_mut().and_then(|cell| cell.handset.as_mut());
+            let handset = phone.map(|phone| phone.receive(&message, origin.identity));
+            let is_news = message.is_news();
+            let operator = origin.identity.and_then(|id| id.plmn.operator());
+            let event = Box::new(MessageEvent {
+                origin,
+                channel,
+                operator: operator.map(Into::into),
+                message,
+                repeats: delivery.repeats,
+                handset,
+            });
+            report.emit(if is_news {
+                Event::Message(event)
+            } else {
+                Event::Repeat(event)
+            });
+        }
+    }
+}
+
+impl From<CellKey> for cbs::CellKey {
+    fn from(key: CellKey) -> Self {
+        Self(key.get())
+    }
+}

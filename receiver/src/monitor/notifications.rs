@@ -1,0 +1,102 @@
+//! ETWS primary notifications, which cells repeat without pause, to one `etws` event for each cell.
+
+use std::{collections::VecDeque, time::Duration};
+
+use cbrx_cbs::{AlertTable, MessageId, Region, SerialNumber, WarningType};
+use cbrx_l2::etws::PrimaryNotification;
+
+use crate::event::{EtwsEvent, Origin};
+
+/// A notification that has not been heard for this long is news again.
+const REMEMBERED_FOR: Duration = Duration::from_secs(3 * 3600);
+/// Pairs of a cell and a notification; the one heard longest ago is forgotten first.
+const MOST_SIGHTINGS: usize = 1024;
+/// How long after a cell is found its identity may still be expected.
+const IDENTITY_WAIT: Duration = Duration::from_secs(5);
+
+#[derive(Debug, Default)]
+pub(super) struct Notifications {
+    /// By the time at which each was last heard.
+    sightings: VecDeque<Sighting>,
+}
+
+#[derive(Debug)]
+struct Sighting {
+    notification: PrimaryNotification,
+    origin: Origin,
+    heard: Duration,
+}
+
+impl Notifications {
+    /// Gives the event, unless this cell has brought the notification before. The cell has been
+    /// followed for `age`.
+    pub(super) fn push(
+        &mut self,
+        notification: PrimaryNotification,
+        origin: Origin,
+        age: Duration,
+        now: Duration,
+        alerts: &AlertTable,
+    ) -> Option<EtwsEvent> {
+        self.sightings.retain(|s| now - s.heard < REMEMBERED_FOR);
+        let serial = SerialNumber(notification.serial);
+        let alike = |sighting: &Sighting| sighting.notification == notification;
+        let own =
+            (self.sightings.iter()).position(|s| alike(s) && is_same_cell(&s.origin, &origin));
+        let mut others = self.sightings.iter().filter(|s| alike(s)).peekable();
+
+        // A warning never waits, but what may be a copy of one waits to learn its scope.
+        let unscoped = origin.identity.is_none() && age < IDENTITY_WAIT;
+        if own.is_none() && unscoped && others.peek().is_some() {
+            return None;
+        }
+        let repeat = others.any(|s| region(&s.origin, serial) == region(&origin, serial));
+
+        if let Some(place) = own.or((self.sightings.len() == MOST_SIGHTINGS).then_some(0)) {
+            self.sightings.remove(place);
+        }
+        self.sightings.push_back(Sighting {
+            notification,
+            origin,
+            heard: now,
+        });
+        own.is_none()
+            .then(|| event(notification, origin, repeat, alerts))
+    }
+}
+
+/// The area within which `serial`, heard from this cell, means one message.
+fn region(origin: &Origin, serial: SerialNumber) -> Region {
+    match origin.identity {
+        Some(identity) => identity.region(serial.scope()),
+        None => Region::Unidentified(origin.cell_key.into()),
+    }
+}
+
+/// A cell has a new key each time that it is found.
+fn is_same_cell(one: &Origin, other: &Origin) -> bool {
+    one.cell_key == other.cell_key
+        || one.identity.is_some() && (one.identity, one.arfcn) == (other.identity, other.arfcn)
+}
+
+fn event(
+    notification: PrimaryNotification,
+    origin: Origin,
+    repeat: bool,
+    alerts: &AlertTable,
+) -> EtwsEvent {
+    let message_id = MessageId(notification.message_id);
+    let warning_type = WarningType::from_code(notification.warning_type);
+    let alert = alerts.classify(message_id, origin.identity.map(|id| id.plmn.mcc));
+    EtwsEvent {
+        origin,
+        message_id,
+        serial: SerialNumber(notification.serial),
+        warning_type,
+        emergency_user_alert: notification.emergency_user_alert,
+        popup: notification.popup,
+        test: warning_type == WarningType::Test || alert.as_ref().is_some_and(|alert| alert.test),
+        alert,
+        repeat,
+    }
+}

@@ -1,0 +1,14 @@
+//! What a user can set about the reading of broadcasts.
+
+use cbrx_cbs::{AlertTable, handset};
+
+/// The settings of a [`Monitor`](super::Monitor). None of them hides a message.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Settings {
+    /// What message identifiers mean, by country.
+    pub alerts: AlertTable,
+    /// A phone to model on each cell. Messages then say what it would do with them, and the DRX
+    /// model wants its identifiers in place of all.
+    pub handset: Option<handset::Settings>,
+}
