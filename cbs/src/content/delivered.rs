@@ -4,6 +4,8 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use super::entity::Kind;
+
 /// The enabler that a payload belongs to, told by its destination port.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -65,7 +67,7 @@ pub struct Entity {
     #[serde(default)]
     pub headers: Vec<Header>,
     /// The body alone, without headers or padding. Text sent as septets is given in UTF-8.
-    #[serde(rename = "hex", with = "hex")]
+    #[serde(rename = "hex", with = "crate::hex")]
     pub body: Vec<u8>,
     /// The body as XML, if it is XML or WBXML.
     pub xml: Option<String>,
@@ -76,6 +78,11 @@ pub struct Entity {
 }
 
 impl Entity {
+    /// Whether the media type is one of WBXML, so that `xml` is a decoding of the body.
+    pub fn is_wbxml(&self) -> bool {
+        Kind::of(&self.content_type) == Kind::Wbxml
+    }
+
     /// The value of the first header with this name, in any case.
     pub fn header(&self, name: &str) -> Option<&str> {
         let header = self
@@ -87,7 +94,7 @@ impl Entity {
 }
 
 /// A WSP header in its textual form, however it was sent.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Header {
     /// The field name.
     pub name: String,
@@ -115,26 +122,5 @@ impl fmt::Display for Flag {
             Self::MayBePadded => "no length was sent, so the body may end in padding",
             Self::UnknownTokens => "tokens without a table are shown by number",
         })
-    }
-}
-
-mod hex {
-    use serde::{Deserialize, Deserializer, Serializer, de::Error};
-
-    pub(super) fn serialize<S: Serializer>(octets: &[u8], s: S) -> Result<S::Ok, S::Error> {
-        s.serialize_str(
-            &octets
-                .iter()
-                .map(|o| format!("{o:02x}"))
-                .collect::<String>(),
-        )
-    }
-
-    pub(super) fn deserialize<'de, D: Deserializer<'de>>(d: D) -> Result<Vec<u8>, D::Error> {
-        let text = String::deserialize(d)?;
-        let digit = |c: &u8| char::from(*c).to_digit(16);
-        let octet = |pair: &[u8]| Some((digit(pair.first()?)? << 4 | digit(pair.get(1)?)?) as u8);
-        let octets: Option<_> = text.as_bytes().chunks(2).map(octet).collect();
-        octets.ok_or_else(|| D::Error::custom("expected pairs of hex digits"))
     }
 }
