@@ -16,7 +16,7 @@ use crate::progress;
 #[group(skip)]
 #[command(next_help_heading = "Logging")]
 pub(crate) struct Flags {
-    /// Say more: details on standard error, and in text output every sync, schedule and repeat
+    /// Say more: details on standard error, and routine events such as repeats and slots
     #[arg(short, long, global = true, action = clap::ArgAction::Count)]
     verbose: u8,
 
@@ -74,7 +74,7 @@ struct Logger {
 
 impl Subscriber for Logger {
     fn enabled(&self, metadata: &Metadata<'_>) -> bool {
-        metadata.is_event() && *metadata.level() <= self.most
+        !metadata.is_span() && *metadata.level() <= self.most
     }
 
     fn max_level_hint(&self) -> Option<LevelFilter> {

@@ -8,7 +8,10 @@ mod exit;
 mod flags;
 mod logging;
 mod output;
+mod pace;
 mod progress;
+mod reception;
+mod settings_file;
 mod stop;
 
 use std::process::ExitCode;

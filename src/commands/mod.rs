@@ -40,6 +40,7 @@ Examples:
 Exit status: 0 when the input was read to its end, 1 for a failure, 2 for wrong usage.";
 
 #[derive(Debug, clap::Subcommand)]
+#[allow(clippy::large_enum_variant, reason = "only one is ever made")]
 pub(crate) enum Command {
     Demo(demo::Args),
     Replay(replay::Args),

@@ -1,3 +1,6 @@
 //! Flags that several commands share.
 
+mod monitor;
 pub(crate) mod value;
+
+pub(crate) use monitor::MonitorFlags;

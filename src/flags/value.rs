@@ -1,9 +1,10 @@
 //! Parsers for the values of flags, as people type them.
 
-use std::ops::RangeInclusive;
 use std::time::Duration;
 
+use cbrx_l1::Arfcn;
 use cbrx_sdr::file::parse_si;
+use jiff::{Timestamp, tz::TimeZone};
 
 /// The symbol rate, rounded down: one sample a symbol is the least that can be received.
 const LEAST_RATE: f64 = 270_833.0;
@@ -68,20 +69,28 @@ pub(crate) fn ppm(text: &str) -> Result<f64, String> {
         .ok_or_else(|| "write a number of parts per million from -200 to 200".into())
 }
 
-/// Message identifiers: `50`, `0x1112` or `4370-4399`.
-pub(crate) fn identifiers(text: &str) -> Result<RangeInclusive<u16>, String> {
-    let one = |text: &str| {
-        let text = text.trim().to_ascii_lowercase();
-        match text.strip_prefix("0x") {
-            Some(hex) => u16::from_str_radix(hex, 16).ok(),
-            None => text.parse().ok(),
-        }
-    };
-    let (first, last) = text.split_once('-').unwrap_or((text, text));
-    match (one(first), one(last)) {
-        (Some(first), Some(last)) if first <= last => Ok(first..=last),
-        _ => Err("write an identifier from 0 to 65535, or a range such as 4370-4399".into()),
-    }
+/// A multiple of real time: `1`, `0.5` or `10x`.
+pub(crate) fn speed(text: &str) -> Result<f64, String> {
+    let number = text.trim().trim_end_matches('x').parse().ok();
+    number
+        .filter(|speed: &f64| speed.is_finite() && *speed >= 0.001)
+        .ok_or_else(|| "write a multiple of real time, such as 1, 0.5 or 10".into())
+}
+
+/// The number of a carrier in a band that is received.
+pub(crate) fn arfcn(text: &str) -> Result<Arfcn, String> {
+    let arfcn = text.trim().parse().ok().and_then(Arfcn::new);
+    arfcn.filter(|arfcn| arfcn.band().is_some()).ok_or_else(|| {
+        "write 0-124 or 940-1023 (GSM 900), 128-251 (GSM 850) or 512-885 (DCS, PCS)".into()
+    })
+}
+
+/// A moment in RFC 3339. Without an offset it is in UTC, like every time that is printed.
+pub(crate) fn time(text: &str) -> Result<Timestamp, String> {
+    let text = text.trim();
+    let in_utc = || TimeZone::UTC.to_timestamp(text.parse().ok()?).ok();
+    (text.parse().ok().or_else(in_utc))
+        .ok_or_else(|| "write a time such as 2026-03-01T10:15:00Z".into())
 }
 
 /// A language as its two letters of ISO 639-1. A region, as in `en-GB`, is dropped.
@@ -134,9 +143,14 @@ mod tests {
     }
 
     #[test]
-    fn identifiers_come_alone_or_in_ranges() {
-        assert_eq!(identifiers("0x1112"), Ok(4370..=4370));
-        assert_eq!(identifiers("4370 - 4399"), Ok(4370..=4399));
-        assert!(identifiers("9-1").is_err() && identifiers("65536").is_err());
+    fn moments_are_in_utc_unless_they_say_otherwise() {
+        for text in [
+            "2026-03-01T10:15:00Z",
+            "2026-03-01 10:15",
+            "2026-03-01T11:15+01:00",
+        ] {
+            assert_eq!(time(text).unwrap().to_string(), "2026-03-01T10:15:00Z");
+        }
+        assert!(time("01/03/2026").is_err());
     }
 }

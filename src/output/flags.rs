@@ -1,6 +1,7 @@
 //! The flags that choose outputs.
 
-use super::{content, evidence, exec, mqtt, record, tui};
+use super::filter::Filter;
+use super::{content, evidence, exec, gsmtap, mqtt, record, tui};
 
 /// Every output's flags, for the commands that receive a signal.
 #[derive(Clone, Debug, Default, clap::Args)]
@@ -16,6 +17,9 @@ pub(crate) struct OutputFlags {
 
     #[command(flatten)]
     pub(crate) tui: tui::Flags,
+
+    #[command(flatten)]
+    pub(crate) gsmtap: gsmtap::Flags,
 
     #[command(flatten)]
     pub(crate) content: content::Flags,
@@ -41,7 +45,6 @@ pub(crate) struct PrintFlags {
     #[arg(long)]
     pub(crate) json: bool,
 
-    /// Say what a phone would do with each message
-    #[arg(long)]
-    pub(crate) handset: bool,
+    #[command(flatten)]
+    pub(super) filter: Filter,
 }

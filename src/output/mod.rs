@@ -4,25 +4,29 @@ pub(crate) mod content;
 pub(crate) mod evidence;
 pub(crate) mod exec;
 mod fanout;
+mod filter;
 mod flags;
+mod gsmtap;
 pub(crate) mod json;
 pub(crate) mod mqtt;
+mod printer;
 mod queued;
 pub(crate) mod record;
+pub(crate) mod text;
 pub(crate) mod tui;
 mod update;
 
 use std::sync::Arc;
 
 use anyhow::Result;
+pub(crate) use cbrx_receiver::Event;
 
 use self::fanout::Fanout;
 pub(crate) use self::flags::{OutputFlags, PrintFlags};
+use self::printer::Printer;
 use self::queued::Queued;
 pub(crate) use self::update::{Input, Needs, Spectrum, Status, Update};
 use crate::stop;
-
-pub(crate) type Event = serde_json::Value;
 
 /// Somewhere that events go.
 pub(crate) trait Output: Send {
@@ -73,13 +77,16 @@ impl Outputs {
         };
 
         let record = record::open(flags, job)?;
+        let filtered = |output| flags.print.filter.apply(output);
         let others = [
+            gsmtap::open_pcap(&flags.gsmtap)?,
+            gsmtap::open_udp(&flags.gsmtap)?,
             evidence::open(flags, job)?,
             mqtt::open(flags, job)?,
-            content::open(&flags.content)?,
-            exec::open(flags, job)?,
+            content::open(&flags.content)?.map(filtered),
+            exec::open(flags, job)?.map(filtered),
             // Last, since it may take the screen, where an error in opening would not be seen.
-            screen(flags, job)?,
+            Some(filtered(screen(flags, job)?)),
         ];
         let others = others.into_iter().flatten().map(apart);
         let others = others.collect::<Result<Vec<_>>>()?;
@@ -129,9 +136,10 @@ impl Drop for Outputs {
 }
 
 /// What takes standard output: the terminal UI, JSON or text.
-fn screen(flags: &OutputFlags, job: Job) -> Result<Option<Box<dyn Output>>> {
-    if flags.print.json {
-        return Ok(Some(Box::new(json::Lines)));
-    }
-    tui::open(flags, job)
+fn screen(flags: &OutputFlags, job: Job) -> Result<Box<dyn Output>> {
+    let tui = match flags.print.json {
+        true => None,
+        false => tui::open(flags, job)?,
+    };
+    Ok(tui.unwrap_or_else(|| Box::new(Printer::new(flags, job))))
 }

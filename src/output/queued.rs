@@ -3,9 +3,10 @@
 use std::thread::{self, JoinHandle};
 
 use anyhow::{Result, anyhow};
+use cbrx_receiver::Event;
 use crossbeam_channel::{Sender, TrySendError};
 
-use super::{Event, Needs, Output, Update};
+use super::{Needs, Output, Update};
 
 /// Updates that may wait. With 24 cells that is about a minute of events.
 const CAPACITY: usize = 4096;
@@ -39,14 +40,10 @@ impl Queued {
     }
 
     fn count_dropped(&mut self, update: &Update) {
-        let count = match update {
-            Update::Events(events) => events.len(),
-            _ => 1,
-        };
         if self.dropped == 0 {
             tracing::warn!("{} cannot keep up, so it loses events", self.name);
         }
-        self.dropped += count;
+        self.dropped += update.events().len().max(1);
     }
 }
 
@@ -64,9 +61,15 @@ impl Output for Queued {
             return Ok(());
         };
         let sent = match update {
-            Update::Events(events) if events.last().is_some_and(is_summary) => {
-                // The radio has stopped, so the last events can wait for room.
-                sender.send(update.clone()).map_err(TrySendError::from)
+            // The radio has stopped, so the last events can wait for room.
+            Update::Events(events) if matches!(events.last(), Some(Event::Summary(_))) => {
+                let mut events = events.to_vec();
+                if let Some(Event::Summary(summary)) = events.last_mut() {
+                    summary.counters.events_dropped += self.dropped as u64;
+                }
+                sender
+                    .send(Update::Events(events.into()))
+                    .map_err(Into::into)
             }
             Update::Spectrum(_) | Update::Status(_) if sender.len() >= FRESH_CAPACITY => Ok(()),
             _ => sender.try_send(update.clone()),
@@ -97,6 +100,52 @@ impl Output for Queued {
     }
 }
 
-fn is_summary(event: &Event) -> bool {
-    event["type"] == "summary"
+#[cfg(test)]
+mod tests {
+    use cbrx_receiver::event::{Warning, WarningKind};
+    use cbrx_receiver::{Measurements, Monitor, Settings};
+    use jiff::Timestamp;
+
+    use super::*;
+
+    /// Takes an update only when the test does.
+    struct Slow(Sender<Update>);
+
+    impl Output for Slow {
+        fn name(&self) -> &'static str {
+            "slow"
+        }
+
+        fn write(&mut self, update: &Update) -> Result<()> {
+            Ok(self.0.send(update.clone())?)
+        }
+    }
+
+    #[test]
+    fn a_stalled_output_loses_events_and_its_summary_says_how_many() {
+        let (sender, taken) = crossbeam_channel::bounded(0);
+        let mut queued = Queued::spawn(Box::new(Slow(sender))).unwrap();
+        let time = Timestamp::UNIX_EPOCH;
+        let warning = Event::Warning(Warning::new(time, WarningKind::Other, ""));
+        let sent = CAPACITY + 10;
+        for _ in 0..sent {
+            queued
+                .write(&Update::Events([warning.clone()].into()))
+                .unwrap();
+        }
+
+        let reader = thread::spawn(move || taken.iter().collect::<Vec<_>>());
+        let mut last = Vec::new();
+        Monitor::new(Settings::default()).finish(time, Measurements::default(), &mut last);
+        queued.write(&Update::Events(last.into())).unwrap();
+        queued.finish().unwrap();
+
+        let updates = reader.join().unwrap();
+        let (last, kept) = updates.split_last().unwrap();
+        let [Event::Summary(summary)] = last.events() else {
+            panic!("{last:?}");
+        };
+        assert!(kept.len() < sent);
+        assert_eq!(summary.counters.events_dropped as usize, sent - kept.len());
+    }
 }

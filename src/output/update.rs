@@ -3,14 +3,13 @@
 use std::sync::Arc;
 
 use cbrx_dsp::SampleFormat;
+use cbrx_receiver::Event;
 use jiff::Timestamp;
-
-use super::Event;
 
 /// One piece of news. It is cheap to clone, since a live run queues it for each output.
 #[derive(Clone, Debug)]
 pub(crate) enum Update {
-    /// An input begins. Each file of a replay is one, and ends with its own summary.
+    /// An input begins. Each file of a replay is one; the summary comes after the last.
     Input(Arc<Input>),
     /// Events in their order, whether or not they are printed.
     Events(Arc<[Event]>),
@@ -18,6 +17,16 @@ pub(crate) enum Update {
     Spectrum(Arc<Spectrum>),
     /// The state of a radio or file, about once a second.
     Status(Arc<Status>),
+}
+
+impl Update {
+    /// Its events; none unless it is [`Update::Events`].
+    pub(crate) fn events(&self) -> &[Event] {
+        match self {
+            Self::Events(events) => events,
+            _ => &[],
+        }
+    }
 }
 
 /// Where the events that follow come from.
@@ -63,9 +72,7 @@ pub(crate) struct Status {
 /// Work that is done only if an output wants its result.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Needs {
-    /// `block` events for the CBCH, and for the BCCH as it is sampled.
-    pub(crate) blocks: bool,
-    /// `block` events for every block of every broadcast channel.
+    /// Every BCCH and CCCH block, where a sample of them would do for reception.
     pub(crate) all_blocks: bool,
     pub(crate) spectrum: bool,
     /// The samples behind each alert.
@@ -77,7 +84,6 @@ pub(crate) struct Needs {
 impl Needs {
     pub(super) fn and(self, other: Self) -> Self {
         Self {
-            blocks: self.blocks || other.blocks,
             all_blocks: self.all_blocks || other.all_blocks,
             spectrum: self.spectrum || other.spectrum,
             evidence: self.evidence || other.evidence,

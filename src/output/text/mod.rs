@@ -1,0 +1,197 @@
+//! Events for people to read: a line for each, and a card for each broadcast.
+
+mod broadcast;
+mod card;
+mod summary;
+
+use std::collections::BTreeMap;
+use std::fmt::Write;
+
+use anstyle::{AnsiColor, Style};
+use cbrx_l1::Channel;
+use cbrx_l2::cbch::{Description, DescriptionKind};
+use cbrx_receiver::event::{BlockEvent, Origin, ScheduleEvent, is_relative};
+use cbrx_receiver::{CellKey, Event};
+use jiff::{Timestamp, civil::Date, tz::TimeZone};
+
+use self::card::Card;
+
+const PLAIN: Style = Style::new();
+const BOLD: Style = Style::new().bold();
+const DIM: Style = Style::new().dimmed();
+const NOTICE: Style = AnsiColor::Yellow.on_default();
+
+/// Lines longer than this are hard to read, however wide the terminal.
+const WIDEST: usize = 100;
+/// The CBCHs whose last schedule is remembered.
+const MOST_SCHEDULES: usize = 1024;
+
+/// Whether a character could move the cursor, start an escape sequence or disguise other text.
+pub(crate) fn steers_terminal(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// `text` on one line, with whatever [steers a terminal](steers_terminal) written as an escape.
+pub(crate) fn escape(text: &str) -> String {
+    let mut escaped = String::with_capacity(text.len());
+    for c in text.chars() {
+        match steers_terminal(c) {
+            true => escaped.extend(c.escape_default()),
+            false => escaped.push(c),
+        }
+    }
+    escaped
+}
+
+/// Turns a run's events into styled text.
+pub(super) struct Transcript {
+    /// Whether a schedule is shown even if it is the same as the last.
+    every_schedule: bool,
+    schedules: BTreeMap<(CellKey, Channel), String>,
+    date: Option<Date>,
+    last: Option<Shape>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Shape {
+    Line,
+    /// Several lines, set off by blank ones.
+    Paragraph,
+}
+
+impl Transcript {
+    pub(super) fn new(every_schedule: bool) -> Self {
+        Self {
+            every_schedule,
+            schedules: BTreeMap::new(),
+            date: None,
+            last: None,
+        }
+    }
+
+    /// The lines for an event, if any.
+    pub(super) fn entry(&mut self, event: &Event) -> String {
+        let (shape, body) = match event {
+            Event::Message(heard) => card(broadcast::message(heard)),
+            Event::Content(event) => card(broadcast::content(&event.content)),
+            Event::Etws(etws) if !etws.repeat => card(broadcast::etws(etws)),
+            Event::Summary(summary) => {
+                return self.gap(Shape::Paragraph) + &summary::render(summary, columns());
+            }
+            Event::Schedule(schedule) => match self.schedule(schedule) {
+                Some(words) => line(DIM, &words),
+                None => return String::new(),
+            },
+            // It goes to standard error.
+            Event::Warning(_) => return String::new(),
+            Event::Block(event) => line(PLAIN, &block(event)),
+            Event::Cell(_) | Event::Radio(_) => line(PLAIN, &words(event)),
+            Event::Sync(_) => line(DIM, &words(event)),
+            _ if event.is_routine() => line(DIM, &words(event)),
+            _ => line(NOTICE, &words(event)),
+        };
+        let gap = self.gap(shape);
+        gap + &self.margin(event.time(), event.origin()) + &body
+    }
+
+    fn gap(&mut self, shape: Shape) -> String {
+        let last = self.last.replace(shape);
+        let apart = last.is_some_and(|last| last == Shape::Paragraph || shape == Shape::Paragraph);
+        if apart { "\n" } else { "" }.into()
+    }
+
+    /// The time and the carrier, below the date if that has changed. Pasted pages have neither.
+    fn margin(&mut self, time: Timestamp, origin: Option<&Origin>) -> String {
+        let mut margin = String::new();
+        let carrier = origin.filter(|origin| origin.arfcn.is_some() || origin.offset_hz.is_some());
+        if is_relative(time) && (time != Timestamp::UNIX_EPOCH || carrier.is_some()) {
+            let seconds = time.as_duration().as_secs_f64();
+            let _ = write!(margin, "{DIM}{seconds:8.1} s{DIM:#}  ");
+        } else if !is_relative(time) {
+            let civil = TimeZone::UTC.to_datetime(time);
+            if self.date.replace(civil.date()) != Some(civil.date()) {
+                let _ = writeln!(margin, "{DIM}{} UTC{DIM:#}", civil.date());
+            }
+            let _ = write!(margin, "{DIM}{:.1}{DIM:#}  ", civil.time());
+        }
+        if let Some(carrier) = carrier {
+            let _ = write!(margin, "{carrier:<10}  ");
+        }
+        margin
+    }
+
+    /// A schedule in words, unless it only says again what the last one did.
+    fn schedule(&mut self, event: &ScheduleEvent) -> Option<String> {
+        let slots: Vec<String> = event.schedule.slots.iter().map(slot).collect();
+        let (begin, end) = (event.schedule.begin_slot, event.schedule.end_slot);
+        let which = if event.channel == Channel::Extended {
+            "extended "
+        } else {
+            ""
+        };
+        let words = format!(
+            "{which}schedule for slots {begin} to {end}: {}",
+            slots.join(", ")
+        );
+        if self.schedules.len() == MOST_SCHEDULES {
+            self.schedules.pop_first();
+        }
+        let last = self
+            .schedules
+            .insert((event.origin.cell_key, event.channel), words.clone());
+        (self.every_schedule || last.as_ref() != Some(&words)).then_some(words)
+    }
+}
+
+/// The width to wrap at. In a pipe nothing is wrapped, so that a text can be searched for.
+fn columns() -> Option<usize> {
+    let (width, _) = terminal_size::terminal_size_of(std::io::stdout())?;
+    Some(usize::from(width.0).clamp(20, WIDEST))
+}
+
+fn card(card: Card) -> (Shape, String) {
+    (Shape::Paragraph, card.render(columns()))
+}
+
+fn line(style: Style, words: &str) -> (Shape, String) {
+    (Shape::Line, format!("{style}{}{style:#}\n", escape(words)))
+}
+
+/// An event's own line, without the carrier that the margin shows.
+fn words(event: &Event) -> String {
+    let words = event.to_string();
+    let carrier = event.origin().map(|origin| format!("{origin}: "));
+    let bare = words.strip_prefix(&carrier.unwrap_or_default());
+    bare.unwrap_or(&words).into()
+}
+
+fn block(block: &BlockEvent) -> String {
+    let channel = match block.channel {
+        Channel::Bcch => "BCCH",
+        Channel::Ccch => "CCCH",
+        Channel::Basic => "CBCH",
+        Channel::Extended => "CBCH+",
+    };
+    let octets = block.octets.map(|octets| cbrx_cbs::hex::encode(&octets));
+    format!(
+        "{channel:<5} {:>7} {:>3.0} dB  {}{}",
+        block.frame.get(),
+        block.quality.snr_db,
+        octets.as_deref().unwrap_or("(withheld)"),
+        if block.quality.combined {
+            "  combined"
+        } else {
+            ""
+        },
+    )
+}
+
+fn slot(slot: &Description) -> String {
+    match (slot.kind, slot.message_id, slot.repeats) {
+        (DescriptionKind::Optional, ..) => "free".into(),
+        (DescriptionKind::Advised, ..) => "free (read it)".into(),
+        (DescriptionKind::First, Some(id), _) => id.to_string(),
+        (_, Some(id), _) => format!("{id} again"),
+        (_, None, repeated) => format!("slot {} again", repeated.unwrap_or_default()),
+    }
+}
