@@ -5,13 +5,14 @@ use std::time::Duration;
 use cbrx_cbs::{
     self as cbs, AlertTable, Assembler, AssemblerSettings, Delivery, GlobalCellId, MessageId,
     SerialNumber,
+    content::Reassembler,
     handset::{self, Handset},
 };
 use cbrx_l1::Channel;
 use cbrx_l2::etws::PrimaryNotification;
 
 use super::{Cells, Settings, report::Report};
-use crate::event::{CellKey, Event, MessageEvent, Origin};
+use crate::event::{CellKey, ContentEvent, Event, MessageEvent, Origin, WarningKind};
 
 /// Where and when a page was heard. The assembler hands it back with the message.
 #[derive(Clone, Copy, Debug)]
@@ -25,6 +26,7 @@ pub(super) struct Messages {
     assembler: Assembler<Arrival>,
     /// What the assembler has given, until [`Self::report`].
     deliveries: Vec<Delivery<Arrival>>,
+    contents: Reassembler,
     pub(super) alerts: AlertTable,
     handset: Option<handset::Settings>,
 }
@@ -42,6 +44,7 @@ impl Messages {
         Self {
             assembler: Assembler::new(assembly),
             deliveries: Vec::new(),
+            contents: Reassembler::new(settings.tokens),
             alerts: settings.alerts,
             handset: settings.handset,
         }
@@ -94,7 +97,7 @@ impl Messages {
     }
 
     /// Emits the events of the messages that the other methods have brought about.
-    pub(super) fn report(&mut self, _now: Duration, cells: &mut Cells, report: &mut Report) {
+    pub(super) fn report(&mut self, now: Duration, cells: &mut Cells, report: &mut Report) {
         for delivery in self.deliveries.drain(..) {
             let Arrival {
                 mut origin,
@@ -106,7 +109,8 @@ impl Messages {
 
             let phone = cell.as_mut().and_then(|cell| cell.handset.as_mut());
             let handset = phone.map(|phone| phone.receive(&message, origin.identity));
-            let is_news = message.is_news();
+            let content = self.contents.push(&message, delivery.region, now);
+            let (message_id, is_news) = (message.message_id.0, message.is_news());
             let operator = origin.identity.and_then(|id| id.plmn.operator());
             let event = Box::new(MessageEvent {
                 origin,
@@ -121,6 +125,20 @@ impl Messages {
             } else {
                 Event::Repeat(event)
             });
+
+            match content {
+                Ok(None) => {}
+                Ok(Some(content)) => {
+                    report.emit(Event::Content(Box::new(ContentEvent { origin, content })));
+                }
+                Err(discard) => {
+                    report.counters.discarded_contents += 1;
+                    if let Some(cell) = cell {
+                        let text = format_args!("content on {message_id} is discarded: {discard}");
+                        cell.warn(origin.time, WarningKind::Content, text, report);
+                    }
+                }
+            }
         }
     }
 }
