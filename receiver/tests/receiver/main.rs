@@ -1,0 +1,3 @@
+//! Tests of `cbrx-receiver` through its public interface.
+
+mod monitor;
