@@ -159,6 +159,6 @@ fn is_date_or_amount(number: &str) -> bool {
     let years = lengths == [4, 4] && number.split([' ', '-']).all(|n| n.starts_with("20"));
     let fraction = lengths.len() == 2 && number.contains('.');
     // A trunk prefix marks a phone number, but for the day of a date.
-    let trunk = number.starts_with('0') && !(date && lengths.len() == 3 && lengths[0] <= 2);
+    let trunk = number.starts_with('0') && !(date && lengths[0] <= 2);
     !(number.starts_with('+') || trunk) && (date || thousands || years || fraction)
 }

@@ -1,0 +1,174 @@
+//! Meanings of identifiers, and names of networks.
+
+use cbrx_cbs::{
+    Alert, AlertSystem, AlertTable, Category, IdSet, Mcc, MessageId, Plmn, WarningType,
+};
+
+use crate::build::*;
+
+fn meaning(table: &AlertTable, id: u16, mcc: &str) -> Option<Alert> {
+    table.classify(MessageId(id), mcc.parse().ok())
+}
+
+fn built_in(id: u16, mcc: &str) -> Alert {
+    meaning(&AlertTable::default(), id, mcc).unwrap()
+}
+
+#[test]
+fn on_a_test_network_the_alerts_are_4352_to_6399() {
+    let table = AlertTable::default();
+    let alerts = (0..=u16::MAX).filter(|&id| meaning(&table, id, "001").is_some());
+    assert!(alerts.eq(4352..=6399));
+}
+
+#[test]
+fn cmas_identifiers_tell_severity_urgency_and_certainty() {
+    let expected = [
+        "extreme: extreme immediate observed",
+        "extreme: extreme immediate likely",
+        "severe: extreme expected observed",
+        "severe: extreme expected likely",
+        "severe: severe immediate observed",
+        "severe: severe immediate likely",
+        "severe: severe expected observed",
+        "severe: severe expected likely",
+    ];
+    for (first, additional) in [(4371, false), (4384, true)] {
+        for (id, expected) in (first..).zip(expected) {
+            let a = built_in(id, "");
+            let found = format!(
+                "{}: {} {} {}",
+                a.category, a.severity, a.urgency, a.certainty
+            );
+            assert_eq!(
+                (&*found, a.additional_language),
+                (expected, additional),
+                "{id}"
+            );
+        }
+    }
+}
+
+#[test]
+fn tests_are_told_from_real_warnings() {
+    let tests: Vec<_> = (4352..=6399).filter(|&id| built_in(id, "").test).collect();
+    assert_eq!(
+        tests,
+        [4355, 4380, 4381, 4393, 4394, 4398, 4399, 4411, 4422]
+    );
+}
+
+#[test]
+fn warning_types_have_their_identifiers() {
+    for code in 0..5 {
+        let kind = WarningType::from_code(code);
+        let alert = built_in(kind.message_id().0, "440");
+        assert_eq!(alert.category.to_string(), kind.to_string());
+        assert_eq!(alert.system, AlertSystem::Etws);
+    }
+    assert_eq!(WarningType::from_code(127), WarningType::Other);
+}
+
+#[test]
+fn meanings_follow_the_country() {
+    assert_eq!(
+        built_in(4371, "204").to_string(),
+        "NL-Alert: Emergency alert"
+    );
+    assert_eq!(built_in(4370, "260").to_string(), "Level 1 alert");
+    assert_eq!(built_in(4370, "311").to_string(), "WEA: National alert");
+    assert_eq!(built_in(4370, "208").system, AlertSystem::EuAlert);
+    assert_eq!(built_in(4372, "450").system, AlertSystem::Kpas);
+    assert_eq!(built_in(4372, "450").category, Category::PublicSafety);
+    assert_eq!(built_in(4379, "310").category, Category::Amber);
+    for mcc in ["226", "424", "420"] {
+        assert_ne!(built_in(4379, mcc).category, Category::Amber, "{mcc}");
+    }
+    for mcc in ["262", "204", "730", "466", "425"] {
+        assert!(!built_in(919, mcc).test, "{mcc}");
+    }
+    assert_eq!(meaning(&AlertTable::default(), 919, "310"), None);
+}
+
+#[test]
+fn identifier_50_is_a_warning_in_ukraine_unless_it_names_the_cell() {
+    for (scope, is_alert) in [(PLMN, true), (IMMEDIATE, false)] {
+        let mut message = unicode(50, serial(scope, 1, 0), "TEST");
+        message.classify(&AlertTable::default(), Mcc::new(255));
+        assert_eq!(message.alert.is_some(), is_alert);
+    }
+}
+
+#[test]
+fn the_table_has_at_least_20_countries_and_each_has_a_name() {
+    let codes = AlertTable::default().countries();
+    let mut names: Vec<_> = codes
+        .iter()
+        .map(|mcc| mcc.country().ok_or(mcc).unwrap())
+        .collect();
+    names.sort();
+    names.dedup();
+    assert!(names.len() >= 20);
+}
+
+#[test]
+fn a_users_table_adds_changes_and_removes() {
+    let mut table = AlertTable::default();
+    let text = "\u{feff}version = 1\r\n[[country]]\r\nmcc = 262\r\nalerts = [\r\n\
+        { ids = [700, '0x2bd-702'], category = 'severe' }, { ids = 4370, name = 'Stufe 1' },\r\n\
+        { ids = 919, alert = false }]\r\n\
+        [[country]]\r\nalerts = [{ ids = 5, test = true }]";
+    table.extend(text).unwrap();
+    assert_eq!(
+        meaning(&table, 701, "262").unwrap().category,
+        Category::Severe
+    );
+    assert_eq!(meaning(&table, 701, "204"), None);
+    assert_eq!(meaning(&table, 919, "262"), None);
+    assert!(meaning(&table, 5, "").unwrap().test);
+    let top = meaning(&table, 4370, "262").unwrap();
+    assert_eq!((&*top.name, top.opt_out), ("Stufe 1", false));
+}
+
+#[test]
+fn a_bad_table_is_refused_with_its_line() {
+    for (text, complaint) in [
+        ("version = 2\nnew = 1", "version 2"),
+        ("[[country]]\nmcc = 2620", "line 2: expected country codes"),
+        ("[[country]]\n\nalert = []", "line 3: unknown field `alert`"),
+        (
+            "[[country]]\nalerts = [{ ids = '9-1' }]",
+            "line 2: \"9-1\" is neither",
+        ),
+        (
+            "[[country]]\nalerts = [{ ids = 1, category = 'x' }]",
+            "expected one of `earthquake`",
+        ),
+        ("country = [", "line 1"),
+    ] {
+        let mut table = AlertTable::default();
+        let error = table.extend(text).unwrap_err().to_string();
+        assert!(error.contains(complaint), "{error}");
+        assert_eq!(table, AlertTable::default());
+    }
+}
+
+#[test]
+fn identifier_sets_read_back_as_they_print() {
+    let set: IdSet = " 050, 4370 - 4399,0XA001,".parse().unwrap();
+    assert_eq!(set.to_string(), "50, 4370-4399, 40961");
+    assert_eq!(set.to_string().parse(), Ok(set));
+    assert!("65536".parse::<IdSet>().is_err());
+}
+
+#[test]
+fn networks_have_names_and_keep_their_digits() {
+    let plmn = |text: &str| text.parse::<Plmn>().unwrap();
+    assert_eq!(plmn("234-15").operator(), Some("Vodafone"));
+    assert_eq!(plmn("310-410").operator(), Some("AT&T"));
+    assert_eq!(plmn("001-01").operator(), Some("Test network"));
+    assert_eq!(plmn("234-015").operator(), None);
+    assert_eq!(plmn("262-01").mcc.country(), Some("Germany"));
+    let json = serde_json::to_string(&cell("001-001", 2, 3)).unwrap();
+    assert_eq!(json, r#"{"mcc":"001","mnc":"001","lac":2,"ci":3}"#);
+}

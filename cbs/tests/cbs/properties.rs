@@ -1,0 +1,117 @@
+//! Seeded property tests.
+
+use std::collections::BTreeSet;
+use std::time::Duration;
+
+use cbrx_cbs::handset::{Handset, Settings};
+use cbrx_cbs::{Assembler, CellKey, Delivery, Message, Origin, Page};
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use crate::build::*;
+
+fn seeded() -> ProptestConfig {
+    ProptestConfig {
+        rng_seed: RngSeed::Fixed(23_041),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    }
+}
+
+/// A cell, a pause in seconds and a page, from so few values that they collide.
+fn traffic() -> impl Strategy<Value = Vec<(u64, u64, Vec<u8>)>> {
+    let page =
+        (0..2u16, 0..4u16, 0..3usize, 0..3usize).prop_map(|(scope, update, text, number)| {
+            let text = ["a|b|c", "a|Y|c", "X|Y|Z"][text];
+            pages(
+                900,
+                serial([PLMN, CELL][usize::from(scope)], 1, update * 4),
+                text,
+            )
+            .remove(number)
+        });
+    vec(
+        (0..3u64, prop_oneof![9 => 0..6u64, 1 => 0..100u64], page),
+        0..60,
+    )
+}
+
+fn run(traffic: &[(u64, u64, Vec<u8>)], ticks: bool) -> Vec<Delivery> {
+    let mut assembler = Assembler::default();
+    for key in 0..3 {
+        assembler.identify(CellKey(key), cell("001-01", 1, key as u16));
+    }
+    let (mut heard, mut time) = (Vec::new(), Duration::ZERO);
+    for (cell, pause, page) in traffic {
+        for _ in 0..*pause {
+            time += Duration::from_secs(1);
+            heard.extend(if ticks {
+                assembler.advance(time)
+            } else {
+                Vec::new()
+            });
+        }
+        let origin = Origin {
+            cell: CellKey(*cell),
+            time,
+            tag: (),
+        };
+        heard.extend(assembler.push(origin, page).unwrap());
+    }
+    heard.extend(assembler.finish());
+    assert_eq!(assembler.pages_held(), 0);
+    heard
+}
+
+proptest! {
+    #![proptest_config(seeded())]
+
+    #[test]
+    fn any_page_is_read_and_survives_json(dcs: u8, start in 0..12u8, mut page in vec(any::<u8>(), 7..=88)) {
+        // A short first octet of content makes a User Data Header likely to fit.
+        (page[4], page[6]) = (dcs, start);
+        prop_assert_eq!(&Page::parse(&page)?.to_octets(), &page);
+        let message = Message::from_pdus(&[page])?;
+        let verdict = Handset::new(Settings::default()).receive(&message, None);
+        let json = serde_json::to_string(&(&message, &verdict))?;
+        prop_assert_eq!((message, verdict), serde_json::from_str(&json)?);
+    }
+
+    #[test]
+    fn any_warning_area_leaves_the_text(kind in 0..4u8, value in vec(any::<u8>(), 0..60), tail in vec(any::<u8>(), 0..9)) {
+        let length = value.len() as u8 + 2;
+        let area = [&[4, length + tail.len() as u8, 0, kind << 4, length << 2][..], &value, &tail];
+        let pdu = [&[1, 0x11, 0x13, 0, 0, 1, 1][..], &pack("TEST"), &area.concat()].concat();
+        let message = Message::from_pdus(&[pdu])?;
+        prop_assert_eq!(message.text.as_deref(), Some("TEST"));
+        prop_assert_eq!(&message, &serde_json::from_str(&serde_json::to_string(&message)?)?);
+    }
+
+    #[test]
+    fn any_text_survives_ucs2_pages(text in "[^\r\u{0}\u{2b2b}]{1,300}") {
+        prop_assert_eq!(unicode(900, 0, &text).text, Some(text));
+    }
+
+    #[test]
+    fn links_are_printable_pieces_of_the_text(text in "([0-9]{1,4}|[-+ .,:/()*#@\n地é]|www|http|tel|ab){1,100}") {
+        let mut rest = &text[..];
+        for link in unicode(0, 0, &text).links {
+            prop_assert!(link.text.len() > 2 && link.text.bytes().all(|b| (32..127).contains(&b)));
+            rest = rest.split_once(&link.text).expect("in order").1;
+        }
+    }
+
+    #[test]
+    fn no_page_is_swallowed_or_invented(traffic in traffic()) {
+        let sent: BTreeSet<_> = traffic.iter().map(|(_, _, page)| page.clone()).collect();
+        let news = run(&traffic, false).into_iter().filter(|d| d.message.is_news());
+        let shown: BTreeSet<_> = news.flat_map(|d| d.message.pages).map(|p| p.to_octets()).collect();
+        prop_assert_eq!(shown, sent);
+    }
+
+    #[test]
+    fn the_size_of_time_steps_changes_nothing(traffic in traffic()) {
+        prop_assert_eq!(run(&traffic, false), run(&traffic, true));
+    }
+}
