@@ -1,0 +1,82 @@
+//! Rows with an offset and a column of characters, from `xxd`, `hexdump -C` and Wireshark.
+
+use super::{Entry, MAX_PDU, Problem, line};
+
+/// The digits in a full row.
+const ROW: usize = 32;
+
+/// The dump being read. Offset 0 begins the next.
+#[derive(Default)]
+pub(super) struct Dump {
+    first_line: u64,
+    digits: Vec<u8>,
+    /// Whether `*` has stood for repeats of the last row.
+    squeezed: bool,
+    problem: Option<Problem>,
+}
+
+impl Dump {
+    pub(super) fn is_row(&self, text: &str) -> bool {
+        let begun = !self.digits.is_empty();
+        match row(text) {
+            Some((0, digits)) => !digits.is_empty(),
+            Some(_) => begun,
+            None => begun && text.trim() == "*",
+        }
+    }
+
+    pub(super) fn push(&mut self, line: u64, text: &str, entries: &mut Vec<Entry>) {
+        let Some((offset, digits)) = row(text) else {
+            self.squeezed = true;
+            return;
+        };
+        if offset == 0 {
+            self.flush(entries);
+            self.first_line = line;
+        }
+        if offset > MAX_PDU {
+            self.problem = Some(Problem::TooLong);
+            return;
+        }
+        while self.squeezed && (ROW..2 * offset).contains(&self.digits.len()) {
+            self.digits.extend_from_within(self.digits.len() - ROW..);
+        }
+        self.squeezed = false;
+        if self.digits.len() == 2 * offset {
+            self.digits.extend(digits);
+        } else {
+            self.problem = Some(Problem::DumpOffset);
+        }
+    }
+
+    pub(super) fn flush(&mut self, entries: &mut Vec<Entry>) {
+        let dump = std::mem::take(self);
+        if !dump.digits.is_empty() {
+            let mut entry = Entry::new(dump.first_line, &dump.digits);
+            entry.unit = dump.problem.map_or(entry.unit, Err);
+            entries.push(entry);
+        }
+    }
+}
+
+/// A row's offset and digits. `hexdump` ends with an offset alone.
+fn row(text: &str) -> Option<(usize, Vec<u8>)> {
+    let text = text.trim();
+    let marked = text
+        .split_once(": ")
+        .filter(|(offset, _)| offset.len() <= 8);
+    let (offset, rest) = marked.or(text.split_once("  ")).unwrap_or((text, ""));
+    let offset = offset.strip_prefix("0x").unwrap_or(offset);
+    if !(4..=8).contains(&offset.len()) {
+        return None;
+    }
+    let columns = rest.trim_start().split("   ").next()?;
+    let mut digits = Vec::new();
+    for group in columns.split_whitespace() {
+        if digits.len() >= ROW {
+            break;
+        }
+        digits.extend(line::digits(group)?);
+    }
+    Some((usize::from_str_radix(offset, 16).ok()?, digits))
+}

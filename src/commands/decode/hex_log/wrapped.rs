@@ -1,0 +1,202 @@
+//! Tells the lines of one wrapped page from lines that are each a short page or a block.
+//!
+//! A page says nothing of its length, so this goes by the lengths that are whole, the widths of
+//! the lines, and whether each line begins as a page does.
+
+use std::mem;
+
+use super::{BLOCK, Entry, MAX_PDU, MIN_PAGE, PAGE, Problem, as_block, octets};
+
+/// The octets of a page in each block. A page that ends early is a multiple of it.
+const BLOCK_PAYLOAD: usize = BLOCK - 1;
+/// Wrapping hex that has separators gives lines that differ by this many digits.
+const RAGGED: usize = 2;
+
+struct Piece {
+    line: u64,
+    digits: Vec<u8>,
+    after_gap: bool,
+}
+
+/// The lines of hex whose grouping is still open: at most two PDUs' worth.
+#[derive(Default)]
+pub(super) struct Wrapped {
+    pieces: Vec<Piece>,
+    digits: Vec<u8>,
+    announced: Option<usize>,
+    gap: bool,
+}
+
+impl Wrapped {
+    /// The next lines hold `length` octets.
+    pub(super) fn announce(&mut self, length: usize) {
+        self.announced = Some(length.min(MAX_PDU));
+    }
+
+    pub(super) fn mark_gap(&mut self) {
+        self.gap = true;
+    }
+
+    pub(super) fn push(&mut self, line: u64, digits: Vec<u8>, entries: &mut Vec<Entry>) {
+        let is_whole = digits.len() == 2 * PAGE;
+        if is_whole && !self.pieces.is_empty() {
+            self.flush(entries);
+        }
+        self.digits.extend(&digits);
+        let after_gap = mem::take(&mut self.gap);
+        self.pieces.push(Piece {
+            line,
+            digits,
+            after_gap,
+        });
+        match self.announced {
+            Some(length) if self.digits.len() >= 2 * length || is_whole => {
+                self.announced = None;
+                self.emit(self.pieces.len(), entries);
+            }
+            Some(_) => {}
+            None => self.settle(false, entries),
+        }
+    }
+
+    /// No more lines of this page will come.
+    pub(super) fn flush(&mut self, entries: &mut Vec<Entry>) {
+        if let (Some(announced), Some(first)) = (self.announced.take(), self.pieces.first()) {
+            // Some modems announce 88 octets for a short last page, so it is decoded as well.
+            let found = self.digits.len() / 2;
+            entries.push(Entry {
+                line: first.line,
+                unit: Err(Problem::CutShort { announced, found }),
+            });
+            self.emit(self.pieces.len(), entries);
+        }
+        self.settle(true, entries);
+    }
+
+    fn settle(&mut self, ended: bool, entries: &mut Vec<Entry>) {
+        while let Some(count) = self.first_group(ended) {
+            self.emit(count, entries);
+        }
+    }
+
+    fn emit(&mut self, count: usize, entries: &mut Vec<Entry>) {
+        let length = width(&self.pieces[..count]);
+        entries.push(Entry::new(self.pieces[0].line, &self.digits[..length]));
+        self.pieces.drain(..count);
+        self.digits.drain(..length);
+    }
+
+    /// How many lines make the first page, or `None` while later lines could change that.
+    fn first_group(&self, ended: bool) -> Option<usize> {
+        let first = self.pieces.first()?;
+        let held = self.digits.len() / 2;
+        let umts = umts_lengths(&self.digits);
+        if first.digits.len() == 2 * PAGE {
+            return Some(1);
+        }
+        if let Some(&longest) = umts.last() {
+            let is_short = |last: &Piece| last.digits.len() + RAGGED < first.digits.len();
+            let closed = ended || self.pieces.last().is_some_and(is_short);
+            let alone = first.digits.len() >= 2 * umts[0];
+            if !closed && !alone && held < longest {
+                return None;
+            }
+            let fits = |&length: &usize| lines_of(&self.pieces, length).filter(|l| is_wrapped(l));
+            if let Some(lines) = umts.iter().rev().find_map(fits) {
+                return Some(lines.len());
+            }
+        }
+        if let Some(lines) = whole_page(&self.pieces) {
+            return Some(lines.len());
+        }
+        let is_block = as_block(&octets(&first.digits)).is_some();
+        if first.digits.len() > 2 * PAGE || (is_block && (ended || held > PAGE)) {
+            return Some(1);
+        }
+        (ended || held >= 2 * PAGE).then(|| short_page(&self.pieces))
+    }
+}
+
+fn width(pieces: &[Piece]) -> usize {
+    pieces.iter().map(|piece| piece.digits.len()).sum()
+}
+
+/// The first lines, if they hold exactly `length` octets.
+fn lines_of(pieces: &[Piece], length: usize) -> Option<&[Piece]> {
+    let mut sum = 0;
+    let last = pieces.iter().position(|piece| {
+        sum += piece.digits.len();
+        sum >= 2 * length
+    })?;
+    (sum == 2 * length).then(|| &pieces[..=last])
+}
+
+/// The lengths that a message in the UMTS format could have, if this begins as one: without
+/// warning areas, and with them (TS 23.041 9.4.2.2).
+fn umts_lengths(digits: &[u8]) -> Vec<usize> {
+    let octet = |at: usize| {
+        Some(usize::from(
+            *octets(digits.get(2 * at..2 * at + 2)?).first()?,
+        ))
+    };
+    let (Some(1), Some(pages @ 1..=15)) = (octet(0), octet(6)) else {
+        return Vec::new();
+    };
+    let plain = 7 + 83 * pages;
+    let areas = octet(plain)
+        .zip(octet(plain + 1))
+        .map(|(low, high)| high << 8 | low);
+    vec![plain, (plain + 2 + areas.unwrap_or(0)).min(MAX_PDU)]
+}
+
+/// Lines of one width, and a last one that is no wider.
+fn is_wrapped(lines: &[Piece]) -> bool {
+    let Some((last, full)) = lines.split_last() else {
+        return false;
+    };
+    let width = lines[0].digits.len();
+    full.iter()
+        .all(|line| line.digits.len().abs_diff(width) <= RAGGED)
+        && last.digits.len() <= width + RAGGED
+}
+
+/// Whether the line has a Page Parameter that makes sense (TS 23.041 9.4.1.2.4).
+fn begins_a_page(line: &Piece) -> bool {
+    let digits = &line.digits;
+    digits.len() >= 2 * MIN_PAGE
+        && digits.len().is_multiple_of(2)
+        && (1..=digits[11]).contains(&digits[10])
+}
+
+/// The first lines, if they are one page of full length.
+fn whole_page(pieces: &[Piece]) -> Option<&[Piece]> {
+    let lines = lines_of(pieces, PAGE)?;
+    let ended_early = |line: &Piece| line.digits.len().is_multiple_of(2 * BLOCK_PAYLOAD);
+    let unlike_wrapping = lines.iter().all(ended_early) || has_gap(lines) || !is_wrapped(lines);
+    let apart = lines.len() > 1 && unlike_wrapping && lines.iter().all(begins_a_page);
+    (!apart).then_some(lines)
+}
+
+/// How many lines make the first page, given that it is a short one.
+fn short_page(pieces: &[Piece]) -> usize {
+    let mut count = 1;
+    while let Some(longer) = pieces.get(..=count)
+        && width(longer) < 2 * PAGE
+        && is_wrapped(longer)
+        && whole_page(&pieces[count..]).is_none()
+    {
+        count += 1;
+    }
+    let lines = &pieces[..count];
+    let usual_width = matches!(lines[0].digits.len(), 16 | 32 | 48 | 60 | 64 | 72 | 76 | 80);
+    let apart = (!usual_width || has_gap(lines)) && lines.iter().all(begins_a_page);
+    if apart || width(lines) % 2 == 1 {
+        1
+    } else {
+        count
+    }
+}
+
+fn has_gap(lines: &[Piece]) -> bool {
+    lines.iter().skip(1).any(|line| line.after_gap)
+}
