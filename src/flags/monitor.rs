@@ -23,6 +23,10 @@ pub(crate) struct MonitorFlags {
     /// Further national meanings of message identifiers, in TOML; may be repeated
     #[arg(long, value_name = "FILE")]
     alert_table: Vec<PathBuf>,
+
+    /// A WBXML token table, such as a DCD sender's, in TOML; may be repeated
+    #[arg(long, value_name = "FILE")]
+    tokens: Vec<PathBuf>,
 }
 
 impl MonitorFlags {
@@ -31,6 +35,9 @@ impl MonitorFlags {
         let mut settings = Settings::default();
         for path in &self.alert_table {
             load(path, |text| settings.alerts.extend(text))?;
+        }
+        for path in &self.tokens {
+            load(path, |text| settings.tokens.add(text))?;
         }
         settings.handset = match &self.phone {
             Some(path) => Some(load(path, handset::Settings::from_toml)?),

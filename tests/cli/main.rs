@@ -2,5 +2,6 @@
 
 #[allow(dead_code)]
 mod common;
+mod decode;
 mod manual;
 mod outputs;
