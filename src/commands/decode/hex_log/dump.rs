@@ -1,4 +1,4 @@
-//! Rows with an offset and a column of characters, from `xxd`, `hexdump -C` and Wireshark.
+//! Rows with an offset and a column of characters, from `xxd`, `hexdump -C`, `od -Ax -tx1` and Wireshark.
 
 use super::{Entry, MAX_PDU, Problem, line};
 
@@ -65,7 +65,12 @@ fn row(text: &str) -> Option<(usize, Vec<u8>)> {
     let marked = text
         .split_once(": ")
         .filter(|(offset, _)| offset.len() <= 8);
-    let (offset, rest) = marked.or(text.split_once("  ")).unwrap_or((text, ""));
+    // After a single space, an offset is known by the short row of octets that follows.
+    let is_row = |rest: &str| rest.len() < 3 * ROW / 2 && rest.split(' ').all(|o| o.len() == 2);
+    let spaced = text
+        .split_once(' ')
+        .filter(|(_, rest)| rest.starts_with(' ') || is_row(rest));
+    let (offset, rest) = marked.or(spaced).unwrap_or((text, ""));
     let offset = offset.strip_prefix("0x").unwrap_or(offset);
     if !(4..=8).contains(&offset.len()) {
         return None;

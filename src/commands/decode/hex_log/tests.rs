@@ -162,6 +162,26 @@ fn a_short_page_may_be_wrapped_or_stand_before_a_wrapped_one() {
 }
 
 #[test]
+fn wrapped_short_pages_follow_the_width_of_the_log() {
+    let pages = [
+        page(1, PAGE),
+        page(2, 65),
+        page(3, 87),
+        page(4, 31),
+        page(5, PAGE),
+    ];
+    for columns in [32, 64, 70, 80, 100, 120] {
+        let text: String = pages
+            .iter()
+            .map(|page| folded(&hex(page), columns))
+            .collect();
+        assert_reads(text, &pages.each_ref().map(Vec::as_slice));
+    }
+    let (full, next) = (page(1, 32), page(2, 86));
+    assert_reads(folded(&(hex(&full) + &hex(&next)), 64), &[&full, &next]);
+}
+
+#[test]
 fn chatter_identities_and_short_messages_are_skipped() {
     let (page, sms) = (page(1, PAGE), hex(&page(9, 40)));
     let log = format!(
@@ -204,6 +224,8 @@ fn dumps_lose_their_offsets_and_characters() {
          00000050  {half}                |........|\n00000058\n"
     );
     assert_reads(hexdump.repeat(2), &[&page, &page]);
+    let od = format!("000000 {first}\n000010 {full}\n*\n000050 {half}\n000058\n");
+    assert_reads(od, &[&page]);
     let row = |(n, row)| {
         format!(
             "{:08x}: {:<39}  cafe\n",

@@ -25,6 +25,8 @@ pub(super) struct Wrapped {
     digits: Vec<u8>,
     announced: Option<usize>,
     gap: bool,
+    /// The digits on the first line of the latest page of full length.
+    columns: Option<usize>,
 }
 
 impl Wrapped {
@@ -82,6 +84,9 @@ impl Wrapped {
     fn emit(&mut self, count: usize, entries: &mut Vec<Entry>) {
         let length = width(&self.pieces[..count]);
         entries.push(Entry::new(self.pieces[0].line, &self.digits[..length]));
+        if length == 2 * PAGE {
+            self.columns = Some(self.pieces[0].digits.len());
+        }
         self.pieces.drain(..count);
         self.digits.drain(..length);
     }
@@ -113,7 +118,7 @@ impl Wrapped {
         if first.digits.len() > 2 * PAGE || (is_block && (ended || held > PAGE)) {
             return Some(1);
         }
-        (ended || held >= 2 * PAGE).then(|| short_page(&self.pieces))
+        (ended || held >= 2 * PAGE).then(|| short_page(&self.pieces, self.columns))
     }
 }
 
@@ -178,18 +183,29 @@ fn whole_page(pieces: &[Piece]) -> Option<&[Piece]> {
 }
 
 /// How many lines make the first page, given that it is a short one.
-fn short_page(pieces: &[Piece]) -> usize {
+fn short_page(pieces: &[Piece], columns: Option<usize>) -> usize {
     let mut count = 1;
     while let Some(longer) = pieces.get(..=count)
-        && width(longer) < 2 * PAGE
         && is_wrapped(longer)
-        && whole_page(&pieces[count..]).is_none()
+        && !whole_page(&pieces[count..]).is_some_and(is_wrapped)
     {
+        if width(longer) > 2 * PAGE {
+            // The page ended with a full line, so only the next one's header shows where.
+            count = longer[1..]
+                .iter()
+                .position(begins_a_page)
+                .map_or(count, |at| at + 1);
+            break;
+        }
         count += 1;
     }
     let lines = &pieces[..count];
-    let usual_width = matches!(lines[0].digits.len(), 16 | 32 | 48 | 60 | 64 | 72 | 76 | 80);
-    let apart = (!usual_width || has_gap(lines)) && lines.iter().all(begins_a_page);
+    let first = lines[0].digits.len();
+    let is_wrap_width = match columns {
+        Some(columns) => columns.abs_diff(first) <= RAGGED,
+        None => matches!(first, 16 | 32 | 48 | 60 | 64 | 72 | 76 | 80),
+    };
+    let apart = (!is_wrap_width || has_gap(lines)) && lines.iter().all(begins_a_page);
     if apart || width(lines) % 2 == 1 {
         1
     } else {
