@@ -174,3 +174,24 @@ fn a_closed_pipe_ends_the_run_quietly() {
         );
     }
 }
+
+#[test]
+#[ignore = "needs tshark"]
+fn wireshark_keeps_cells_apart_and_its_pcapng_replays() {
+    let wanted = ["TEST one ".repeat(9) + "end", "TEST two ".repeat(9) + "end"];
+    let cells =
+        [alerting(20, &wanted[0]), alerting(30, &wanted[1])].map(|cell| cell.first_frame(0));
+    let home = Home::new();
+    home.write_pcap("a.pcap", &cells, 5.0);
+    home.run("replay a.pcap --pcap b.pcap").succeeded();
+
+    let arguments = "-n -r b.pcap -w c.pcapng -F pcapng -P -T fields -e gsm_cbs.message_content";
+    let tshark = home
+        .command("tshark")
+        .args(arguments.split(' '))
+        .output()
+        .unwrap();
+    let shown = Run::from(tshark).succeeded().stdout;
+    assert!(wanted.iter().all(|text| shown.contains(text)), "{shown}");
+    assert_eq!(texts(&home.events("replay c.pcapng")), wanted);
+}

@@ -53,10 +53,16 @@ fn word(bytes: &[u8], at: usize) -> Option<u16> {
 }
 
 /// The Ethernet frame in which a capture of the loopback interface would show `gsmtap`.
+///
+/// Wireshark joins CBCH blocks by their addresses alone, and would splice the pages of different
+/// cells. So the source is 127.1.0.0 plus the header's ARFCN field.
 pub(super) fn frame(gsmtap: &[u8]) -> Option<Vec<u8>> {
     let ip_length = u16::try_from(20 + 8 + gsmtap.len()).ok()?;
     let protocol = u16::from_be_bytes([64, UDP]);
-    let mut ip = [0x4500, ip_length, 0, 0, protocol, 0, 0x7f00, 1, 0x7f00, 1];
+    let carrier = word(gsmtap, 4)?;
+    let mut ip = [
+        0x4500, ip_length, 0, 0, protocol, 0, 0x7f01, carrier, 0x7f00, 1,
+    ];
     let sum: u32 = ip.iter().copied().map(u32::from).sum();
     ip[5] = !((sum % 0xffff) as u16);
     // Over IPv4, a UDP checksum of 0 means that there is none.

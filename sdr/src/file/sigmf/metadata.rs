@@ -64,8 +64,14 @@ impl Metadata {
         if text.trim().is_empty() {
             return Err(Error::Malformed("the SigMF metadata is empty".into()));
         }
-        let mut metadata: Self = serde_json::from_str(&text)
-            .map_err(|error| Error::Malformed(format!("bad SigMF metadata: {error}")))?;
+        let mut metadata: Self = serde_json::from_str(&text).map_err(|error| {
+            let fault = if error.is_data() {
+                "is wrong"
+            } else {
+                "is not JSON in UTF-8"
+            };
+            Error::Malformed(format!("the SigMF metadata {fault}: {error}"))
+        })?;
         metadata
             .captures
             .sort_by_key(|capture| count(capture.sample_start));
