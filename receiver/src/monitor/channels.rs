@@ -43,8 +43,11 @@ impl Monitor {
             return;
         };
         let (origin, now) = (cell.origin(heard.time), self.clock.now());
-        let (age, alerts) = (now - cell.found, &self.messages.alerts);
-        let event = (self.notifications).push(notification, origin, age, now, alerts);
+        let age = now - cell.found;
+        let alert = self
+            .messages
+            .alert(MessageId(notification.message_id), &origin);
+        let event = (self.notifications).push(notification, origin, age, now, alert);
         self.messages.expect_secondary(key, now, notification);
         if let Some(event) = event {
             self.report.emit(Event::Etws(Box::new(event)));
@@ -70,8 +73,8 @@ impl Monitor {
 
         let origin = cell.origin(heard.time);
         let of_interest = |id| {
-            let (id, mcc) = (MessageId(id), origin.identity.map(|cell| cell.plmn.mcc));
-            let alert = || self.messages.alerts.classify(id, mcc);
+            let id = MessageId(id);
+            let alert = || self.messages.alert(id, &origin);
             (cell.handset.as_ref()).is_none_or(|phone| phone.listens_to(id, alert().as_ref()))
         };
         for event in (cell.cbch).push(origin, heard, block, &of_interest, &mut report.counters) {

@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use cbrx_cbs::{
-    self as cbs, AlertTable, Assembler, AssemblerSettings, Delivery, GlobalCellId, MessageId,
-    SerialNumber,
+    self as cbs, Alert, AlertTable, Assembler, AssemblerSettings, Delivery, GlobalCellId, Mcc,
+    MessageId, SerialNumber,
     content::Reassembler,
     handset::{self, Handset},
 };
@@ -27,7 +27,8 @@ pub(super) struct Messages {
     /// What the assembler has given, until [`Self::report`].
     deliveries: Vec<Delivery<Arrival>>,
     contents: Reassembler,
-    pub(super) alerts: AlertTable,
+    alerts: AlertTable,
+    country: Option<Mcc>,
     handset: Option<handset::Settings>,
 }
 
@@ -46,8 +47,15 @@ impl Messages {
             deliveries: Vec::new(),
             contents: Reassembler::new(settings.tokens),
             alerts: settings.alerts,
+            country: settings.country,
             handset: settings.handset,
         }
+    }
+
+    /// What an identifier means as a warning, in the country of the cell that sent it.
+    pub(super) fn alert(&self, message_id: MessageId, origin: &Origin) -> Option<Alert> {
+        let mcc = origin.identity.map(|cell| cell.plmn.mcc);
+        self.alerts.classify(message_id, mcc.or(self.country))
     }
 
     /// A phone for a new cell, if one is modelled.
@@ -103,9 +111,12 @@ impl Messages {
                 mut origin,
                 channel,
             } = delivery.origin.tag;
-            let (message, mut cell) = (delivery.message, cells.get_mut(&origin.cell_key));
+            let (mut message, mut cell) = (delivery.message, cells.get_mut(&origin.cell_key));
             // The page may have waited for it.
             origin.identity = (origin.identity).or_else(|| cell.as_ref()?.identity());
+            if origin.identity.is_none() && self.country.is_some() {
+                message.classify(&self.alerts, self.country);
+            }
 
             let phone = cell.as_mut().and_then(|cell| cell.handset.as_mut());
             let handset = phone.map(|phone| phone.receive(&message, origin.identity));

@@ -2,7 +2,7 @@
 
 use std::{collections::VecDeque, time::Duration};
 
-use cbrx_cbs::{AlertTable, MessageId, Region, SerialNumber, WarningType};
+use cbrx_cbs::{Alert, MessageId, Region, SerialNumber, WarningType};
 use cbrx_l2::etws::PrimaryNotification;
 
 use crate::event::{EtwsEvent, Origin};
@@ -36,7 +36,7 @@ impl Notifications {
         origin: Origin,
         age: Duration,
         now: Duration,
-        alerts: &AlertTable,
+        alert: Option<Alert>,
     ) -> Option<EtwsEvent> {
         self.sightings.retain(|s| now - s.heard < REMEMBERED_FOR);
         let serial = SerialNumber(notification.serial);
@@ -61,7 +61,7 @@ impl Notifications {
             heard: now,
         });
         own.is_none()
-            .then(|| event(notification, origin, repeat, alerts))
+            .then(|| event(notification, origin, repeat, alert))
     }
 }
 
@@ -83,14 +83,13 @@ fn event(
     notification: PrimaryNotification,
     origin: Origin,
     repeat: bool,
-    alerts: &AlertTable,
+    alert: Option<Alert>,
 ) -> EtwsEvent {
-    let message_id = MessageId(notification.message_id);
     let warning_type = WarningType::from_code(notification.warning_type);
-    let alert = alerts.classify(message_id, origin.identity.map(|id| id.plmn.mcc));
+
     EtwsEvent {
         origin,
-        message_id,
+        message_id: MessageId(notification.message_id),
         serial: SerialNumber(notification.serial),
         warning_type,
         emergency_user_alert: notification.emergency_user_alert,

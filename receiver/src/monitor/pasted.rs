@@ -38,19 +38,26 @@ impl Pasted {
         Ok(())
     }
 
-    /// Takes a block of the basic CBCH. An error tells of the message that ends here, or that
-    /// this block cuts short; the block itself is taken all the same.
+    /// Takes a block of the basic CBCH. An error tells of a message that is given up at this
+    /// block; the next message is read all the same.
     pub fn block(&mut self, block: &Block, events: &mut Vec<Event>) -> Result<(), Fault> {
-        let is_first = matches!(BlockType::of(block), BlockType::Part { index: 0, .. });
-        let position = self.frame.tc();
-        let step = match is_first || position == 3 {
-            true => SLOT_FRAMES - position * MULTIFRAME,
-            false => MULTIFRAME,
+        let next = (self.frame.tc() + 1) % 4;
+        let position = match BlockType::of(block) {
+            BlockType::Part { index, .. } => index.into(),
+            _ => next,
         };
-        self.frame = self.frame.offset(step.into());
+        let in_sequence = position == next && position != 0;
+        let slot = self.frame.get() / SLOT_FRAMES + u32::from(!in_sequence);
+        self.frame = FrameNumber::wrapping(slot * SLOT_FRAMES + position * MULTIFRAME);
+
         let mut slots = Vec::new();
         self.assembler.push(self.frame, Some(block), &mut slots);
-        self.take_slots(slots, events)
+        self.take_slots(slots, events)?;
+        if in_sequence || position == 0 {
+            Ok(())
+        } else {
+            Err(Fault::OutOfSequence)
+        }
     }
 
     /// Gives the messages that are still incomplete. An error tells of blocks that are left over.

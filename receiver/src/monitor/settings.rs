@@ -1,6 +1,6 @@
 //! What a user can set about the reading of broadcasts.
 
-use cbrx_cbs::{AlertTable, content::TokenTables, handset};
+use cbrx_cbs::{AlertTable, Mcc, content::TokenTables, handset};
 
 /// The settings of a [`Monitor`](super::Monitor). None of them hides a message.
 #[derive(Clone, Debug, Default)]
@@ -8,6 +8,8 @@ use cbrx_cbs::{AlertTable, content::TokenTables, handset};
 pub struct Settings {
     /// What message identifiers mean, by country.
     pub alerts: AlertTable,
+    /// The country of a cell whose identity is not known, as that of pasted pages never is.
+    pub country: Option<Mcc>,
     /// The token tables of WBXML documents.
     pub tokens: TokenTables,
     /// A phone to model on each cell. Messages then say what it would do with them, and the DRX

@@ -7,7 +7,7 @@ use cbrx_sim::{
 };
 use serde_json::json;
 
-use super::{Bench, heard, talking};
+use super::{Bench, heard, leaks, talking};
 
 #[test]
 fn a_notification_comes_once_and_marks_its_secondary_message() {
@@ -71,12 +71,6 @@ fn no_event_holds_a_subscriber_s_identity() {
         .subscriber(Subscriber::TEST)
         .at(3.0)
         .etws(Etws::test(1));
-    let traces = Subscriber::TEST.traces();
-    let leaks = |octets: &[u8]| {
-        traces
-            .iter()
-            .any(|t| octets.windows(t.len()).any(|w| w == t))
-    };
     let private: Vec<_> = cell.sent(0.0..6.0).filter(|s| leaks(&s.block)).collect();
     assert!(private.len() > 30);
 

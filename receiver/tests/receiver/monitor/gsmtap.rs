@@ -1,12 +1,16 @@
 //! Captures in place of a radio.
 
+use std::{fs, process::Command};
+
 use cbrx_l1::{Arfcn, Band, Channel, Timeslot};
 use cbrx_l2::gsmtap::Packet;
 use cbrx_receiver::{Event, Measurements, Monitor, Settings};
-use cbrx_sim::{Carousel, Cell, Sent, pages::Scope};
+use cbrx_sim::{
+    Carousel, Cell, Etws, Radio, SampleFormat, Sent, Simulator, Subscriber, pages::Scope,
+};
 use serde_json::json;
 
-use super::{Bench, Stream, at, in_order, talking, text};
+use super::{Bench, Stream, at, checkout, in_order, leaks, talking, text};
 
 /// Seconds, and a datagram.
 pub(super) type Capture = Vec<(f64, Vec<u8>)>;
@@ -82,6 +86,42 @@ fn our_own_packets_give_the_same_events_again() {
     ] {
         assert_eq!(again.pick(kind, paths), first.pick(kind, paths));
     }
+}
+
+#[test]
+#[ignore = "needs gr-gsm"]
+fn gr_gsm_s_own_packets_give_the_broadcasts_and_nothing_private() {
+    let cell = talking(20)
+        .subscriber(Subscriber::TEST)
+        .at(2.0)
+        .etws(Etws::test(1));
+    let radio = Radio::new(SampleFormat::Cf32, 5e5, cell.carrier_hz());
+    let file = tempfile::NamedTempFile::new().unwrap();
+    fs::write(&file, Simulator::new(radio, [cell]).record(4.0)).unwrap();
+
+    let script = "import grgsm, sys\n\
+        for packet in grgsm.receive(sys.argv[1], 5e5, 939e6, 0): print('packet', packet.hex())";
+    let mut judge = Command::new("/usr/bin/python3");
+    judge
+        .current_dir(checkout("tests/judges"))
+        .args(["-B", "-c", script]);
+    let printed = String::from_utf8(judge.arg(file.path()).output().unwrap().stdout).unwrap();
+    let packets = printed
+        .lines()
+        .filter_map(|line| line.strip_prefix("packet "));
+    let stream = replay(
+        &packets
+            .map(|hex| (0.0, cbrx_cbs::hex::decode(hex).unwrap()))
+            .collect(),
+    );
+
+    assert_eq!(stream.pick("message", "text ci"), json!([["TEST", 20]]));
+    assert_eq!(
+        (stream.counter("etws"), stream.counter("gsmtap_malformed")),
+        (1, 0)
+    );
+    assert!(stream.counter("gsmtap_not_broadcast") > 30);
+    assert!(!leaks(&serde_json::to_vec(&stream.0).unwrap()));
 }
 
 #[test]

@@ -3,7 +3,6 @@
 use std::{
     fs,
     io::{Seek, Write},
-    path::{Path, PathBuf},
     process::Command,
 };
 
@@ -18,11 +17,7 @@ use cbrx_sim::{
 };
 use serde_json::{Value, json};
 
-use super::{Bench, at, text};
-
-fn checkout(path: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(path)
-}
+use super::{Bench, at, checkout, text};
 
 /// At least one event of each type, and each kind of object within them.
 fn everything() -> Vec<Event> {

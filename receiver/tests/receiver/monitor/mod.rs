@@ -9,18 +9,25 @@ mod hostile;
 mod json;
 mod pasted;
 
-use std::ops::Range;
+use std::{
+    ops::Range,
+    path::{Path, PathBuf},
+};
 
 use cbrx_l1::{Bsic, Signal};
 use cbrx_receiver::{Carrier, CellKey, Event, Heard, Measurements, Monitor, Settings};
 use cbrx_sim::{
-    Carousel, Cell, Sent,
+    Carousel, Cell, Sent, Subscriber,
     pages::{self, Page, Scope},
 };
 use jiff::{SignedDuration, Timestamp};
 use serde_json::Value;
 
 const SLOT_SECONDS: f64 = 1.883;
+
+fn checkout(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(path)
+}
 
 fn at(seconds: f64) -> Timestamp {
     Timestamp::constant(1_790_000_000, 0) + SignedDuration::from_secs_f64(seconds)
@@ -33,6 +40,12 @@ fn text(id: u16, scope: Scope, text: &str) -> Vec<Page> {
 /// A cell that repeats one page.
 fn talking(arfcn: u16) -> Cell {
     Cell::new(arfcn).basic(Carousel::pages(text(4380, Scope::Plmn, "TEST")))
+}
+
+/// Whether the test subscriber's identity is there, in any form.
+fn leaks(octets: &[u8]) -> bool {
+    let holds = |trace: &Vec<u8>| octets.windows(trace.len()).any(|part| part == trace);
+    Subscriber::TEST.traces().iter().any(holds)
 }
 
 /// A monitor with a perfect radio in front of it.

@@ -84,6 +84,19 @@ fn a_missing_block_is_reported_and_costs_only_its_page() {
     assert_eq!(stream.pick("message", "message_id"), json!([51, 53]));
     assert_eq!(
         faults,
-        [3, 10, 15].map(|place| (place, Fault::OutOfSequence))
+        [3, 7, 15].map(|place| (place, Fault::OutOfSequence))
     );
+}
+
+#[test]
+fn an_assumed_country_gives_national_meanings_and_no_identity() {
+    let read = |country| {
+        let mut settings = Settings::default();
+        settings.country = country;
+        let (page, mut events) = (text(4371, Scope::Plmn, "TEST").remove(0), Vec::new());
+        Pasted::new(settings).pdu(&page, &mut events).unwrap();
+        Stream(events).pick("message", "alert/service mcc")
+    };
+    assert_eq!(read(None), json!([[null, null]]));
+    assert_eq!(read(cbrx_cbs::Mcc::new(204)), json!([["NL-Alert", null]]));
 }
