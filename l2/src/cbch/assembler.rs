@@ -36,18 +36,11 @@ struct Partial {
 
 impl Assembler {
     /// Takes the block that starts in `frame`, or `None` if it was listened for and lost. Adds each
-    /// slot to `slots` as soon as its content is known.
-    ///
-    /// Returns `false`, having done nothing, for a second block from one multiframe.
-    pub fn push(
-        &mut self,
-        frame: FrameNumber,
-        block: Option<&Block>,
-        slots: &mut Vec<Slot>,
-    ) -> bool {
+    /// slot to `slots` as soon as its content is known. A second block from one multiframe is passed over.
+    pub fn push(&mut self, frame: FrameNumber, block: Option<&Block>, slots: &mut Vec<Slot>) {
         let step = self.previous.map(|previous| multiframes(previous, frame));
         match step {
-            Some(0) => return false,
+            Some(0) => return,
             Some(1) => {}
             _ => self.interrupt(slots),
         }
@@ -75,7 +68,12 @@ impl Assembler {
         {
             slots.extend(failure.map(|payload| Slot { frame, payload }));
         }
-        true
+    }
+
+    /// Whether the block that was taken last is from the multiframe of `frame`.
+    pub fn has_taken(&self, frame: FrameNumber) -> bool {
+        self.previous
+            .is_some_and(|previous| multiframes(previous, frame) == 0)
     }
 
     /// Says that listening stops here. A slot in progress is reported as lost.

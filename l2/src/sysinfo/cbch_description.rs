@@ -55,11 +55,6 @@ impl CbchDescription {
         }))
     }
 
-    /// Whether the CBCH hops, so that it takes System Information 1 to name its carriers.
-    pub fn hops(&self) -> bool {
-        matches!(self.carriers, Carriers::Hopping(..))
-    }
-
     /// The CBCH in a cell with this [`Si1::cell_allocation`](super::Si1::cell_allocation).
     ///
     /// A hopping CBCH has no `arfcns` if the cell allocation lacks any that it chooses: with one

@@ -147,8 +147,10 @@ fn a_page_that_starts_off_the_slot_boundary_is_still_joined() {
 fn a_block_that_comes_twice_counts_once() {
     let (mut assembler, mut slots) = (Assembler::default(), Vec::new());
     for (n, first) in [(0, 0x20), (1, 0x31)] {
-        assert!(assembler.push(frame(n), Some(&padded(&[first])), &mut slots));
-        assert!(!assembler.push(frame(n).offset(3), Some(&padded(&[first])), &mut slots));
+        assert!(!assembler.has_taken(frame(n)));
+        assembler.push(frame(n), Some(&padded(&[first])), &mut slots);
+        assert!(assembler.has_taken(frame(n).offset(3)));
+        assembler.push(frame(n).offset(3), Some(&padded(&[first])), &mut slots);
     }
     assert_eq!(slots.len(), 1);
     assert_eq!(slots[0].payload, Payload::Page(vec![0x2B; 44]));

@@ -47,9 +47,8 @@ struct Seen {
 }
 
 impl CbchReader {
-    /// Whether the block of this frame's multiframe is the one that was taken last.
     pub(super) fn has_taken(&self, frame: FrameNumber) -> bool {
-        (self.latest).is_some_and(|(last, _)| last.get() / MULTIFRAME == frame.get() / MULTIFRAME)
+        self.assembler.has_taken(frame)
     }
 
     pub(super) fn latest_frame(&self) -> Option<FrameNumber> {
@@ -193,6 +192,7 @@ fn outcome(payload: &Payload) -> Outcome {
                 pages: page.total(),
                 octets: octets.clone(),
             },
+            // One block is more than a page's header, and four are no more than a page.
             Err(_) => Outcome::Lost,
         },
         Payload::Schedule(_) => Outcome::Schedule,

@@ -8,8 +8,8 @@ use cbrx_l2::{etws, sysinfo::SystemInformation};
 use jiff::Timestamp;
 
 use super::{
-    Heard, cbch::CbchReader, clock::to_microsecond, description::Description, gsmtap::Tapped,
-    report::Report, tuning,
+    Carrier, Heard, Plan, cbch::CbchReader, clock::to_microsecond, description::Description,
+    gsmtap::Tapped, report::Report, tuning,
 };
 use crate::event::{
     BlockEvent, CbchPlace, CellEvent, CellKey, Diagnosis, Event, LostEvent, LostReason, Origin,
@@ -24,59 +24,6 @@ const SI1_WAIT: Duration = Duration::from_secs(6);
 const SMOOTHING: f32 = 0.25;
 /// The different warnings that one cell may raise. Counters go on after that.
 const MOST_WARNINGS: usize = 16;
-
-/// A cell's BCCH carrier.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Carrier {
-    arfcn: Option<Arfcn>,
-    frequency_hz: Option<f64>,
-    offset_hz: Option<f64>,
-}
-
-impl Carrier {
-    /// The carrier at a nominal downlink frequency. Outside the GSM bands it has no ARFCN.
-    pub fn at(frequency_hz: f64) -> Self {
-        Self {
-            arfcn: Arfcn::at(frequency_hz),
-            frequency_hz: Some(frequency_hz.round()),
-            offset_hz: None,
-        }
-    }
-
-    /// A carrier so far above the centre of a recording whose centre frequency is not known.
-    pub fn offset(offset_hz: f64) -> Self {
-        Self {
-            offset_hz: Some(offset_hz.round()),
-            ..Self::default()
-        }
-    }
-
-    pub(super) fn numbered(arfcn: Arfcn, frequency_hz: Option<f64>) -> Self {
-        Self {
-            arfcn: Some(arfcn),
-            frequency_hz,
-            offset_hz: None,
-        }
-    }
-}
-
-/// What is worth listening to on a cell.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Plan<'a> {
-    /// Its CBCH, once all the carriers are known.
-    pub cbch: Option<&'a Cbch>,
-    /// Whether its CCCH is combined with dedicated channels; `None` until SI 3 is read.
-    pub combined_ccch: Option<bool>,
-    /// Whether SI 1 is awaited. One that is not should still be read now and then, for changes.
-    pub wants_si1: bool,
-    /// Whether SI 3 is awaited.
-    pub wants_si3: bool,
-    /// Whether SI 4 is awaited.
-    pub wants_si4: bool,
-    /// Whether an ETWS primary notification is being sent, so that every paging block counts.
-    pub etws_under_way: bool,
-}
 
 pub(super) struct Cell {
     key: CellKey,
@@ -200,7 +147,7 @@ impl Cell {
         self.last_heard = now;
     }
 
-    fn quality(&self) -> Quality {
+    pub(super) fn quality(&self) -> Quality {
         self.signal.unwrap_or_default().into()
     }
 
@@ -274,7 +221,8 @@ impl Cell {
         current.filter(|current| Some(current) != self.announced.as_ref())
     }
 
-    fn announce(&mut self, time: Timestamp, report: &mut Report) {
+    /// Emits a `cell` event if there is news, even news that was waiting for SI 1.
+    pub(super) fn announce(&mut self, time: Timestamp, report: &mut Report) {
         self.announce_by = None;
         let Some((identity, cbch)) = self.news() else {
             return;
@@ -324,11 +272,6 @@ impl Cell {
             cbch_blocks: self.cbch.blocks,
             cbch_blocks_lost: self.cbch.blocks_lost,
         }));
-    }
-
-    /// Listening ends: says what was being held back.
-    pub(super) fn stop(&mut self, time: Timestamp, report: &mut Report) {
-        self.announce(time, report);
     }
 
     /// A cell repeats itself for ever, so each warning is given once.

@@ -43,11 +43,11 @@ impl Monitor {
             return;
         };
         let (origin, now) = (cell.origin(heard.time), self.clock.now());
-        let age = now - cell.found;
+
         let alert = self
             .messages
             .alert(MessageId(notification.message_id), &origin);
-        let event = (self.notifications).push(notification, origin, age, now, alert);
+        let event = (self.notifications).push(notification, origin, cell.found, now, alert);
         self.messages.expect_secondary(key, now, notification);
         if let Some(event) = event {
             self.report.emit(Event::Etws(Box::new(event)));

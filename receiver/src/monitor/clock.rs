@@ -6,30 +6,44 @@ use jiff::{SignedDuration, Timestamp};
 
 /// Cells and radios disagree by less than this. A longer step back is a change of the clock.
 const MOST_SKEW: SignedDuration = SignedDuration::from_secs(10);
+/// Longer than any time-out. A damaged capture can leap by millennia, time and again.
+const MOST_STEP: SignedDuration = SignedDuration::from_hours(30 * 24);
 
-/// Tells how long the input has lasted. It never runs backwards, so time-outs can rely on it.
+/// Tells how long ago the first input began. It never runs backwards, so time-outs can rely on it.
 #[derive(Debug, Default)]
 pub(super) struct Clock {
     latest: Option<Timestamp>,
     now: Duration,
+    /// An input has ended, and the next has not begun.
+    paused: bool,
+    /// The part of `now` that passed between inputs.
+    between_inputs: Duration,
 }
 
 impl Clock {
     pub(super) fn read(&mut self, time: Timestamp) -> Duration {
         let step = time.duration_since(self.latest.unwrap_or(time));
-        if !step.is_negative() {
-            self.now = self.now.saturating_add(step.unsigned_abs());
+        let forward = step.clamp(SignedDuration::ZERO, MOST_STEP).unsigned_abs();
+        self.now += forward;
+        let resumed = std::mem::take(&mut self.paused);
+        if resumed {
+            self.between_inputs += forward;
         }
-        if !(-MOST_SKEW..SignedDuration::ZERO).contains(&step) {
+        if resumed || !(-MOST_SKEW..SignedDuration::ZERO).contains(&step) {
             self.latest = Some(time);
         }
         self.now
     }
 
-    /// Stops at `time`, and goes on from whatever time is read next.
+    /// An input ends at `time`. The next may begin earlier or later.
     pub(super) fn pause(&mut self, time: Timestamp) {
         self.read(time);
-        self.latest = None;
+        self.paused = true;
+    }
+
+    /// How long the inputs have lasted together.
+    pub(super) fn length(&self) -> Duration {
+        self.now - self.between_inputs
     }
 
     pub(super) fn now(&self) -> Duration {

@@ -12,6 +12,7 @@ mod pasted;
 mod report;
 mod settings;
 mod summary;
+mod terms;
 mod tuning;
 
 use std::{collections::BTreeMap, time::Duration};
@@ -24,10 +25,10 @@ use self::{
     summary::Progress,
 };
 pub use self::{
-    cell::{Carrier, Plan},
     pasted::Pasted,
     settings::Settings,
     summary::Measurements,
+    terms::{Carrier, Heard, Plan},
 };
 use crate::event::{CellKey, Counters, Event, LostEvent, LostReason};
 
@@ -52,17 +53,6 @@ pub struct Monitor {
     notifications: Notifications,
     progress: Progress,
     report: Report,
-}
-
-/// When and how well a burst or a block was received.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Heard {
-    /// The time of its first burst.
-    pub time: Timestamp,
-    /// The frame of its first burst.
-    pub frame: FrameNumber,
-    /// Its signal figures.
-    pub signal: Signal,
 }
 
 impl Monitor {
@@ -228,11 +218,11 @@ impl Monitor {
     pub fn finish(mut self, time: Timestamp, measured: Measurements, events: &mut Vec<Event>) {
         self.clock.read(time);
         for cell in self.cells.values_mut() {
-            cell.stop(time, &mut self.report);
+            cell.announce(time, &mut self.report);
         }
         self.messages.finish();
         self.end_input(time, events);
-        let (counters, length) = (self.report.counters, self.clock.now());
+        let (counters, length) = (self.report.counters, self.clock.length());
         let summary = self.progress.summarise(time, length, measured, counters);
         events.push(Event::Summary(Box::new(summary)));
     }
@@ -250,7 +240,7 @@ impl Monitor {
         let Some(cell) = self.cells.get_mut(&key) else {
             return;
         };
-        cell.stop(time, &mut self.report);
+        cell.announce(time, &mut self.report);
         let origin = cell.origin(time);
         self.progress.note(cell);
         self.messages.forget(key);

@@ -24,17 +24,18 @@ pub(super) struct Notifications {
 struct Sighting {
     notification: PrimaryNotification,
     origin: Origin,
+    found: Duration,
     heard: Duration,
 }
 
 impl Notifications {
-    /// Gives the event, unless this cell has brought the notification before. The cell has been
-    /// followed for `age`.
+    /// Gives the event, unless this cell has brought the notification before. The cell was
+    /// found at `found`.
     pub(super) fn push(
         &mut self,
         notification: PrimaryNotification,
         origin: Origin,
-        age: Duration,
+        found: Duration,
         now: Duration,
         alert: Option<Alert>,
     ) -> Option<EtwsEvent> {
@@ -43,11 +44,14 @@ impl Notifications {
         let alike = |sighting: &Sighting| sighting.notification == notification;
         let own =
             (self.sightings.iter()).position(|s| alike(s) && is_same_cell(&s.origin, &origin));
-        let mut others = self.sightings.iter().filter(|s| alike(s)).peekable();
+        let mut others = self.sightings.iter().filter(|s| alike(s));
 
-        // A warning never waits, but what may be a copy of one waits to learn its scope.
-        let unscoped = origin.identity.is_none() && age < IDENTITY_WAIT;
-        if own.is_none() && unscoped && others.peek().is_some() {
+        // A warning never waits, but what may be a copy of one waits until both scopes are known.
+        let unscoped =
+            |origin: &Origin, found| origin.identity.is_none() && now - found < IDENTITY_WAIT;
+        let unsure =
+            |other: &Sighting| unscoped(&origin, found) || unscoped(&other.origin, other.found);
+        if own.is_none() && others.clone().any(unsure) {
             return None;
         }
         let repeat = others.any(|s| region(&s.origin, serial) == region(&origin, serial));
@@ -58,6 +62,7 @@ impl Notifications {
         self.sightings.push_back(Sighting {
             notification,
             origin,
+            found,
             heard: now,
         });
         own.is_none()
@@ -86,7 +91,6 @@ fn event(
     alert: Option<Alert>,
 ) -> EtwsEvent {
     let warning_type = WarningType::from_code(notification.warning_type);
-
     EtwsEvent {
         origin,
         message_id: MessageId(notification.message_id),

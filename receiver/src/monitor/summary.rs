@@ -11,6 +11,12 @@ use crate::event::{Counters, Diagnosis, Summary, Tuning, is_relative};
 const ENOUGH: Duration = Duration::from_secs(6);
 /// The share of lost CBCH blocks above which even a good run gets advice.
 const HEAVY_LOSS: f64 = 0.2;
+/// At this Es/N0 few blocks that are sent are lost, even through fading.
+const STRONG_SNR_DB: f32 = 15.0;
+const IDLE: &str = "Reception works. Many cells send nothing until there is an alert: listen for \
+    longer, or during an announced test.";
+const SILENT: &str = "The BCCH is heard well, so either the cell sends nothing on its CBCH while it \
+    is idle, as the standard allows, or something else disturbs that timeslot.";
 const WEAK: &str = "The signal is weak or disturbed: try another gain, or move the antenna.";
 
 /// What only the radio side knows when a run ends.
@@ -30,6 +36,8 @@ pub(super) struct Progress {
     tuning: Option<Tuning>,
     /// A CBCH was out of reach for want of a centre frequency.
     needs_centre: bool,
+    /// CBCH blocks were lost on a cell that was not heard well.
+    weak_cbch: bool,
     pub(super) from_gsmtap: bool,
 }
 
@@ -38,6 +46,7 @@ impl Progress {
         let diagnosis = cell.diagnosis();
         self.furthest = (self.furthest.max(Some(diagnosis))).max(cell.cbch.best_diagnosis());
         self.needs_centre |= diagnosis == Diagnosis::CbchOutOfBand && cell.arfcn().is_none();
+        self.weak_cbch |= cell.cbch.blocks_lost > 0 && cell.quality().snr_db < STRONG_SNR_DB;
         let tunings = self.tuning.into_iter().chain(cell.tuning());
         self.tuning = tunings.min_by(|a, b| a.rate.total_cmp(&b.rate));
     }
@@ -81,6 +90,7 @@ impl Progress {
             summary.counters.cbch_blocks_lost,
         );
         let loss = lost as f64 / (good + lost).max(1) as f64;
+        let cause_of_loss = if self.weak_cbch { WEAK } else { SILENT };
         let too_short = || {
             let (seconds, enough) = (summary.seconds, ENOUGH.as_secs());
             format!("The input lasts {seconds:.1} s, and a page can take {enough} s to come.")
@@ -93,9 +103,8 @@ impl Progress {
             Diagnosis::NoSystemInformation | Diagnosis::CbchUnreadable if length < ENOUGH => {
                 too_short()
             }
-            Diagnosis::NoSystemInformation | Diagnosis::CbchUnreadable => {
-                self.advice_on_band().unwrap_or(WEAK.into())
-            }
+            Diagnosis::NoSystemInformation => WEAK.into(),
+            Diagnosis::CbchUnreadable => self.advice_on_band().unwrap_or(cause_of_loss.into()),
             Diagnosis::NoCbch => "Try other cells and operators, which `cbrx scan` lists. Some \
                 networks set up a CBCH only while they have something to send."
                 .into(),
@@ -103,7 +112,10 @@ impl Progress {
                 .unwrap_or("Its carriers lie too far from the BCCH for one radio.".into()),
             Diagnosis::CbchIdle => IDLE.into(),
             Diagnosis::Ok if loss > HEAVY_LOSS => {
-                format!("{:.0}% of the CBCH blocks were lost. {WEAK}", loss * 100.0)
+                format!(
+                    "{:.0}% of the CBCH blocks were not decoded. {cause_of_loss}",
+                    loss * 100.0
+                )
             }
             Diagnosis::Ok => self.advice_on_band()?,
         })
@@ -120,9 +132,6 @@ impl Progress {
         }
     }
 }
-
-const IDLE: &str = "Reception works. Many cells send nothing until there is an alert: listen for \
-    longer, or during an announced test.";
 
 fn advice_on_packets(summary: &Summary) -> Option<&'static str> {
     Some(match summary.diagnosis {

@@ -2,7 +2,7 @@
 
 use cbrx_cbs::handset;
 use cbrx_l1::Channel;
-use cbrx_receiver::{Event, Settings};
+use cbrx_receiver::{Carrier, Event, Settings};
 use cbrx_sim::{
     Carousel, Cell, Planned,
     blocks::{self, Description},
@@ -262,4 +262,20 @@ fn ignored_messages_are_counted_by_their_reason() {
         (stream.counter("messages"), stream.of("warning").len()),
         (0, 3)
     );
+}
+
+#[test]
+fn time_outs_run_on_between_inputs() {
+    let pages = text(900, Scope::Plmn, &"TEST ".repeat(30));
+    let sending = |page: usize| Cell::new(20).basic(Carousel::pages([pages[page].clone()]));
+    let first_is_whole = |pause: f64| {
+        let mut bench = Bench::new([sending(0)]).listen(4.0);
+        bench.monitor.end_input(at(4.0), &mut bench.events);
+        bench.now += pause;
+        bench.find(sending(1), Carrier::at(939e6));
+        let stream = bench.listen(8.0 + pause).finish();
+        assert!(stream.summary()["seconds"] == 8.0);
+        stream.of("message")[0]["complete"] == true
+    };
+    assert_eq!((first_is_whole(1.0), first_is_whole(600.0)), (true, false));
 }

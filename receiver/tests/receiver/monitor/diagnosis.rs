@@ -56,9 +56,14 @@ fn each_stage_has_its_diagnosis_and_advice() {
         "--arfcn",
     );
     assert_ends(
-        one(talking(20)).listen_to(9.0, bcch_only).finish(),
+        one(talking(20)).weak().listen_to(9.0, bcch_only).finish(),
         "cbch-unreadable",
         "weak",
+    );
+    assert_ends(
+        one(talking(20)).listen_to(9.0, bcch_only).finish(),
+        "cbch-unreadable",
+        "sends nothing",
     );
     assert_ends(
         one(Cell::new(20)).listen(9.0).finish(),
@@ -70,8 +75,9 @@ fn each_stage_has_its_diagnosis_and_advice() {
 
 #[test]
 fn pages_that_are_never_whole_are_not_idleness() {
-    let bench =
-        Bench::new([talking(20)]).listen_to(9.0, |s| !s.channel.is_cbch() || s.frame.tc() != 2);
+    let bench = Bench::new([talking(20)])
+        .weak()
+        .listen_to(9.0, |s| !s.channel.is_cbch() || s.frame.tc() != 2);
     assert_ends(bench.finish(), "cbch-unreadable", "weak");
 }
 
@@ -92,7 +98,7 @@ fn the_furthest_cell_counts_and_the_others_still_get_advice() {
     let lossy = Bench::new([talking(20)])
         .listen(5.0)
         .listen_to(10.0, |_| false);
-    assert_ends(lossy.finish(), "ok", "of the CBCH blocks were lost");
+    assert_ends(lossy.finish(), "ok", "of the CBCH blocks were not decoded");
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use cbrx_l1::Channel;
 use cbrx_sim::{
-    Carousel, Cell, Etws, Subscriber,
+    Carousel, Cell, Etws, Sent, Subscriber,
     pages::{self, Scope},
 };
 use serde_json::json;
@@ -47,6 +47,16 @@ fn a_notification_is_news_once_within_its_scope() {
         bench.listen(8.0).finish().counter("etws")
     };
     assert_eq!((repeats(Scope::Plmn), repeats(Scope::Cell)), (2, 3));
+}
+
+#[test]
+fn a_copy_waits_for_the_identity_of_the_cell_that_brought_the_first() {
+    let etws = Etws::test(pages::serial(Scope::Plmn, 1, 0));
+    let cells = [Cell::new(10).first_frame(0), Cell::new(20).at(2.0)].map(|cell| cell.etws(etws));
+    let is_bcch_of_first = |sent: &Sent| sent.channel == Channel::Bcch && sent.frame.get() < 5000;
+    let bench = Bench::new(cells).listen_to(4.0, |sent| !is_bcch_of_first(sent));
+    let found = bench.listen(8.0).finish().pick("etws", "arfcn repeat");
+    assert_eq!(found, json!([[10, false], [20, true]]));
 }
 
 #[test]

@@ -54,6 +54,7 @@ struct Bench {
     cells: Vec<(Cell, CellKey)>,
     events: Vec<Event>,
     now: f64,
+    snr_db: f32,
 }
 
 impl Bench {
@@ -67,6 +68,7 @@ impl Bench {
             cells: Vec::new(),
             events: Vec::new(),
             now: 0.0,
+            snr_db: 20.0,
         };
         bench.monitor.advance(at(0.0), &mut bench.events);
         for cell in cells {
@@ -88,6 +90,13 @@ impl Bench {
         self.cells[0].1
     }
 
+    fn weak(self) -> Self {
+        Self {
+            snr_db: 2.0,
+            ..self
+        }
+    }
+
     fn listen(self, until: f64) -> Self {
         self.listen_to(until, |_| true)
     }
@@ -99,7 +108,9 @@ impl Bench {
             let (monitor, events) = (&mut self.monitor, &mut self.events);
             monitor.advance(at(sent.time), events);
             if decodes(&sent) {
-                monitor.block(key, sent.channel, heard(&sent), &sent.block, events);
+                let mut heard = heard(&sent);
+                heard.signal.snr_db = self.snr_db;
+                monitor.block(key, sent.channel, heard, &sent.block, events);
             } else if sent.channel.is_cbch() {
                 monitor.cbch_block_lost(key, at(sent.time), sent.frame, events);
             }
