@@ -1,0 +1,190 @@
+//! The cells that are heard, and those that were.
+
+use std::collections::VecDeque;
+
+use cbrx_cbs::MessageId;
+use cbrx_l1::Channel;
+use cbrx_receiver::Event;
+use cbrx_receiver::event::{CbchPlace, Diagnosis, LostReason, Origin, StatusEvent};
+
+use super::slots::Slots;
+
+/// Cells kept; one more drops the one that has been silent for longest.
+const MOST_CELLS: usize = 1024;
+/// Statuses over which the block loss is taken: a minute's worth.
+const LOSS_WINDOW: usize = 31;
+
+/// Stands for a cell for as long as it is listed, even if it goes and comes back.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct CellId(u64);
+
+#[derive(Debug)]
+pub(crate) struct Cell {
+    pub(crate) id: CellId,
+    /// From its last event.
+    pub(crate) origin: Origin,
+    pub(crate) operator: Option<String>,
+    /// What it broadcasts on identifier 50.
+    pub(crate) area_name: Option<String>,
+    pub(crate) cbch: Option<CbchPlace>,
+    pub(crate) diagnosis: Diagnosis,
+    /// Why it is not heard now, if it is not.
+    pub(crate) lost: Option<LostReason>,
+    pub(crate) level_dbfs: f32,
+    pub(crate) snr_db: f32,
+    pub(crate) ppm: Option<f64>,
+    pub(crate) basic: Slots,
+    pub(crate) extended: Slots,
+    /// Running totals of good and of lost CBCH blocks, oldest first.
+    blocks: VecDeque<(u64, u64)>,
+}
+
+/// By frequency, with those that are gone last.
+#[derive(Debug, Default)]
+pub(crate) struct Cells {
+    list: Vec<Cell>,
+    issued: u64,
+}
+
+impl Cell {
+    fn new(id: CellId, origin: Origin) -> Self {
+        Self {
+            id,
+            origin,
+            operator: None,
+            area_name: None,
+            cbch: None,
+            diagnosis: Diagnosis::NoSystemInformation,
+            lost: None,
+            level_dbfs: 0.0,
+            snr_db: 0.0,
+            ppm: None,
+            basic: Slots::default(),
+            extended: Slots::default(),
+            blocks: VecDeque::from([(0, 0)]),
+        }
+    }
+
+    /// Its frequency, or its offset if the centre of the recording is not known.
+    pub(crate) fn hz(&self) -> Option<f64> {
+        self.origin.frequency_hz.or(self.origin.offset_hz)
+    }
+
+    /// Whether the receiver has given it up.
+    pub(crate) fn is_gone(&self) -> bool {
+        self.lost.is_some_and(|reason| reason != LostReason::Lock)
+    }
+
+    /// The share of its recent CBCH blocks that was lost.
+    pub(crate) fn loss(&self) -> Option<f32> {
+        let (old, new) = self.blocks.front().zip(self.blocks.back())?;
+        let (good, lost) = (new.0.saturating_sub(old.0), new.1.saturating_sub(old.1));
+        let all = good as f32 + lost as f32;
+        (all > 0.0).then(|| lost as f32 / all)
+    }
+
+    fn is_back_as(&self, origin: &Origin) -> bool {
+        let place = |o: &Origin| (o.arfcn, o.frequency_hz, o.offset_hz, o.bsic);
+        self.is_gone() && place(&self.origin) == place(origin)
+    }
+
+    fn slots_mut(&mut self, channel: Channel) -> &mut Slots {
+        match channel {
+            Channel::Extended => &mut self.extended,
+            _ => &mut self.basic,
+        }
+    }
+
+    fn apply(&mut self, event: &Event) {
+        match event {
+            Event::Sync(sync) => {
+                (self.level_dbfs, self.snr_db) = (sync.level_dbfs, sync.snr_db);
+                self.lost = None;
+            }
+            Event::Cell(cell) => {
+                (self.level_dbfs, self.snr_db) = (cell.level_dbfs, cell.snr_db);
+                self.operator.clone_from(&cell.operator);
+                self.cbch.clone_from(&cell.cbch);
+                self.diagnosis = match cell.cbch {
+                    Some(_) => Diagnosis::CbchUnreadable,
+                    None => Diagnosis::NoCbch,
+                };
+            }
+            Event::Status(status) => self.status(status),
+            Event::Lost(lost) => self.lost = Some(lost.reason),
+            Event::OutOfBand(_) => self.diagnosis = Diagnosis::CbchOutOfBand,
+            Event::Slot(slot) => self.slots_mut(slot.channel).push(slot),
+            Event::Schedule(event) => self.slots_mut(event.channel).announce(&event.schedule),
+            Event::Message(heard) | Event::Repeat(heard)
+                if heard.message.message_id == MessageId::AREA_NAME && heard.message.complete =>
+            {
+                self.area_name.clone_from(&heard.message.text);
+            }
+            _ => {}
+        }
+    }
+
+    fn status(&mut self, status: &StatusEvent) {
+        (self.level_dbfs, self.snr_db) = (status.level_dbfs, status.snr_db);
+        (self.ppm, self.diagnosis) = (status.ppm, status.diagnosis);
+        self.lost = (!status.locked).then_some(LostReason::Lock);
+        if self.blocks.len() == LOSS_WINDOW {
+            self.blocks.pop_front();
+        }
+        self.blocks
+            .push_back((status.cbch_blocks, status.cbch_blocks_lost));
+    }
+}
+
+impl Cells {
+    pub(crate) fn all(&self) -> &[Cell] {
+        &self.list
+    }
+
+    pub(crate) fn get(&self, id: CellId) -> Option<&Cell> {
+        self.list.iter().find(|cell| cell.id == id)
+    }
+
+    /// Gives the cell that the event comes from.
+    pub(super) fn apply(&mut self, event: &Event) -> Option<CellId> {
+        let origin = event.origin()?;
+        let known = (self.list.iter()).position(|cell| cell.origin.cell_key == origin.cell_key);
+        let index = match (known, event) {
+            (Some(index), _) => index,
+            // A message that times out names a cell that may have gone, and even come back.
+            (None, Event::Message(heard)) if !heard.message.complete => {
+                let same = |cell: &&Cell| cell.origin.identity == origin.identity;
+                return self
+                    .list
+                    .iter()
+                    .find(same)
+                    .or(self.list.first())
+                    .map(|cell| cell.id);
+            }
+            (None, _) => self.admit(origin),
+        };
+        let cell = &mut self.list[index];
+        let (id, was_gone) = (cell.id, cell.is_gone());
+        cell.origin = *origin;
+        cell.apply(event);
+        if known.is_none() || cell.is_gone() != was_gone {
+            let order = |cell: &Cell| (cell.is_gone(), cell.hz().map(|hz| hz as i64));
+            self.list.sort_by_key(order);
+        }
+        Some(id)
+    }
+
+    fn admit(&mut self, origin: &Origin) -> usize {
+        if let Some(index) = self.list.iter().position(|cell| cell.is_back_as(origin)) {
+            let cell = &mut self.list[index];
+            // The receiver counts afresh, and the old period is over.
+            cell.blocks = VecDeque::from([(0, 0)]);
+            (cell.lost, cell.basic.period, cell.extended.period) = (None, None, None);
+            return index;
+        }
+        super::make_room(&mut self.list, MOST_CELLS, |cell| cell.origin.time);
+        self.issued += 1;
+        self.list.push(Cell::new(CellId(self.issued), *origin));
+        self.list.len() - 1
+    }
+}

@@ -1,0 +1,79 @@
+//! What has happened, in words.
+
+use std::collections::VecDeque;
+
+use cbrx_receiver::Event;
+use cbrx_receiver::event::RadioState;
+use jiff::Timestamp;
+
+const MOST_LINES: usize = 1000;
+const MOST_CHARACTERS: usize = 500;
+
+/// How much a line of the log matters.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Level {
+    /// All is well.
+    Note,
+    /// The user may want to mend something.
+    Warning,
+    /// Something has failed.
+    Error,
+}
+
+#[derive(Debug)]
+pub(crate) struct LogLine {
+    pub(crate) time: Timestamp,
+    pub(crate) level: Level,
+    pub(crate) text: String,
+    /// How often it came in a row.
+    pub(crate) count: u64,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Log {
+    /// Oldest first.
+    pub(crate) lines: VecDeque<LogLine>,
+    /// How many lines have been dropped from the front.
+    pub(crate) dropped: usize,
+    /// Warnings and errors since the log was last looked at.
+    pub(crate) unread: usize,
+}
+
+impl Log {
+    pub(crate) fn push(&mut self, time: Timestamp, level: Level, text: &str) {
+        let text: String = text.chars().take(MOST_CHARACTERS).collect();
+        if let Some(last) = self.lines.back_mut().filter(|last| last.text == text) {
+            (last.time, last.count) = (time, last.count + 1);
+            return;
+        }
+        if self.lines.len() == MOST_LINES {
+            self.lines.pop_front();
+            self.dropped += 1;
+        }
+        self.unread += usize::from(level > Level::Note);
+        self.lines.push_back(LogLine {
+            time,
+            level,
+            text,
+            count: 1,
+        });
+    }
+
+    pub(super) fn note(&mut self, event: &Event) {
+        let level = match event {
+            _ if event.is_routine() => return,
+            // These have views of their own, and would drown the rest.
+            Event::Schedule(_) => return,
+            Event::Radio(radio) => match radio.state {
+                RadioState::Scanning => return,
+                RadioState::Lost => Level::Error,
+                RadioState::Overflow => Level::Warning,
+                _ => Level::Note,
+            },
+            Event::Warning(_) | Event::OutOfBand(_) | Event::Slot(_) => Level::Warning,
+            _ => Level::Note,
+        };
+        self.push(event.time(), level, &event.to_string());
+    }
+}

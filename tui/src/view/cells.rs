@@ -1,0 +1,197 @@
+//! The table of cells.
+
+use cbrx_l1::{CbchKind, Channel};
+use cbrx_receiver::event::{CbchPlace, Diagnosis, LostReason};
+use ratatui::layout::Rect;
+use ratatui::text::{Line, Span};
+
+use super::canvas::{Canvas, Ink};
+use super::table::{Column, Window};
+use super::{stage, words};
+use crate::controls::Controls;
+use crate::state::State;
+use crate::state::cells::Cell;
+use crate::state::slots::Slots;
+use crate::theme::Tone;
+
+#[derive(Clone, Copy)]
+enum Field {
+    Arfcn,
+    Frequency,
+    Operator,
+    Network,
+    Identity,
+    Area,
+    Level,
+    Snr,
+    Meter,
+    Loss,
+    Cbch,
+    Slots,
+}
+
+const COLUMNS: [Column<Field>; 12] = [
+    Column::number(Field::Arfcn, "ARFCN", 5),
+    Column::number(Field::Frequency, "MHz", 6).needs(130),
+    Column::text(Field::Operator, "Operator", 15),
+    Column::text(Field::Network, "PLMN", 7).needs(145),
+    Column::text(Field::Identity, "LAC/CI", 11).needs(160),
+    Column::text(Field::Area, "Area", 14).needs(110),
+    Column::number(Field::Level, "dBFS", 4).needs(66),
+    Column::number(Field::Snr, "SNR", 3),
+    Column::text(Field::Meter, "", 4).needs(90),
+    Column::number(Field::Loss, "Loss", 4).needs(48),
+    Column::text(Field::Cbch, "CBCH", 19).needs(72),
+    Column::rest(Field::Slots, "Recent slots"),
+];
+
+/// An audit counts a cell as heard well up to this loss.
+const HIGH_LOSS: f32 = 0.2;
+
+/// A row for each cell, and one more if its extended CBCH is in use.
+pub(super) fn rows(state: &State) -> Vec<(&Cell, Channel)> {
+    let channels = |cell: &Cell| {
+        [
+            Some(Channel::Basic),
+            cell.extended.used.then_some(Channel::Extended),
+        ]
+    };
+    let rows = |cell| {
+        channels(cell)
+            .into_iter()
+            .flatten()
+            .map(move |channel| (cell, channel))
+    };
+    state.cells.all().iter().flat_map(rows).collect()
+}
+
+pub(super) fn draw(canvas: &mut Canvas, area: Rect, state: &State, controls: &Controls) {
+    let ink = canvas.ink;
+    let inside = canvas.panel(area, "Cells");
+    let Some(selected) = controls.selected_cell(state) else {
+        return stage::draw(canvas, inside, state);
+    };
+    canvas.note(area, "Cells", words::legend(ink).into());
+    let description = ink.fit(
+        Tone::Faint,
+        &describe(selected),
+        inside.width.saturating_sub(2),
+    );
+    canvas.footer(area, Line::from_iter([" ".into(), description, " ".into()]));
+
+    let rows = rows(state);
+    let index = rows
+        .iter()
+        .position(|row| row.0.id == selected.id)
+        .unwrap_or(0);
+    let window = Window::around(index, rows.len(), inside);
+    canvas.table(inside, &COLUMNS, window, |row, field, width| {
+        match (rows[row], field) {
+            ((cell, Channel::Basic), Field::Slots) => slots(ink, cell, width),
+            ((cell, Channel::Basic), _) => value(ink, cell, field, width),
+            ((cell, _), Field::Slots) if cell.lost.is_none() => strip(ink, &cell.extended, width),
+            (_, Field::Operator) => ink.span(Tone::Faint, "╰ extended CBCH").into(),
+            _ => Line::default(),
+        }
+    });
+}
+
+fn value(ink: Ink, cell: &Cell, field: Field, width: u16) -> Line<'static> {
+    let identity = cell.origin.identity;
+    let heard = cell.lost.is_none_or(|reason| reason == LostReason::Ended);
+    let mut tone = if heard { Tone::Plain } else { Tone::Faint };
+    let text = match field {
+        Field::Arfcn => Some(words::carrier(&cell.origin)),
+        Field::Frequency => cell
+            .origin
+            .frequency_hz
+            .map(|hz| format!("{:.1}", hz / 1e6)),
+        Field::Operator => words::operator(cell),
+        Field::Network => identity.map(|id| id.plmn.to_string()),
+        Field::Identity => identity.map(|id| format!("{}/{}", id.lac, id.ci)),
+        Field::Area => cell.area_name.clone(),
+        Field::Level => Some(format!("{:.0}", cell.level_dbfs)),
+        Field::Snr => Some(format!("{:.0}", cell.snr_db)),
+        Field::Meter if heard => return meter(ink, cell.snr_db),
+        Field::Loss => cell.loss().map(|loss| {
+            if heard && loss > 0.0 {
+                tone = if loss > HIGH_LOSS {
+                    Tone::Bad
+                } else {
+                    Tone::Caution
+                };
+            }
+            format!("{:.0}%", 100.0 * loss)
+        }),
+        Field::Cbch => cell.cbch.as_ref().map(|cbch| place(cbch, cell)),
+        Field::Meter | Field::Slots => None,
+    };
+    Line::from_iter(text.map(|text| ink.fit(tone, &text, width)))
+}
+
+/// Bars as on a phone.
+pub(super) fn meter(ink: Ink, snr_db: f32) -> Line<'static> {
+    let tone = match snr_db {
+        ..5.0 => Tone::Bad,
+        ..10.0 => Tone::Caution,
+        _ => Tone::Good,
+    };
+    let bars = [("▂", f32::MIN), ("▄", 5.0), ("▆", 10.0), ("█", 20.0)];
+    let lit = bars.into_iter().filter(|bar| snr_db >= bar.1);
+    ink.span(tone, lit.map(|bar| bar.0).collect::<String>())
+        .into()
+}
+
+/// As in `SDCCH/8 TS1 hop 4`, or `SDCCH/8 TS1 on 22` for another carrier than the BCCH's.
+fn place(cbch: &CbchPlace, cell: &Cell) -> String {
+    let kind = match cbch.kind {
+        CbchKind::Sdcch4 => "SDCCH/4",
+        CbchKind::Sdcch8 => "SDCCH/8",
+    };
+    let carriers = match cbch.arfcns[..] {
+        [] if cbch.hsn.is_some() => " hop".to_owned(),
+        [arfcn] if cell.origin.arfcn.is_some_and(|own| own != arfcn) => format!(" on {arfcn}"),
+        [] | [_] => String::new(),
+        _ => format!(" hop {}", cbch.arfcns.len()),
+    };
+    format!("{kind} TS{}{carriers}", cbch.timeslot)
+}
+
+/// The strip of its basic CBCH, or why there is none.
+fn slots(ink: Ink, cell: &Cell, width: u16) -> Line<'static> {
+    let (tone, why) = match (cell.lost, cell.diagnosis) {
+        (Some(LostReason::Lock), _) => (Tone::Bad, "lock lost"),
+        (Some(LostReason::Retuned), _) => (Tone::Faint, "tuned away"),
+        (Some(LostReason::Vanished | LostReason::Replaced), _) => (Tone::Faint, "gone"),
+        (_, Diagnosis::NoSystemInformation) => (Tone::Faint, "reading the BCCH"),
+        (_, Diagnosis::NoCbch) => (Tone::Faint, "no CBCH"),
+        (_, Diagnosis::CbchOutOfBand) => (Tone::Caution, "CBCH out of band"),
+        _ => return strip(ink, &cell.basic, width),
+    };
+    ink.fit(tone, why, width).into()
+}
+
+/// The latest slot is at the right.
+fn strip(ink: Ink, slots: &Slots, width: u16) -> Line<'static> {
+    let marks = slots
+        .marks
+        .iter()
+        .skip(slots.marks.len().saturating_sub(width.into()));
+    marks
+        .map(|&mark| words::mark(ink, mark))
+        .collect::<Vec<Span>>()
+        .into()
+}
+
+/// What the columns have no room for.
+fn describe(cell: &Cell) -> String {
+    let origin = &cell.origin;
+    let parts = [
+        origin
+            .identity
+            .map(|id| format!("{} LAC {} CI {}", id.plmn, id.lac, id.ci)),
+        origin.bsic.map(|bsic| format!("BSIC {bsic}")),
+        cell.cbch.as_ref().map(ToString::to_string),
+    ];
+    Vec::from_iter(parts.into_iter().flatten()).join(" · ")
+}

@@ -1,0 +1,59 @@
+//! Channels: the band, its cells, and on a tall screen the latest messages.
+
+use ratatui::layout::Rect;
+
+use super::canvas::{Canvas, split_rows};
+use super::{cells, messages, spectrum, stage};
+use crate::controls::Controls;
+use crate::state::State;
+use crate::state::cells::Cell;
+
+/// The least rows of each panel, with its frame.
+const SPECTRUM_ROWS: u16 = 7;
+const CELLS_ROWS: u16 = 5;
+const STAGE_ROWS: u16 = 4;
+/// Below this height the latest messages are left to their own view.
+const TALL: u16 = 26;
+
+pub(super) fn draw(canvas: &mut Canvas, area: Rect, state: &State, controls: &Controls) {
+    let selected = controls.selected_cell(state);
+    let radio = state.radios.covering(selected.and_then(Cell::hz));
+    let waterfall = radio.and_then(|radio| radio.waterfall.as_ref());
+    let waterfall = waterfall.filter(|_| area.height >= SPECTRUM_ROWS + CELLS_ROWS);
+
+    let waiting = state.messages.all().is_empty() && selected.is_some();
+    let mut latest_rows = match area.height {
+        TALL.. => area.height * 3 / 10,
+        18.. if waiting => STAGE_ROWS,
+        _ => 0,
+    };
+    let room = area.height - latest_rows;
+    let wanted = match selected {
+        Some(_) => cells::rows(state).len().min(200) as u16 + 3,
+        None => 7,
+    };
+    let cells_rows = match waterfall {
+        Some(_) => wanted
+            .max(CELLS_ROWS)
+            .min(room - SPECTRUM_ROWS.max(room / 3)),
+        None if latest_rows > 0 => wanted.min(room),
+        None => room,
+    };
+    if waterfall.is_none() {
+        latest_rows = area.height - cells_rows;
+    }
+
+    let (top, rest) = split_rows(area, area.height - cells_rows - latest_rows);
+    let (middle, bottom) = split_rows(rest, cells_rows);
+    if let Some(waterfall) = waterfall {
+        spectrum::draw(canvas, top, waterfall, state, selected);
+    }
+    cells::draw(canvas, middle, state, controls);
+    if !bottom.is_empty() {
+        let inside = canvas.panel(bottom, "Latest messages");
+        match waiting {
+            true => stage::draw(canvas, inside, state),
+            false => messages::latest(canvas, inside, state),
+        }
+    }
+}

@@ -1,0 +1,44 @@
+//! What fills a panel that has nothing to show: how far reception has got.
+
+use std::cmp::Ordering;
+
+use ratatui::layout::Rect;
+use ratatui::text::Line;
+
+use super::canvas::Canvas;
+use crate::state::State;
+use crate::state::stage::Stage;
+use crate::theme::Tone;
+
+pub(super) fn draw(canvas: &mut Canvas, area: Rect, state: &State) {
+    let ink = canvas.ink;
+    let (waiting, words) = Stage::of(state);
+    let step = |(stage, name): (Stage, &str)| match stage.cmp(&waiting) {
+        Ordering::Less => ink.span(Tone::Good, format!(" ✓ {name} ")),
+        Ordering::Equal if state.summary.is_some() => {
+            ink.badge(Tone::Caution, &format!("× {name}"))
+        }
+        Ordering::Equal => ink.badge(Tone::Accent, &format!("{name}…")),
+        Ordering::Greater => ink.span(Tone::Faint, format!(" ○ {name} ")),
+    };
+    let mut steps = Line::from_iter(
+        Stage::ALL
+            .into_iter()
+            .flat_map(|stage| [step(stage), " ".into()]),
+    );
+    if steps.width() > area.width.into() {
+        steps = Line::from_iter(
+            Stage::ALL
+                .into_iter()
+                .filter(|stage| stage.0 == waiting)
+                .map(step),
+        );
+    }
+    let words = ink.wrap(Tone::Plain, words.trim_end(), area.width.min(100));
+    let spare = usize::from(area.height).saturating_sub(words.len());
+    let lines = [steps, Line::default()]
+        .into_iter()
+        .take(spare)
+        .chain(words);
+    canvas.centred(area, lines.collect());
+}
