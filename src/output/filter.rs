@@ -25,10 +25,15 @@ pub(crate) struct Filter {
 }
 
 impl Filter {
+    /// Whether it holds anything back.
+    pub(super) fn is_set(&self) -> bool {
+        !self.ids.is_empty() || self.alerts_only || !self.languages.is_empty()
+    }
+
     pub(super) fn apply(&self, output: Box<dyn Output>) -> Box<dyn Output> {
-        match self.ids.is_empty() && !self.alerts_only && self.languages.is_empty() {
-            true => output,
-            false => Box::new(Filtered(self.clone(), output)),
+        match self.is_set() {
+            true => Box::new(Filtered(self.clone(), output)),
+            false => output,
         }
     }
 

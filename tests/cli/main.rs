@@ -5,3 +5,4 @@ mod common;
 mod decode;
 mod manual;
 mod outputs;
+mod tui;
