@@ -8,6 +8,7 @@ use std::fmt::Display;
 use std::io::Read;
 
 use anyhow::{Context, Result, bail};
+use cbrx_cbs::Mcc;
 use cbrx_receiver::{Event, Pasted};
 use tracing::warn;
 
@@ -20,7 +21,7 @@ use crate::{exit, stop};
 const EXAMPLES: &str = "\
 Examples:
   cbrx decode c00000320111d4e2940a
-  cbrx decode modem.log --json
+  cbrx decode modem.log --mcc 204 --json
   cbrx decode pages.txt --save-content payloads
   cbrx decode < /dev/ttyUSB2";
 
@@ -35,6 +36,10 @@ pub(crate) struct Args {
     #[arg(value_name = "HEX|FILE")]
     inputs: Vec<OsString>,
 
+    /// The country that the pages came from, such as 204, for its own meanings of alerts
+    #[arg(long)]
+    mcc: Option<Mcc>,
+
     #[command(flatten, next_help_heading = "Output")]
     print: PrintFlags,
 
@@ -47,14 +52,15 @@ pub(crate) struct Args {
 
 pub(crate) fn run(args: Args) -> Result<()> {
     let sources = Source::all(&args.inputs)?;
-    let pasted = Pasted::new(args.monitor.settings()?);
+    let mut settings = args.monitor.settings()?;
+    settings.country = args.mcc;
     let flags = OutputFlags {
         print: args.print,
         content: args.content,
         ..Default::default()
     };
     let mut decoder = Decoder {
-        pasted,
+        pasted: Pasted::new(settings),
         outputs: Outputs::open(&flags, Job::Decode)?,
         events: Vec::new(),
     };

@@ -77,6 +77,16 @@ fn blocks_make_pages_and_schedules() {
 }
 
 #[test]
+fn a_country_gives_its_own_meanings() {
+    let home = Home::new();
+    let category = |flag| {
+        home.events(&format!("decode 401011130111d4e2940a {flag}"))[0]["alert"]["category"].clone()
+    };
+    assert_eq!([category(""), category("--mcc 204")], ["extreme", "other"]);
+    home.run("decode --mcc 20").failed(2, "three digits");
+}
+
+#[test]
 fn wrong_inputs_are_named() {
     let home = Home::new();
     home.write(
