@@ -61,6 +61,8 @@ pub struct Settings {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Description {
+    /// The address that names just this radio.
+    pub address: Address,
     /// What kind of radio it is, for people.
     pub label: String,
     /// The format of its samples.
@@ -146,8 +148,8 @@ pub enum Report {
 pub struct Radio {
     description: Description,
     reports: Receiver<Report>,
-    /// Centres to tune to. The thread ends when this is dropped.
-    centres: Option<Sender<f64>>,
+    /// Centres to tune to, or `None` to rest. The thread ends when this is dropped.
+    centres: Option<Sender<Option<f64>>>,
 }
 
 impl Radio {
@@ -173,11 +175,20 @@ impl Radio {
     /// Asks for a new centre frequency. Samples of the old one come until [`Report::Tuned`].
     pub fn tune(&self, centre_hz: f64) -> Result<(), Error> {
         self.description.check_centre(centre_hz)?;
+        self.ask(Some(centre_hz));
+        Ok(())
+    }
+
+    /// Stops the samples until the next [`tune`](Self::tune). The device stays open.
+    pub fn rest(&self) {
+        self.ask(None);
+    }
+
+    fn ask(&self, centre_hz: Option<f64>) {
         if let Some(centres) = &self.centres {
             // If the thread has died, the end of `reports` says so.
             let _ = centres.send(centre_hz);
         }
-        Ok(())
     }
 
     /// The queue of reports. It holds up to 2 s or 128 MB of samples; beyond that they are

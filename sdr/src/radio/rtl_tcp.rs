@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use cbrx_dsp::SampleFormat;
 
-use super::address::Server;
+use super::address::{Address, Kind, Server};
 use super::driver::{Driver, Flow, READ_WAIT};
 use super::gain::Steps;
 use super::rtl::{self, Tuner};
@@ -69,6 +69,7 @@ impl RtlTcp {
             stream,
             tuner,
             description: Description {
+                address: Address(Kind::RtlTcp(server.clone())),
                 label,
                 format: SampleFormat::Cu8,
                 rate,

@@ -34,7 +34,7 @@ pub(super) fn spawn(
     driver: Box<dyn Driver>,
     address: Address,
     mut settings: Settings,
-) -> Result<(Sender<f64>, Receiver<Report>), Error> {
+) -> Result<(Sender<Option<f64>>, Receiver<Report>), Error> {
     let (tune, centres) = crossbeam_channel::bounded(QUEUE_REPORTS);
     let (reports, queue) = crossbeam_channel::bounded(QUEUE_REPORTS);
     // Tunings are planned for this rate, so a reopened radio must keep it.
@@ -70,7 +70,7 @@ impl From<Error> for End {
 struct Worker {
     address: Address,
     settings: Settings,
-    centres: Receiver<f64>,
+    centres: Receiver<Option<f64>>,
     reports: Sender<Report>,
     /// The centre that was last asked for.
     centre_hz: Option<f64>,
@@ -104,7 +104,7 @@ impl Worker {
             self.wait = (self.wait * 2).min(LONGEST_WAIT);
             loop {
                 match self.centres.recv_deadline(deadline) {
-                    Ok(centre_hz) => self.centre_hz = Some(centre_hz),
+                    Ok(centre_hz) => self.centre_hz = centre_hz,
                     Err(RecvTimeoutError::Timeout) => break,
                     Err(RecvTimeoutError::Disconnected) => return None,
                 }
@@ -127,7 +127,7 @@ impl Worker {
 
 /// What becomes of the samples that arrive.
 enum Phase {
-    /// They are thrown away: no centre has been asked for yet.
+    /// They are thrown away: no centre is wanted.
     Untuned,
     /// They are thrown away until they were taken after `until`.
     Settling { tuning: Tuning, until: f64 },
@@ -174,7 +174,8 @@ impl<'a> Stream<'a> {
         let mut heard = Instant::now();
         loop {
             match self.worker.centres.try_recv() {
-                Ok(centre_hz) => {
+                Ok(None) => (self.worker.centre_hz, self.phase) = (None, Phase::Untuned),
+                Ok(Some(centre_hz)) => {
                     self.tune(centre_hz)?;
                     // Some radios take seconds to calibrate.
                     heard = Instant::now();

@@ -70,6 +70,7 @@ impl Soapy {
         Ok(Self {
             stream,
             description: Description {
+                address: found.address,
                 label: front_end.label.clone(),
                 format,
                 rate,
