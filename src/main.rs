@@ -10,16 +10,15 @@ mod logging;
 mod output;
 mod pace;
 mod progress;
+mod radios;
 mod reception;
 mod settings_file;
 mod stop;
 
 use std::process::ExitCode;
 
-use clap::Parser;
-
 fn main() -> ExitCode {
-    let cli = commands::Cli::parse();
+    let cli = config::parse();
     logging::start(&cli.logging);
     exit::status(cli.command.run())
 }

@@ -1,0 +1,238 @@
+//! Keeps the radios on the cells that matter, and moves them when a CBCH moves.
+
+use std::time::Duration;
+
+use anyhow::Result;
+use cbrx_l1::Arfcn;
+
+use super::plan::{Aperture, Plan, Rotation, Target};
+use super::{Session, Survey, Unit, megahertz};
+use crate::exit;
+
+/// After this many seconds of signal with no cell in it, the band is worth a new scan.
+const SILENCE: f64 = 120.0;
+/// The most cells that a warning names.
+const MOST_NAMED: usize = 12;
+
+/// What the radios are to listen to.
+pub(crate) enum Assignment {
+    /// These centres, whatever is there.
+    Centres(Vec<f64>),
+    /// The cells on these carriers.
+    Carriers(Vec<f64>),
+    /// The best of the cells in the survey.
+    Surveyed,
+}
+
+impl Assignment {
+    /// The one centre for a radio that stays put. It fails if that cannot hold everything.
+    pub(crate) fn only_centre(&self, unit: &Unit) -> Result<f64> {
+        let (units, survey) = (std::slice::from_ref(unit), Survey::default());
+        let plan = self.first_plan(units, &survey, false)?;
+        let targets = self.targets(&survey);
+        if !targets
+            .iter()
+            .all(|target| plan.holds(&[unit.aperture()], target))
+        {
+            let rate = megahertz(Aperture::rate_for(
+                targets.iter().map(|target| target.bcch_hz),
+            ));
+            return Err(exit::usage(format!(
+                "those ARFCNs need `--rate {rate}M` or more"
+            )));
+        }
+        Ok(plan.rotas[0][0])
+    }
+
+    fn targets(&self, survey: &Survey) -> Vec<Target> {
+        match self {
+            Self::Centres(_) => Vec::new(),
+            Self::Surveyed => survey.targets().collect(),
+            Self::Carriers(carriers) => Vec::from_iter(carriers.iter().map(|&bcch_hz| {
+                let known = survey.targets().find(|target| target.bcch_hz == bcch_hz);
+                known.unwrap_or(Target {
+                    bcch_hz,
+                    ..Target::default()
+                })
+            })),
+        }
+    }
+
+    fn rotation(&self, rotates: bool) -> Rotation {
+        match self {
+            _ if !rotates => Rotation::None,
+            Self::Surveyed => Rotation::Cbchs,
+            _ => Rotation::All,
+        }
+    }
+
+    /// Fails if the radios cannot do it. That is best known before any output is opened.
+    pub(crate) fn check(&self, units: &[Unit], rotates: bool) -> Result<()> {
+        self.first_plan(units, &Survey::default(), rotates)
+            .map(drop)
+    }
+
+    fn first_plan(&self, units: &[Unit], survey: &Survey, rotates: bool) -> Result<Plan> {
+        if let Self::Centres(centres) = self {
+            return deal(centres, units, rotates);
+        }
+        let (apertures, targets) = (apertures(units), self.targets(survey));
+        let is_beyond = |target: &&Target| !apertures.iter().any(|one| one.reaches(target.bcch_hz));
+        if let (Self::Carriers(_), Some(target)) = (self, targets.iter().find(is_beyond)) {
+            units[0].description().check_centre(target.bcch_hz)?;
+        }
+        Ok(Plan::new(&apertures, &targets, self.rotation(rotates)))
+    }
+}
+
+fn apertures(units: &[Unit]) -> Vec<Aperture> {
+    units.iter().map(Unit::aperture).collect()
+}
+
+/// Deals centres out to the radios in order.
+fn deal(centres: &[f64], units: &[Unit], rotates: bool) -> Result<Plan> {
+    if centres.len() < units.len() || (centres.len() > units.len() && !rotates) {
+        return Err(exit::usage(
+            "give one --freq for each --device; `live --dwell` can take more of them in turn",
+        ));
+    }
+    let mut rotas = vec![Vec::new(); units.len()];
+    for (&centre_hz, radio) in centres.iter().zip((0..units.len()).cycle()) {
+        units[radio].description().check_centre(centre_hz)?;
+        rotas[radio].push(centre_hz);
+    }
+    Ok(Plan { rotas })
+}
+
+/// Listens until the session ends or, for cells from a survey, until all have fallen silent.
+/// With a `dwell`, each radio takes its tunings in turn for that long.
+pub(crate) fn follow(
+    session: &mut Session,
+    assignment: &Assignment,
+    dwell: Option<Duration>,
+) -> Result<()> {
+    let apertures = apertures(session.units());
+    let mut plan = assignment.first_plan(session.units(), session.survey(), dwell.is_some())?;
+    let mut revision = session.survey().revision();
+    let mut complaint = None;
+    let mut is_news = true;
+    adopt(session, &plan)?;
+    session.reset_silence();
+
+    while session.is_running() {
+        if is_news {
+            let targets = assignment.targets(session.survey());
+            let other = Plan::new(&apertures, &targets, assignment.rotation(dwell.is_some()));
+            // Retuning costs a slot or two, so it takes a plan that is plainly better.
+            let cbchs = |plan: &Plan| {
+                let held = targets
+                    .iter()
+                    .filter(|target| plan.holds(&apertures, target));
+                held.filter(|target| target.has_cbch()).count()
+            };
+            if cbchs(&other) > cbchs(&plan) {
+                plan = other;
+                adopt(session, &plan)?;
+            }
+            let named = matches!(assignment, Assignment::Carriers(_));
+            let left_out = left_out(&plan, &apertures, &targets, named);
+            if let Some(text) = left_out.clone().filter(|_| left_out != complaint) {
+                session.warn(text);
+            }
+            complaint = left_out;
+        }
+        if let Some(dwell) = dwell {
+            rotate(session, &plan, dwell)?;
+        }
+        // A silent tuning says nothing of those that have yet to take their turn.
+        let turns = plan.rotas.iter().map(Vec::len).max().unwrap_or(0);
+        let round = dwell.unwrap_or_default().as_secs_f64() * turns as f64;
+        if matches!(assignment, Assignment::Surveyed) && session.silence() > SILENCE + round {
+            session.warn("no cell has been heard for two minutes; scanning again".into());
+            break;
+        }
+        session.receive()?;
+        is_news = std::mem::replace(&mut revision, session.survey().revision()) != revision;
+    }
+    Ok(())
+}
+
+/// Sends each radio to the first of its tunings, unless it is listening at one of them already.
+fn adopt(session: &mut Session, plan: &Plan) -> Result<()> {
+    for (radio, rota) in plan.rotas.iter().enumerate() {
+        let unit = session.unit_mut(radio);
+        match (rota.first(), unit.listening_hz()) {
+            (Some(_), Some(hz)) if rota.contains(&hz) => {}
+            (Some(&first), _) => unit.tune(first)?,
+            (None, _) => {
+                tracing::info!("{} is not needed: the other radios hold all", unit.name());
+                session.rest(radio);
+            }
+        }
+        if rota.len() > 1 {
+            let centres = Vec::from_iter(rota.iter().map(|&hz| megahertz(hz).to_string()));
+            let name = session.units()[radio].name();
+            tracing::info!("{name} takes {} MHz in turn", centres.join(", "));
+        }
+    }
+    Ok(())
+}
+
+fn rotate(session: &mut Session, plan: &Plan, dwell: Duration) -> Result<()> {
+    for (radio, rota) in plan.rotas.iter().enumerate() {
+        let unit = session.unit_mut(radio);
+        if rota.len() > 1 && (unit.listened() >= dwell.as_secs_f64() || unit.is_refusing()) {
+            let turn = rota.iter().position(|&hz| Some(hz) == unit.listening_hz());
+            unit.tune(rota[turn.map_or(0, |turn| turn + 1) % rota.len()])?;
+        }
+    }
+    Ok(())
+}
+
+/// Says which CBCHs the plan does not hold, and what would. If the user `named` the targets,
+/// those with no known CBCH count too.
+fn left_out(
+    plan: &Plan,
+    apertures: &[Aperture],
+    targets: &[Target],
+    named: bool,
+) -> Option<String> {
+    let matter = || targets.iter().filter(|target| named || target.has_cbch());
+    let missed: Vec<_> = matter()
+        .filter(|target| !plan.holds(apertures, target))
+        .collect();
+    if missed.is_empty() {
+        return None;
+    }
+    let arfcns = missed.iter().filter_map(|target| Arfcn::at(target.bcch_hz));
+    let mut arfcns: Vec<_> = arfcns.map(|arfcn| arfcn.to_string()).collect();
+    if arfcns.len() > MOST_NAMED {
+        arfcns.splice(
+            MOST_NAMED..,
+            [format!("and {} more", missed.len() - MOST_NAMED)],
+        );
+    }
+
+    let fits_alone = |target: &&Target| {
+        let alone = Plan::new(apertures, std::slice::from_ref(target), Rotation::None);
+        alone.holds(apertures, target)
+    };
+    let rate = megahertz(Aperture::rate_for(matter().flat_map(Target::carriers)));
+    let widest = missed
+        .iter()
+        .map(|target| Aperture::rate_for(target.carriers()));
+    let cure = if !missed.iter().any(fits_alone) {
+        let rate = megahertz(widest.fold(0.0, f64::max));
+        format!("Its carriers lie too far apart: that takes a radio with `--rate {rate}M`")
+    } else if rate <= 61.44 {
+        format!(
+            "Add `--dwell 30` to take turns, another `--device`, or a radio with `--rate {rate}M`"
+        )
+    } else {
+        "Add `--dwell 30` to take turns, or another `--device`".into()
+    };
+    Some(format!(
+        "the tuning leaves out the CBCH of ARFCN {}. {cure}",
+        arfcns.join(", ")
+    ))
+}

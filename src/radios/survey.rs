@@ -1,0 +1,98 @@
+//! The cells that have been heard, by their carrier.
+
+use std::collections::BTreeMap;
+
+use cbrx_l1::{Arfcn, Band};
+use cbrx_receiver::Event;
+use cbrx_receiver::event::{CellEvent, LostReason, Origin, SyncEvent};
+
+use super::plan::Target;
+
+/// A cell, and the gain at which its level was measured.
+pub(crate) struct Sighting {
+    pub(crate) cell: CellEvent,
+    pub(crate) gain_db: Option<f64>,
+}
+
+/// It holds at most one entry for each GSM carrier, so about a thousand.
+#[derive(Default)]
+pub(crate) struct Survey {
+    cells: BTreeMap<u64, Sighting>,
+    /// Carriers in synchronisation that have yet to say who they are and where their CBCH is.
+    unread: BTreeMap<u64, SyncEvent>,
+    revision: u64,
+}
+
+impl Survey {
+    pub(super) fn observe(&mut self, event: &Event, gain_db: Option<f64>) {
+        let Some(hz) = event.origin().and_then(key) else {
+            return;
+        };
+        match event {
+            Event::Sync(sync) if !self.cells.contains_key(&hz) => {
+                self.unread.insert(hz, sync.clone());
+            }
+            // It may have been what was still on its way from the tuning before.
+            Event::Lost(lost) if matches!(lost.reason, LostReason::Lock | LostReason::Vanished) => {
+                self.unread.remove(&hz);
+            }
+            Event::Cell(cell) => {
+                let known = self.cells.get(&hz).map(|known| &known.cell.cbch);
+                self.revision += u64::from(known != Some(&cell.cbch));
+                if cell
+                    .cbch
+                    .as_ref()
+                    .is_none_or(|cbch| !cbch.arfcns.is_empty())
+                {
+                    self.unread.remove(&hz);
+                }
+                let cell = cell.clone();
+                self.cells.insert(hz, Sighting { cell, gain_db });
+            }
+            _ => {}
+        }
+    }
+
+    /// It goes up when a cell is found, or its CBCH changes.
+    pub(super) fn revision(&self) -> u64 {
+        self.revision
+    }
+
+    /// From the lowest frequency up.
+    pub(crate) fn cells(&self) -> impl Iterator<Item = &Sighting> {
+        self.cells.values()
+    }
+
+    pub(crate) fn unread(&self) -> impl Iterator<Item = &SyncEvent> {
+        self.unread.values()
+    }
+
+    pub(crate) fn has_cbch(&self) -> bool {
+        self.cells().any(|seen| seen.cell.cbch.is_some())
+    }
+
+    pub(super) fn targets(&self) -> impl Iterator<Item = Target> {
+        self.cells.iter().map(|(&hz, seen)| {
+            let (cell, bcch_hz) = (&seen.cell, hz as f64);
+            // DCS 1800 and PCS 1900 share their numbers, so the cell's own band is asked first.
+            let frequency = |&arfcn: &Arfcn| {
+                let own = Band::at(bcch_hz).and_then(|band| band.downlink_hz(arfcn));
+                own.or(arfcn.downlink_hz())
+            };
+            let arfcns = cell.cbch.iter().flat_map(|cbch| &cbch.arfcns);
+            Target {
+                bcch_hz,
+                cbch_hz: arfcns.filter_map(frequency).collect(),
+                network: cell.origin.identity.map(|id| id.plmn),
+                snr_db: cell.snr_db,
+            }
+        })
+    }
+}
+
+fn key(origin: &Origin) -> Option<u64> {
+    origin
+        .arfcn
+        .and(origin.frequency_hz)
+        .map(|hz| hz.round() as u64)
+}

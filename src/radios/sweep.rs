@@ -1,0 +1,225 @@
+//! Steps the radios across a band, staying at each centre only as long as it takes.
+
+use std::collections::VecDeque;
+use std::time::Duration;
+
+use anyhow::{Result, bail};
+use cbrx_l1::Band;
+
+use super::plan::Aperture;
+use super::{Session, Unit, megahertz};
+use crate::progress::Progress;
+
+/// Seconds in which any carrier worth having is synchronised to: ten SCHs.
+const SEARCH: f64 = 0.5;
+/// Seconds in which a clear carrier has also given SI1, which comes every 1.9 s.
+const READ: f64 = 2.7;
+/// A carrier below this SNR may never be read, so it is waited for only with time in hand.
+const CLEAR_SNR_DB: f32 = 6.0;
+/// The seconds that a step may take on average. GSM 900 has 18 steps at 2.4 MS/s.
+const ALLOWANCE: f64 = 1.15;
+
+/// The bands of public networks, the commonest first.
+const USUAL_BANDS: [Band; 4] = [Band::Gsm900, Band::Gsm850, Band::Dcs1800, Band::Pcs1900];
+
+/// The bands that were `named`, if the radios reach them; or with none, the usual ones that they do.
+pub(crate) fn bands_to_sweep(units: &[Unit], named: &[Band]) -> Result<Vec<Band>> {
+    let is_reached = |&band: &Band| check_reach(units, band).is_ok();
+    let bands = match named {
+        [] => USUAL_BANDS.into_iter().filter(is_reached).collect(),
+        _ => named.to_vec(),
+    };
+    let checked = if bands.is_empty() {
+        &USUAL_BANDS
+    } else {
+        &bands[..]
+    };
+    checked
+        .iter()
+        .try_for_each(|&band| check_reach(units, band))?;
+    Ok(bands)
+}
+
+/// Fails if no radio reaches any of the band.
+fn check_reach(units: &[Unit], band: Band) -> Result<()> {
+    let reaches = |unit: &Unit| band.carriers().any(|(_, hz)| unit.aperture().reaches(hz));
+    if !units.iter().any(reaches) {
+        let (_, lowest_hz) = band.carriers().next().expect("a band has carriers");
+        let beyond = units[0].description().check_centre(lowest_hz);
+        beyond.map_err(|error| anyhow::anyhow!("{band} cannot be scanned: {error}"))?;
+    }
+    Ok(())
+}
+
+/// How a band is swept.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Sweep {
+    /// The least time at each centre.
+    pub(crate) dwell: Duration,
+    /// How long to wait when every radio is lost. `None` waits for ever.
+    pub(crate) patience: Option<Duration>,
+}
+
+/// One radio's part in a sweep.
+struct Lane {
+    aperture: Aperture,
+    /// The carriers that it is listening to; none between steps.
+    carriers: Vec<f64>,
+    /// Seconds that its steps so far have left of their allowance.
+    saved: f64,
+}
+
+impl Sweep {
+    /// Adds the band's cells to the session's survey. The radios share the work.
+    pub(crate) fn run(self, session: &mut Session, band: Band) -> Result<()> {
+        let mut lanes = Vec::from_iter(session.units().iter().map(|unit| Lane {
+            aperture: unit.aperture(),
+            carriers: Vec::new(),
+            saved: 0.0,
+        }));
+        let reached = |&hz: &f64| lanes.iter().any(|lane| lane.aperture.reaches(hz));
+        let mut waiting: VecDeque<_> = band.carriers().map(|(_, hz)| hz).filter(reached).collect();
+        let total = waiting.len();
+        if total < band.carriers().count() {
+            session.warn(format!("the tuner reaches only {total} carriers of {band}"));
+        }
+
+        let progress = Progress::new(&format!("scanning {band}"), Some(total as u64));
+        let mut done = 0;
+        while done < total && session.is_running() {
+            for (radio, lane) in lanes.iter_mut().enumerate() {
+                done += self.end_step(session, radio, lane, &mut waiting);
+                let unit = session.unit_mut(radio);
+                // A radio that refused one centre may take the next.
+                if lane.carriers.is_empty()
+                    && (unit.lost_for().is_none() || unit.is_refusing())
+                    && let Some((centre_hz, carriers)) = take_step(&lane.aperture, &mut waiting)
+                {
+                    unit.step(centre_hz, format!("{band}, {}%", 100 * done / total))?;
+                    lane.carriers = carriers;
+                }
+            }
+            let cells = || format!("cells: {}", session.survey().cells().count());
+            progress.set(done as u64, cells);
+            self.check_patience(session)?;
+            session.receive()?;
+        }
+        Ok(())
+    }
+
+    /// Ends the radio's step if it is over, and returns how many carriers that has dealt with.
+    fn end_step(
+        self,
+        session: &mut Session,
+        radio: usize,
+        lane: &mut Lane,
+        waiting: &mut VecDeque<f64>,
+    ) -> usize {
+        let unit = &session.units()[radio];
+        let (Some(centre_hz), false) = (unit.wanted_hz(), lane.carriers.is_empty()) else {
+            return 0;
+        };
+        let is_working = |unit: &Unit| unit.lost_for().is_none();
+        if unit.is_refusing() {
+            let centre = megahertz(centre_hz);
+            session.warn(format!(
+                "the scan leaves out {centre} MHz, which the radio refuses"
+            ));
+        } else if !is_working(unit) && session.units().iter().any(is_working) {
+            waiting.extend(lane.carriers.drain(..));
+            waiting.make_contiguous().sort_by(f64::total_cmp);
+        } else {
+            let unread = session.survey().unread().filter(|sync| {
+                (sync.origin.frequency_hz).is_some_and(|hz| lane.aperture.holds(centre_hz, hz))
+            });
+            let best_unread = unread.map(|sync| sync.snr_db).reduce(f32::max);
+            if unit.listened() < stay(best_unread, lane.saved).max(self.dwell.as_secs_f64()) {
+                return 0;
+            }
+            lane.saved += ALLOWANCE - unit.listened();
+        }
+        std::mem::take(&mut lane.carriers).len()
+    }
+
+    fn check_patience(self, session: &Session) -> Result<()> {
+        let shortest_loss = session.units().iter().map(Unit::lost_for).min().flatten();
+        match shortest_loss.zip(self.patience) {
+            Some((lost, patience)) if lost > patience => bail!(
+                "the scan is not complete: the radio has been lost for {patience:?}. \
+                 Check its cable or its server"
+            ),
+            _ => Ok(()),
+        }
+    }
+}
+
+/// The seconds to stay at a centre, given the SNR of the best carrier there that is still unread.
+fn stay(best_unread: Option<f32>, saved: f64) -> f64 {
+    match best_unread {
+        None => SEARCH,
+        Some(snr_db) if snr_db >= CLEAR_SNR_DB => READ,
+        Some(_) => (ALLOWANCE + saved).clamp(SEARCH, READ),
+    }
+}
+
+/// Takes the lowest waiting carrier that the radio reaches, and as many more as one tuning holds.
+fn take_step(aperture: &Aperture, waiting: &mut VecDeque<f64>) -> Option<(f64, Vec<f64>)> {
+    let first = waiting.iter().position(|&hz| aperture.reaches(hz))?;
+    let furthest_hz = aperture.centres_for(waiting[first]).last()?;
+    let held = waiting
+        .range(first..)
+        .take_while(|&&hz| aperture.holds(furthest_hz, hz));
+    let carriers: Vec<_> = waiting.drain(first..first + held.count()).collect();
+
+    // If they do not fill the band, they go in its middle, where the filters are flat.
+    let (lowest, highest) = (carriers[0], carriers[carriers.len() - 1]);
+    let off_middle = |hz: &f64| (hz - lowest.midpoint(highest)).abs();
+    let centres = aperture
+        .centres_for(lowest)
+        .filter(|&hz| aperture.holds(hz, highest));
+    Some((
+        centres.min_by(|a, b| off_middle(a).total_cmp(&off_middle(b)))?,
+        carriers,
+    ))
+}
+
+#[cfg(test)]
+mod tests {
+    use cbrx_sdr::radio::Ranges;
+
+    use super::*;
+
+    #[test]
+    fn steps_hold_every_carrier_once() {
+        for (rate, steps) in [(300e3, 174), (1e6, 44), (2.4e6, 18), (6.25e6, 7), (40e6, 1)] {
+            let aperture = Aperture::new(rate, Ranges::default());
+            let band: Vec<_> = Band::Gsm900.carriers().map(|(_, hz)| hz).collect();
+            let mut waiting = VecDeque::from(band.clone());
+            let taken: Vec<_> = std::iter::from_fn(|| take_step(&aperture, &mut waiting)).collect();
+            for (centre, carriers) in &taken {
+                assert!(
+                    carriers
+                        .iter()
+                        .all(|hz| (hz - centre).abs() <= rate / 2.0 - 130e3)
+                );
+            }
+            assert_eq!(taken.len(), steps, "{rate}");
+            assert_eq!(
+                Vec::from_iter(taken.into_iter().flat_map(|step| step.1)),
+                band
+            );
+        }
+    }
+
+    #[test]
+    fn faint_carriers_everywhere_cannot_drag_the_scan_out() {
+        let mut saved = 0.0;
+        for step in 0..18 {
+            let seconds = stay((step > 5).then_some(0.0), saved);
+            assert!(step <= 5 || seconds >= ALLOWANCE - 1e-9);
+            saved += ALLOWANCE - seconds;
+        }
+        assert!(saved.abs() < 1e-9);
+        assert_eq!(stay(Some(20.0), -10.0), READ);
+    }
+}

@@ -1,0 +1,225 @@
+//! One radio in use: its state, and the events that its reports give rise to.
+
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+use cbrx_receiver::event::{RadioEvent, RadioState};
+use cbrx_sdr::radio::{Description, Error, Loss, Radio, Report, Tuning};
+use crossbeam_channel::Receiver;
+use jiff::Timestamp;
+
+use super::plan::Aperture;
+
+/// Every overflow is counted, but a radio has at most one event for them in this time.
+const OVERFLOW_EVENT_INTERVAL: Duration = Duration::from_secs(10);
+
+/// An open radio, and what has become of it.
+pub(crate) struct Unit {
+    radio: Radio,
+    name: String,
+    /// The centre that was last asked for.
+    wanted_hz: Option<f64>,
+    /// The scan's progress, if the last centre is a step of one.
+    step: Option<String>,
+    /// What the samples are now.
+    tuning: Option<Tuning>,
+    /// Seconds of signal from the wanted centre.
+    listened: f64,
+    has_delivered: bool,
+    lost_since: Option<Instant>,
+    /// Refusals of a setting since the last samples. One alone may be a cable being pulled.
+    refusals: u32,
+    overflows: u64,
+    /// When overflows were last told of, and how many there were by then.
+    overflows_told: Option<(Instant, u64)>,
+}
+
+impl Unit {
+    pub(super) fn new(radio: Radio) -> Self {
+        Self {
+            name: radio.description().address.to_string(),
+            radio,
+            wanted_hz: None,
+            step: None,
+            tuning: None,
+            listened: 0.0,
+            has_delivered: false,
+            lost_since: None,
+            refusals: 0,
+            overflows: 0,
+            overflows_told: None,
+        }
+    }
+
+    pub(crate) fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub(crate) fn description(&self) -> &Description {
+        self.radio.description()
+    }
+
+    pub(crate) fn reports(&self) -> &Receiver<Report> {
+        self.radio.reports()
+    }
+
+    pub(super) fn aperture(&self) -> Aperture {
+        Aperture::of(self.description())
+    }
+
+    pub(super) fn wanted_hz(&self) -> Option<f64> {
+        self.wanted_hz
+    }
+
+    /// The wanted centre, unless that is only a step of a scan.
+    pub(super) fn listening_hz(&self) -> Option<f64> {
+        self.wanted_hz.filter(|_| self.step.is_none())
+    }
+
+    pub(super) fn gain_db(&self) -> Option<f64> {
+        self.tuning?.gain_db
+    }
+
+    pub(super) fn overflows(&self) -> u64 {
+        self.overflows
+    }
+
+    pub(super) fn listened(&self) -> f64 {
+        self.listened
+    }
+
+    /// How long it has been since the radio was lost, if no samples have come since.
+    pub(crate) fn lost_for(&self) -> Option<Duration> {
+        self.lost_since.map(|since| since.elapsed())
+    }
+
+    /// Whether it will not take the wanted centre, even when freshly opened.
+    pub(super) fn is_refusing(&self) -> bool {
+        self.refusals >= 2
+    }
+
+    /// Fails if it was tuned, and yet never gave a sample.
+    pub(crate) fn check_delivery(&self) -> Result<()> {
+        anyhow::ensure!(
+            self.has_delivered || self.lost_since.is_none(),
+            "{} opened, but gave no samples. Plug it in again, and try a lower `--rate`",
+            self.name
+        );
+        Ok(())
+    }
+
+    /// Tunes it in order to listen.
+    pub(crate) fn tune(&mut self, centre_hz: f64) -> Result<(), Error> {
+        self.radio.tune(centre_hz)?;
+        (self.wanted_hz, self.step) = (Some(centre_hz), None);
+        (self.listened, self.refusals) = (0.0, 0);
+        Ok(())
+    }
+
+    /// Tunes it for a step of a scan.
+    pub(super) fn step(&mut self, centre_hz: f64, progress: String) -> Result<(), Error> {
+        self.tune(centre_hz)?;
+        self.step = Some(progress);
+        Ok(())
+    }
+
+    pub(super) fn rest(&mut self) {
+        self.radio.rest();
+        (self.wanted_hz, self.step) = (None, None);
+    }
+
+    /// The event for its first opening.
+    pub(crate) fn opened(&self) -> RadioEvent {
+        self.event(RadioState::Opened, Some(self.description().label.clone()))
+    }
+
+    /// Takes note of a report, and gives its event if it has one.
+    ///
+    /// It fails if the radio has never worked and refuses its settings, which no retry will mend.
+    pub(crate) fn note(&mut self, report: &Report) -> Result<Option<RadioEvent>> {
+        let (state, detail) = match report {
+            Report::Samples { bytes, .. } => {
+                self.count(bytes.len());
+                return Ok(self.tell_of_overflows(None));
+            }
+            Report::Overflow(loss) => {
+                self.overflows += 1;
+                return Ok(self.tell_of_overflows(Some(*loss)));
+            }
+            Report::Tuned(tuning) => {
+                (self.tuning, self.listened) = (Some(*tuning), 0.0);
+                match &self.step {
+                    Some(progress) => (RadioState::Scanning, Some(progress.clone())),
+                    None => (RadioState::Tuned, None),
+                }
+            }
+            Report::Gain { db, clipping } => {
+                self.tuning
+                    .iter_mut()
+                    .for_each(|now| now.gain_db = Some(*db));
+                (
+                    RadioState::Gain,
+                    clipping.then(|| "the samples clipped".into()),
+                )
+            }
+            Report::Lost(error) => {
+                self.lost_since.get_or_insert_with(Instant::now);
+                self.refusals += u32::from(matches!(error, Error::Refused { .. }));
+                anyhow::ensure!(self.has_delivered || !self.is_refusing(), "{error}");
+                (RadioState::Lost, Some(format!("{error}; trying again")))
+            }
+            Report::Reopened(description) => (RadioState::Opened, Some(description.label.clone())),
+            _ => return Ok(None),
+        };
+        Ok(Some(self.event(state, detail)))
+    }
+
+    fn count(&mut self, bytes: usize) {
+        (self.has_delivered, self.lost_since, self.refusals) = (true, None, 0);
+        // Samples of the centre before may still be in the queue.
+        if let Some(now) = self
+            .tuning
+            .filter(|now| Some(now.asked_hz) == self.wanted_hz)
+        {
+            self.listened += (bytes / now.format.sample_size()) as f64 / now.rate;
+        }
+    }
+
+    /// The event for the overflows that have had none, if it is time for one.
+    fn tell_of_overflows(&mut self, latest: Option<Loss>) -> Option<RadioEvent> {
+        let is_due = |(when, _): (Instant, _)| when.elapsed() >= OVERFLOW_EVENT_INTERVAL;
+        let mut event = self
+            .untold_overflows()
+            .filter(|_| self.overflows_told.is_none_or(is_due))?;
+        event.detail = latest.map(explain);
+        self.overflows_told = Some((Instant::now(), self.overflows));
+        Some(event)
+    }
+
+    /// The event for the overflows that have had none.
+    pub(crate) fn untold_overflows(&self) -> Option<RadioEvent> {
+        let told = self.overflows_told.map_or(0, |(_, count)| count);
+        (self.overflows > told).then(|| self.event(RadioState::Overflow, None))
+    }
+
+    fn event(&self, state: RadioState, detail: Option<String>) -> RadioEvent {
+        let mut event = RadioEvent::new(Timestamp::now(), &self.name, state);
+        event.centre_hz = self.tuning.map(|now| now.centre_hz);
+        event.rate = Some(self.tuning.map_or(self.description().rate, |now| now.rate));
+        event.gain_db = self.gain_db();
+        event.overflows = self.overflows;
+        event.detail = detail;
+        event
+    }
+}
+
+fn explain(loss: Loss) -> String {
+    let cause = match loss {
+        Loss::Queue(_) => "this computer did not keep up".into(),
+        Loss::Silent(behind) => {
+            format!("samples fell {behind:.1?} behind: the link may be too slow")
+        }
+        _ => "the radio dropped samples".into(),
+    };
+    cause + "; if it goes on, lower `--rate`"
+}
