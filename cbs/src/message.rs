@@ -8,7 +8,7 @@ use crate::body::{self, Body, Units};
 use crate::pdu::Pdu;
 use crate::{
     Alert, AlertTable, Dcs, Element, Error, Fault, GeographicalScope, IndexEntry, Link, Mcc,
-    MessageClass, MessageId, Page, Ports, SerialNumber, Shape, TextFormat, index, links, text,
+    MessageClass, MessageId, Page, Ports, SerialNumber, Shape, TextFormat, hex, index, links, text,
 };
 
 /// A cell broadcast message, whole or in part.
@@ -34,6 +34,8 @@ pub struct Message {
     pub language: Option<String>,
     /// The text of the pages that came, without prefixes and padding. `None` for data.
     pub text: Option<String>,
+    /// The [`payload`](Self::payload) in hex, if there is no `text`.
+    pub hex: Option<String>,
     /// Whether every page came.
     pub complete: bool,
     /// How it relates to what was heard before in its scope.
@@ -137,6 +139,7 @@ impl Message {
         faults.dedup();
 
         Self {
+            hex: text.is_none().then(|| hex::encode(&payload(&pdu.pages))),
             message_id,
             serial,
             scope: serial.scope(),
@@ -184,10 +187,7 @@ impl Message {
     /// What follows the header or language prefix on each page, joined, with its padding. For
     /// the 7-bit alphabet each octet holds one septet.
     pub fn payload(&self) -> Vec<u8> {
-        let units = |page| match Body::read_as(page, body::alphabet_of(&self.pages)).units {
-            Units::Septets(units) | Units::Utf16(units) | Units::Octets(units) => units,
-        };
-        self.pages.iter().flat_map(units).collect()
+        payload(&self.pages)
     }
 
     /// A few words for what it is: the alert's name, or what its identifier is allocated to.
@@ -195,6 +195,13 @@ impl Message {
         let alert = self.alert.as_ref();
         alert.map_or(self.message_id.allocation(), |alert| &alert.name)
     }
+}
+
+fn payload(pages: &[Page]) -> Vec<u8> {
+    let units = |page| match Body::read_as(page, body::alphabet_of(pages)).units {
+        Units::Septets(units) | Units::Utf16(units) | Units::Octets(units) => units,
+    };
+    pages.iter().flat_map(units).collect()
 }
 
 impl fmt::Display for Status {

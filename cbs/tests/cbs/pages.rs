@@ -168,6 +168,7 @@ fn data_and_compressed_text_are_kept_as_octets() {
     for (dcs, compressed) in [(0x44, false), (0xf5, false), (0x60, true), (0x68, true)] {
         let message = read(dcs, &[vec![1, 2], vec![13, 0, 0]]);
         assert_eq!(message.payload(), [1, 2, 13, 0, 0]);
+        assert_eq!(message.hex.unwrap(), "01020d0000");
         assert_eq!((message.text, message.compressed), (None, compressed));
     }
 }

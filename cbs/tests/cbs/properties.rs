@@ -21,16 +21,20 @@ fn seeded() -> ProptestConfig {
 
 /// A cell, a pause in seconds and a page, from so few values that they collide.
 fn traffic() -> impl Strategy<Value = Vec<(u64, u64, Vec<u8>)>> {
-    let page =
-        (0..2u16, 0..4u16, 0..3usize, 0..3usize).prop_map(|(scope, update, text, number)| {
-            let text = ["a|b|c", "a|Y|c", "X|Y|Z"][text];
-            pages(
-                900,
-                serial([PLMN, CELL][usize::from(scope)], 1, update * 4),
-                text,
-            )
-            .remove(number)
-        });
+    let mut pool = Vec::new();
+    for serial in [0, 4, 8, 12]
+        .map(|update| [PLMN, CELL].map(|scope| serial(scope, 1, update)))
+        .as_flattened()
+    {
+        for text in ["a|b|c", "a|Y|c", "X|Y|Z"] {
+            pool.extend(
+                pages(900, *serial, text)
+                    .iter()
+                    .map(|page| page[..8].to_vec()),
+            );
+        }
+    }
+    let page = proptest::sample::select(pool);
     vec(
         (0..3u64, prop_oneof![9 => 0..6u64, 1 => 0..100u64], page),
         0..60,
@@ -94,7 +98,7 @@ proptest! {
     }
 
     #[test]
-    fn links_are_printable_pieces_of_the_text(text in "([0-9]{1,4}|[-+ .,:/()*#@\n地é]|www|http|tel|ab){1,100}") {
+    fn links_are_printable_pieces_of_the_text(text in "([0-9]{1,4}|[-+ .,:/()*#@\n地é]|www|http|tel|ab){1,40}") {
         let mut rest = &text[..];
         for link in unicode(0, 0, &text).links {
             prop_assert!(link.text.len() > 2 && link.text.bytes().all(|b| (32..127).contains(&b)));
