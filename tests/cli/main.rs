@@ -2,7 +2,9 @@
 
 #[allow(dead_code)]
 mod common;
+mod conformance;
 mod decode;
 mod manual;
+mod meanings;
 mod outputs;
 mod tui;
