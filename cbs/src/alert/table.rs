@@ -101,7 +101,7 @@ impl AlertTable {
         }
         let service = countries().filter_map(|c| c.service.as_ref()).next_back();
         alert.map(|alert| Alert {
-            service: service.cloned(),
+            service: service.filter(|name| !name.is_empty()).cloned(),
             ..alert
         })
     }

@@ -5,11 +5,14 @@ use std::time::Duration;
 
 use super::Origin;
 use crate::pdu::Pdu;
-use crate::{SerialNumber, Status};
+use crate::{CellKey, SerialNumber, Status};
 
 /// Pages of different cells are joined only after both cells have been silent on the message for
 /// two slots. A cell that finishes it alone cannot be spliced with one that sends other content.
 const JOIN_WAIT: Duration = Duration::from_secs(4);
+/// Cells take up an update one by one. For this long, the old version from another cell is a
+/// repeat, not a stale message.
+const UPDATE_SPREAD: Duration = Duration::from_secs(60);
 const MAX_VERSIONS: usize = 32;
 const MAX_PARTIALS: usize = 256;
 
@@ -36,8 +39,8 @@ struct Version {
     status: Status,
     /// It has been delivered whole.
     whole: bool,
-    /// An update has come since it was last delivered.
-    superseded: bool,
+    /// Where and when an update came, if one has since this was last news.
+    superseded: Option<(CellKey, Duration)>,
     repeats: u64,
 }
 
@@ -225,7 +228,7 @@ impl<T: Clone> History<T> {
             self.give_up(pdu, origin, out);
         }
 
-        let (status, repeats) = self.judge(&pdu);
+        let (status, repeats) = self.judge(&pdu, (origin.cell, origin.time));
         out.push(Outcome {
             pdu,
             origin,
@@ -235,14 +238,14 @@ impl<T: Clone> History<T> {
     }
 
     /// The status and the count of repeats of `pdu`, which becomes known.
-    fn judge(&mut self, pdu: &Pdu) -> (Status, u64) {
+    fn judge(&mut self, pdu: &Pdu, heard: (CellKey, Duration)) -> (Status, u64) {
         let serial = pdu.head().serial;
         let is_update = self.newest.is_some_and(|n| serial.is_update_of(n));
         if is_update {
-            self.supersede(serial);
+            self.supersede(serial, heard);
         }
         if let Some(version) = self.versions.iter_mut().find(|v| v.pdu.agrees_with(pdu)) {
-            return version.hear_again(pdu);
+            return version.hear_again(pdu, heard);
         }
         let status = match *self.newest.get_or_insert(serial) {
             _ if is_update => Status::Update,
@@ -254,21 +257,22 @@ impl<T: Clone> History<T> {
             pdu: pdu.clone(),
             status,
             whole: pdu.is_complete(),
-            superseded: false,
+            superseded: None,
             repeats: 0,
         });
         (status, 0)
     }
 
     /// Makes `serial` the newest, and forgets versions whose update numbers are coming round again.
-    fn supersede(&mut self, serial: SerialNumber) {
+    fn supersede(&mut self, serial: SerialNumber, heard: (CellKey, Duration)) {
         self.newest = Some(serial);
         self.versions.retain_mut(|version| {
-            version.superseded = serial.is_update_of(version.pdu.head().serial);
-            if !version.superseded {
+            let earlier = serial.is_update_of(version.pdu.head().serial);
+            version.superseded = Some(heard);
+            if !earlier {
                 self.partials.retain(|p| !version.pdu.covers(&p.pdu));
             }
-            version.superseded
+            earlier
         });
     }
 
@@ -283,12 +287,17 @@ impl<T: Clone> History<T> {
 }
 
 impl Version {
-    fn hear_again(&mut self, pdu: &Pdu) -> (Status, u64) {
+    fn hear_again(&mut self, pdu: &Pdu, (cell, time): (CellKey, Duration)) -> (Status, u64) {
         let repeated = self.whole;
         self.repeats += u64::from(repeated);
         self.whole |= pdu.is_complete();
         self.pdu.absorb(pdu);
-        if std::mem::take(&mut self.superseded) {
+        let lagging = |(first, since)| cell != first && time.saturating_sub(since) < UPDATE_SPREAD;
+        if self
+            .superseded
+            .take_if(|update| !(repeated && lagging(*update)))
+            .is_some()
+        {
             self.status = Status::Stale;
         } else if repeated {
             return (Status::Repeat, self.repeats);

@@ -158,7 +158,9 @@ impl Handset {
         Ok(Verdict {
             tone: audible.then_some(Tone::Reception),
             storage: Some(Storage::Volatile),
-            label: channel.and_then(|channel| channel.label),
+            label: channel
+                .and_then(|c| c.label)
+                .filter(|label| !label.is_empty()),
             ..Verdict::new(action, requirement)
         })
     }

@@ -145,7 +145,7 @@ impl fmt::Display for Verdict {
             write!(f, ": {reason}")?;
         }
         if let Some(label) = &self.label {
-            write!(f, " as {label:?}")?;
+            write!(f, " as \"{label}\"")?;
         }
         f.write_str(match self.tone {
             Some(Tone::Emergency) => ", emergency tone",

@@ -198,6 +198,18 @@ fn updates_stale_versions_and_conflicts_are_each_shown_once() {
 }
 
 #[test]
+fn other_cells_get_a_minute_to_take_up_an_update() {
+    let mut network = Network::new();
+    for (cell, update, text) in [(0, 1, "a"), (0, 2, "b"), (1, 1, "a")] {
+        network.send(cell, &version(update, text));
+    }
+    assert_eq!(network.news(), ["new a", "update b"]);
+    network.wait(60);
+    network.send(1, &version(1, "a"));
+    assert_eq!(network.finish(), ["stale a"]);
+}
+
+#[test]
 fn update_numbers_compare_modulo_16() {
     let is_update = |b, a| SerialNumber(b).is_update_of(SerialNumber(a));
     let updates_of = |a| (0..16).filter(|&b| is_update(b, a)).collect::<Vec<_>>();

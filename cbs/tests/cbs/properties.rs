@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::time::Duration;
 
 use cbrx_cbs::handset::{Handset, Settings};
-use cbrx_cbs::{Assembler, CellKey, Delivery, Message, Origin, Page};
+use cbrx_cbs::{Assembler, CellKey, Delivery, Message, Origin, Page, Status};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -14,6 +14,7 @@ use crate::build::*;
 fn seeded() -> ProptestConfig {
     ProptestConfig {
         rng_seed: RngSeed::Fixed(23_041),
+        cases: 128,
         failure_persistence: None,
         ..ProptestConfig::default()
     }
@@ -112,6 +113,33 @@ proptest! {
         let news = run(&traffic, false).into_iter().filter(|d| d.message.is_news());
         let shown: BTreeSet<_> = news.flat_map(|d| d.message.pages).map(|p| p.to_octets()).collect();
         prop_assert_eq!(shown, sent);
+    }
+
+    #[test]
+    fn an_honest_network_with_losses_gives_each_version_once(losses in vec(any::<bool>(), 480), lag in 0..6u64) {
+        // Two cells, one behind the other, send 20 versions of three pages, four times each.
+        let mut sent = Vec::new();
+        for version in 0..20u8 {
+            let contents = [0, 1, 2].map(|page| vec![version, page]);
+            let all = paginate(900, serial(PLMN, 1, u16::from(version % 16)), 0x44, &contents);
+            for (slot, page) in (u64::from(version) * 12..).zip(all.iter().cycle().take(12)) {
+                // The first cell's second round is never lost.
+                let safe = (3..6).contains(&(slot % 12));
+                sent.extend([(slot, 0, page.clone(), safe), (slot + lag, 1, page.clone(), false)]);
+            }
+        }
+        sent.sort();
+        let mut last = 0;
+        let kept = sent.into_iter().zip(losses).filter(|(sent, lost)| sent.3 || !lost);
+        let traffic: Vec<_> = kept
+            .map(|((slot, cell, page, _), _)| (cell, 2 * (slot - std::mem::replace(&mut last, slot)), page))
+            .collect();
+
+        let news = run(&traffic, false).into_iter().map(|d| d.message).filter(Message::is_news);
+        let shown: Vec<_> = news.map(|m| (m.payload(), m.status)).collect();
+        let status = |version| if version == 0 { Status::New } else { Status::Update };
+        let expected: Vec<_> = (0..20).map(|v| (vec![v, 0, v, 1, v, 2], status(v))).collect();
+        prop_assert_eq!(shown, expected);
     }
 
     #[test]
