@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use cbrx_cbs::{Mcc, handset};
+use cbrx_cbs::handset;
 use cbrx_receiver::Settings;
 
 use crate::settings_file;
@@ -27,17 +27,12 @@ pub(crate) struct MonitorFlags {
     /// A WBXML token table, such as a DCD sender's, in TOML; may be repeated
     #[arg(long, value_name = "FILE")]
     tokens: Vec<PathBuf>,
-
-    /// The country code for the meanings of alerts whose cell is unknown, as in pasted pages
-    #[arg(long)]
-    mcc: Option<Mcc>,
 }
 
 impl MonitorFlags {
     /// Reads the files that the flags name.
     pub(crate) fn settings(&self) -> Result<Settings> {
         let mut settings = Settings::default();
-        settings.alerts.assume_country(self.mcc);
         for path in &self.alert_table {
             load(path, |text| settings.alerts.extend(text))?;
         }

@@ -1,29 +1,14 @@
 //! The flags that change what messages mean.
 
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use crate::common::{Home, of};
 
 /// "TEST drill" on identifier 700.
 const DRILL: &str = "401002bc0111d4e2940a22cbd36c36";
-/// "TEST only" on identifier 4371.
-const ALERT: &str = "401011130111d4e2940a7abbd979";
 
 fn message(home: &Home, line: &str) -> Value {
     of("message", &home.events(line))[0].clone()
-}
-
-#[test]
-fn a_named_country_gives_pasted_pages_its_meanings() {
-    let home = Home::new();
-    let service =
-        |flags| message(&home, &format!("decode {ALERT} {flags}"))["alert"]["service"].take();
-    assert_eq!(
-        [service(""), service("--mcc 204")],
-        [json!(null), json!("NL-Alert")]
-    );
-    home.run(&format!("decode {ALERT} --mcc NL"))
-        .failed(2, "three digits");
 }
 
 #[test]

@@ -32,7 +32,6 @@ static BUILT_IN: LazyLock<Vec<Country>> = LazyLock::new(|| {
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct AlertTable {
     added: Vec<Country>,
-    assumed: Option<Mcc>,
 }
 
 #[derive(Deserialize)]
@@ -81,16 +80,11 @@ impl AlertTable {
         Ok(())
     }
 
-    /// Names the country to go by where a message comes from none that is known.
-    pub fn assume_country(&mut self, mcc: Option<Mcc>) {
-        self.assumed = mcc;
-    }
-
     /// What `id` means in the country `mcc`; `None` if it carries no warnings there.
     pub fn classify(&self, id: MessageId, mcc: Option<Mcc>) -> Option<Alert> {
         let countries = || {
             let all = BUILT_IN.iter().chain(&self.added);
-            all.filter(|country| country.includes(mcc.or(self.assumed)))
+            all.filter(|country| country.includes(mcc))
         };
         let mut alert = standard::meaning(id);
         for country in countries() {

@@ -91,13 +91,6 @@ fn meanings_follow_the_country() {
 }
 
 #[test]
-fn an_assumed_country_yields_to_the_cells_own() {
-    let mut table = AlertTable::default();
-    table.assume_country(Mcc::new(262));
-    assert!(meaning(&table, 919, "").is_some() && meaning(&table, 919, "310").is_none());
-}
-
-#[test]
 fn identifier_50_is_a_warning_in_ukraine_unless_it_names_the_cell() {
     for (scope, is_alert) in [(PLMN, true), (IMMEDIATE, false)] {
         let mut message = unicode(50, serial(scope, 1, 0), "TEST");
