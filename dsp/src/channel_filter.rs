@@ -1,0 +1,223 @@
+//! Cuts one carrier's burst out of the wideband samples: mixer, low-pass filter and resampler.
+
+use std::f64::consts::{PI, TAU};
+
+use fearless_simd::{f32x16, prelude::*};
+use num_complex::{Complex32, Complex64};
+
+use crate::{
+    LEAD, Planar, Ring, SYMBOL_RATE,
+    simd::{LANES, load},
+};
+
+/// The filter reaches this many symbols to each side.
+pub(crate) const REACH: f64 = 5.0;
+/// The -6 dB point, in symbol rates. At one sample a symbol it leaves noise nearly white, and
+/// keeps a neighbour's aliases at the band's edge, where whitening can remove them.
+const CUTOFF: f64 = 0.49;
+/// Of the Kaiser window: about 50 dB of rejection next to the passband, and more further out.
+const SHAPE: f64 = 4.5;
+/// The noise that the filter passes, in symbol rates.
+pub(crate) const NOISE_BANDWIDTH: f32 = 0.9;
+/// Output times are rounded to no worse than this fraction of a symbol.
+const STEPS_PER_SYMBOL: f64 = 64.0;
+
+/// The filter's impulse response, with a gain of 1, at a time in symbols.
+pub(crate) fn impulse_response(time: f64) -> f64 {
+    let bessel = |x: f64| (1..16).rfold(1.0, |sum, k| 1.0 + sum * (x / f64::from(2 * k)).powi(2));
+    if time.abs() >= REACH {
+        return 0.0;
+    }
+    let window = bessel(SHAPE * (1.0 - (time / REACH).powi(2)).sqrt()) / bessel(SHAPE);
+    match time {
+        0.0 => 2.0 * CUTOFF,
+        _ => window * (TAU * CUTOFF * time).sin() / (PI * time),
+    }
+}
+
+/// Where a burst is.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Spot {
+    /// The sample at the middle of its first symbol's pulse.
+    pub sample: f64,
+    /// Its carrier's distance above the centre frequency.
+    pub carrier_hz: f64,
+    /// Whether the samples have I and Q swapped, which mirrors the spectrum.
+    pub swapped: bool,
+}
+
+/// Room for [`ChannelFilter::extract`] to work in. It grows to the longest extract, and stays.
+#[derive(Default)]
+pub struct Scratch {
+    wideband: Vec<[f32; 2]>,
+    mixed: [Vec<f32>; 2],
+}
+
+/// A polyphase filter from one sample rate to one sample a symbol.
+pub struct ChannelFilter {
+    rate: f64,
+    phases: usize,
+    /// Taps in each phase: whole vectors.
+    length: usize,
+    taps: Vec<f32>,
+}
+
+impl ChannelFilter {
+    /// A filter for samples at `rate` a second, which is at least the symbol rate.
+    pub fn new(rate: f64) -> Self {
+        let per_symbol = rate / SYMBOL_RATE;
+        let phases = (STEPS_PER_SYMBOL / per_symbol).ceil() as usize;
+        let length = ((2.0 * REACH * per_symbol).ceil() as usize).next_multiple_of(LANES);
+        let taps = (0..phases * length).map(|n| {
+            let delay = (n / length) as f64 / phases as f64;
+            let time = ((n % length + 1) as f64 - delay) / per_symbol - REACH;
+            (impulse_response(time) / per_symbol) as f32
+        });
+        Self {
+            rate,
+            phases,
+            length,
+            taps: taps.collect(),
+        }
+    }
+
+    /// `N` derotated samples, one a symbol, of which number [`LEAD`] is at `spot`.
+    pub fn extract<const N: usize>(
+        &self,
+        ring: &Ring,
+        spot: Spot,
+        scratch: &mut Scratch,
+    ) -> Planar<N> {
+        let mut out = Planar::ZERO;
+        let [re, im] = &mut out.parts;
+        self.extract_into(ring, spot, scratch, [re, im]);
+        out.derotate();
+        out
+    }
+
+    fn extract_into(&self, ring: &Ring, spot: Spot, scratch: &mut Scratch, out: [&mut [f32]; 2]) {
+        let per_symbol = self.rate / SYMBOL_RATE;
+        let start = spot.sample - (LEAD as f64 + REACH) * per_symbol + 0.5 / self.phases as f64;
+        let count = (out[0].len() as f64 * per_symbol) as usize + self.length + 1;
+        let count = count.next_multiple_of(2 * LANES);
+        if scratch.wideband.len() < count {
+            scratch.wideband.resize(count, [0.0; 2]);
+            scratch
+                .mixed
+                .iter_mut()
+                .for_each(|part| part.resize(count, 0.0));
+        }
+        let wideband = &mut scratch.wideband[..count];
+        ring.read(start.floor() as i64 + 1, wideband);
+        let [re, im] = &mut scratch.mixed;
+        let planes = if spot.swapped { [im, re] } else { [re, im] };
+        // Swapping I and Q mirrors the spectrum, before the mixer or after it.
+        let turn = TAU * spot.carrier_hz / self.rate * if spot.swapped { 1.0 } else { -1.0 };
+        vectorised!(simd => mix(simd, wideband.as_flattened(), turn, planes));
+        let offset = start - start.floor();
+        vectorised!(simd => self.decimate(simd, &scratch.mixed, offset, per_symbol, out));
+    }
+
+    #[inline(always)]
+    fn decimate<S: Simd>(
+        &self,
+        simd: S,
+        [re, im]: &[Vec<f32>; 2],
+        offset: f64,
+        per_symbol: f64,
+        [out_re, out_im]: [&mut [f32]; 2],
+    ) {
+        // Times have 32 bits of fraction.
+        let [mut time, step] = [offset, per_symbol].map(|v| (v * (1u64 << 32) as f64) as u64);
+        for (out_re, out_im) in out_re.iter_mut().zip(out_im) {
+            let first = (time >> 32) as usize;
+            let phase = ((u64::from(time as u32) * self.phases as u64) >> 32) as usize;
+            let taps = self.taps[phase * self.length..][..self.length]
+                .as_chunks::<LANES>()
+                .0;
+            let re = re[first..][..self.length].as_chunks::<LANES>().0;
+            let im = im[first..][..self.length].as_chunks::<LANES>().0;
+            let mut sums = [f32x16::splat(simd, 0.0); 2];
+            for ((taps, re), im) in taps.iter().zip(re).zip(im) {
+                sums[0] = load(simd, taps).mul_add(load(simd, re), sums[0]);
+                sums[1] = load(simd, taps).mul_add(load(simd, im), sums[1]);
+            }
+            (*out_re, *out_im) = (sums[0].reduce_sum(), sums[1].reduce_sum());
+            time += step;
+        }
+    }
+}
+
+/// Turns sample `n` of interleaved I and Q by `n * turn` radians, into two planes.
+#[inline(always)]
+fn mix<S: Simd>(simd: S, samples: &[f32], turn: f64, [re, im]: [&mut Vec<f32>; 2]) {
+    let (one, mut phasor) = (Complex64::cis(turn), Complex64::ONE);
+    // Two oscillators take turns, so that neither waits for its own last step.
+    let start = Planar::<{ 2 * LANES }>::from_fn(|_| {
+        let now = phasor;
+        phasor *= one;
+        Complex32::new(now.re as f32, now.im as f32)
+    });
+    let (step_cos, step_sin) = (phasor.re as f32, phasor.im as f32);
+    let [cos, sin] = &start.parts;
+    let mut oscillators = [
+        (load(simd, cos), load(simd, sin)),
+        (load(simd, &cos[LANES..]), load(simd, &sin[LANES..])),
+    ];
+    let planes = re
+        .chunks_exact_mut(2 * LANES)
+        .zip(im.chunks_exact_mut(2 * LANES));
+    for (samples, (re, im)) in samples.chunks_exact(4 * LANES).zip(planes) {
+        for (n, (cos, sin)) in oscillators.iter_mut().enumerate() {
+            let samples = &samples[2 * LANES * n..];
+            let (i, q) = load(simd, samples).deinterleave(load(simd, &samples[LANES..]));
+            i.mul_sub(*cos, q * *sin)
+                .store_slice(&mut re[LANES * n..][..LANES]);
+            i.mul_add(*sin, q * *cos)
+                .store_slice(&mut im[LANES * n..][..LANES]);
+            (*cos, *sin) = (
+                cos.mul_sub(step_cos, *sin * step_sin),
+                cos.mul_add(step_sin, *sin * step_cos),
+            );
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{on_both_paths, ring_of};
+
+    fn gain_db(rate: f64, offset_hz: f64, swapped: bool) -> f32 {
+        let carrier_hz = rate / 10.0;
+        let turn = TAU * (carrier_hz + offset_hz) / rate * if swapped { -1.0 } else { 1.0 };
+        let ring = ring_of((0..20_000).map(|n| Complex32::cis((turn * f64::from(n) % TAU) as f32)));
+        let spot = Spot {
+            sample: 3000.3,
+            carrier_hz,
+            swapped,
+        };
+        let filter = ChannelFilter::new(rate);
+        let out = on_both_paths(|| {
+            let out: Planar<32> = filter.extract(&ring, spot, &mut Scratch::default());
+            out.parts.as_flattened().to_vec()
+        });
+        10.0 * (out.iter().map(|v| v * v).sum::<f32>() / 32.0).log10()
+    }
+
+    #[test]
+    fn the_spectral_mask_holds_at_any_rate_and_with_i_and_q_swapped() {
+        for (rate, swapped) in [
+            (1e6, false),
+            (2.048e6, true),
+            (20e6, false),
+            (61.44e6, true),
+        ] {
+            for side in [-1.0, 1.0] {
+                assert!(gain_db(rate, side * 90e3, swapped).abs() < 0.2, "{rate}");
+                assert!(gain_db(rate, side * 180e3, swapped) < -48.0, "{rate}");
+                assert!(gain_db(rate, side * 390e3, swapped) < -55.0, "{rate}");
+            }
+        }
+    }
+}

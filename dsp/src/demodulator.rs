@@ -1,0 +1,184 @@
+//! One burst, from samples to soft bits, in as many passes as it deserves.
+
+use std::{array, ops::Range};
+
+use crate::{
+    DelayProfile, LEAD, Samples, Soft,
+    burst::{INTERIOR, Taps, expected_symbol, residual},
+    channel_filter::NOISE_BANDWIDTH,
+    equaliser::Observation,
+    estimate::{Basis, Estimator},
+    whitening::{NoiseModel, Whitener},
+};
+
+/// The linear model of GMSK is no truer than this share of the received power.
+const MODEL_ERROR: f32 = 0.002;
+
+/// A burst under demodulation.
+#[derive(Clone)]
+pub struct Demodulator {
+    samples: Samples,
+    basis: Basis,
+    taps: Taps,
+    floor: f32,
+    soft: Soft,
+    training_fit: f32,
+    interfered: bool,
+}
+
+impl Demodulator {
+    /// The first pass: the channel from the symbols in `training` alone, and white noise. `known`
+    /// has the soft bits of training and tail, and 0 elsewhere.
+    pub fn new(
+        samples: &Samples,
+        profile: &DelayProfile,
+        known: &Soft,
+        training: Range<usize>,
+    ) -> Self {
+        let (basis, symbols) = (Basis::new(profile), known.map(expected_symbol));
+        let received = samples.power(INTERIOR);
+        // The data on each side of the training sequence disturbs it like noise.
+        let whitener = Whitener::for_white_noise(profile.noise() + 0.1 * received);
+        let mut estimator = Estimator::new(&basis);
+        estimator.observe(
+            &whitener.apply(samples),
+            &whitener,
+            &symbols,
+            training.clone(),
+        );
+        let (taps, training_fit) = estimator.solve();
+
+        let clear = training.start + LEAD + 1..training.end + LEAD - 1;
+        let floor = MODEL_ERROR * received + 1e-20;
+        let noise = residual(samples, &taps, &symbols).power(clear) * 1.1 + floor;
+        let mut burst = Self {
+            samples: *samples,
+            basis,
+            taps,
+            floor,
+            soft: *known,
+            training_fit,
+            interfered: false,
+        };
+        burst.equalise(&NoiseModel::white(noise), known);
+        burst
+    }
+
+    /// One more pass of expectation and maximisation: noise and channel from all symbols, as well
+    /// as they are known, then the equaliser again. `prior` has the known bits, and whatever a
+    /// decoder has to say of the others.
+    pub fn refine(&mut self, prior: &Soft) {
+        let symbols = array::from_fn(|k| expected_symbol(self.soft[k] + prior[k]));
+        let rest = residual(&self.samples, &self.taps, &symbols);
+        let noise = NoiseModel::fit(&rest, &self.taps, &symbols, self.floor);
+        let mut estimator = Estimator::new(&self.basis);
+        for (range, whitener) in noise.stretches() {
+            estimator.observe(&whitener.apply(&self.samples), whitener, &symbols, range);
+        }
+        self.taps = estimator.solve().0;
+        self.interfered = noise.predicts();
+        self.equalise(&noise, prior);
+    }
+
+    fn equalise(&mut self, noise: &NoiseModel, prior: &Soft) {
+        let mut observation = Observation::EMPTY;
+        for (range, whitener) in noise.stretches() {
+            observation.describe(
+                range,
+                &whitener.apply(&self.samples),
+                &whitener.apply(&self.taps),
+            );
+        }
+        self.soft = observation.equalise(prior);
+    }
+
+    /// The soft bits of the last pass, without their prior.
+    pub fn soft(&self) -> &Soft {
+        &self.soft
+    }
+
+    /// The log-likelihood that the training sequence explains. It is highest at the right timing.
+    pub fn training_fit(&self) -> f32 {
+        self.training_fit
+    }
+
+    /// Whether the last pass cancelled an interferer. Further passes then gain much.
+    pub fn interfered(&self) -> bool {
+        self.interfered
+    }
+
+    /// The power of the signal and of the noise, given the `symbols` that were sent.
+    pub fn powers(&self, symbols: &Soft) -> (f32, f32) {
+        let noise = residual(&self.samples, &self.taps, symbols).power(INTERIOR);
+        (self.taps.dot(&self.taps), noise / NOISE_BANDWIDTH)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use num_complex::Complex32;
+
+    use super::*;
+    use crate::{
+        BURST_SYMBOLS, KNOWN, Sounding,
+        testing::{Air, Random},
+    };
+
+    /// The bit error rate after so many refinements.
+    fn error_rate(passes: usize, air: impl Fn(&Soft, &mut Random) -> Air) -> f32 {
+        let (mut random, mut profile, mut errors) = (Random::new(7), DelayProfile::default(), 0);
+        for round in 0..120 {
+            let sent = random.symbols();
+            let samples = air(&sent, &mut random).receive(&mut random);
+            if round < 40 {
+                profile.learn(&Sounding::new(&samples, &sent, 1.5));
+                continue;
+            }
+            let known = array::from_fn(|k| KNOWN * sent[k] * f32::from((61..87).contains(&k)));
+            let mut burst = Demodulator::new(&samples, &profile, &known, 61..87);
+            (0..passes).for_each(|_| burst.refine(&known));
+            let wrong = |&k: &usize| (burst.soft()[k] + known[k]) * sent[k] <= 0.0;
+            errors += (0..BURST_SYMBOLS).filter(wrong).count();
+        }
+        errors as f32 / (80.0 * 122.0)
+    }
+
+    #[test]
+    fn errors_in_white_noise_are_near_the_bound_for_antipodal_signals() {
+        // Q(sqrt 2) is 7.9%; half a decibel worse is 9.1%.
+        let rate = error_rate(2, |sent, random| {
+            Air::new(0.0).path(sent, 0.2, random.phase(), 0.0)
+        });
+        assert!((0.07..0.091).contains(&rate), "{rate}");
+    }
+
+    #[test]
+    fn a_late_echo_is_equalised() {
+        let rate = error_rate(1, |sent, random| {
+            Air::new(12.0)
+                .path(sent, 0.0, random.phase(), 0.0)
+                .path(sent, 4.7, random.phase(), 0.0)
+        });
+        assert!(rate < 0.004, "{rate}");
+    }
+
+    #[test]
+    fn interferers_are_cancelled() {
+        for (offset_hz, amplitude) in [(0.0, 1.2), (200e3, 10.0)] {
+            let air = |sent: &Soft, random: &mut Random| {
+                let gain = Complex32::from(amplitude) * random.phase();
+                Air::new(30.0).path(sent, 0.0, Complex32::ONE, 0.0).path(
+                    &random.symbols(),
+                    0.4,
+                    gain,
+                    offset_hz,
+                )
+            };
+            let (before, after) = (error_rate(0, air), error_rate(5, air));
+            assert!(
+                before > 0.1 && after < before / 4.0,
+                "{offset_hz}: {before} to {after}"
+            );
+        }
+    }
+}

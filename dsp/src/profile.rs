@@ -1,0 +1,105 @@
+//! What is known of a channel before a burst arrives: the mean power of each path.
+//!
+//! Paths fade independently, but their mean powers last for seconds. Estimating only the paths
+//! that exist, each weighted by its power, costs far less noise than estimating every tap.
+
+use std::{array, sync::LazyLock};
+
+use crate::{
+    Samples, Sounding,
+    burst::INTERIOR,
+    gmsk::{DIRECT, PATH_TAPS, PATHS, delay},
+    simd::dot,
+};
+
+/// The most paths that an estimate uses.
+pub(crate) const MOST_PATHS: usize = 8;
+/// The soundings that are averaged.
+const MEMORY: u32 = 48;
+
+/// The share of one path's power that shows at another's delay.
+static OVERLAP: LazyLock<[[f32; PATHS]; PATHS]> = LazyLock::new(|| {
+    PATH_TAPS
+        .each_ref()
+        .map(|a| PATH_TAPS.each_ref().map(|b| a.project(b).norm_sqr()))
+});
+
+/// A power delay profile, learnt from soundings.
+#[derive(Clone, Debug, Default)]
+pub struct DelayProfile {
+    soundings: u32,
+    /// The mean power seen at each delay: `powers`, blurred by `OVERLAP`.
+    seen: [f32; PATHS],
+    powers: [f32; PATHS],
+    power: f32,
+    noise: f32,
+}
+
+impl DelayProfile {
+    /// A guess for a first burst: its paths lie within a symbol of the strongest.
+    pub fn compact(samples: &Samples) -> Self {
+        let received = samples.power(INTERIOR);
+        Self {
+            power: received / 2.0,
+            noise: received / 4.0,
+            ..Self::default()
+        }
+    }
+
+    /// Another guess for a first burst: it has strong echoes.
+    pub fn dispersed(samples: &Samples) -> Self {
+        let mut profile = Self::compact(samples);
+        for symbols in [-4, -2, 2, 4, 5] {
+            profile.powers[DIRECT.saturating_add_signed(2 * symbols)] = profile.power / 8.0;
+        }
+        profile
+    }
+
+    /// The mean power of the signal.
+    pub fn power(&self) -> f32 {
+        self.power
+    }
+
+    /// The mean power of noise and interference.
+    pub fn noise(&self) -> f32 {
+        self.noise
+    }
+
+    /// Takes one more sounding into the averages.
+    pub fn learn(&mut self, sounding: &Sounding) {
+        self.soundings = self.soundings.saturating_add(1);
+        let weight = (self.soundings.min(MEMORY) as f32).recip();
+        let average = |mean: &mut f32, value: f32| *mean += weight * (value - *mean);
+        average(&mut self.power, sounding.power);
+        average(&mut self.noise, sounding.noise);
+        self.seen
+            .iter_mut()
+            .zip(sounding.seen)
+            .for_each(|(mean, value)| average(mean, value));
+
+        // Non-negative least squares by coordinate descent, from the last solution.
+        for _ in 0..if self.soundings < 8 { 16 } else { 4 } {
+            for path in (0..PATHS).map(|n| (DIRECT + 7 * n) % PATHS) {
+                let excess = self.seen[path] - dot(&OVERLAP[path], &self.powers);
+                self.powers[path] = (self.powers[path] + excess).max(0.0);
+            }
+        }
+    }
+
+    /// The strongest paths and their powers, strongest first.
+    pub(crate) fn paths(&self) -> impl Iterator<Item = (usize, f32)> {
+        // A few soundings may have missed a path in a fade, and the timing is still rough.
+        let doubt = self.power * 0.25 / (1 + self.soundings.min(1000)) as f32;
+        let mut paths: [_; PATHS] = array::from_fn(|path| {
+            let near = if delay(path).abs() == 1.0 { 1.0 } else { 0.0 };
+            let direct = if path == DIRECT { 2.0 } else { 0.0 };
+            (path, self.powers[path] + doubt * (near + direct))
+        });
+        paths.sort_unstable_by(|a, b| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0)));
+        let least = paths[0].1 * 0.004;
+        paths
+            .into_iter()
+            .take(MOST_PATHS)
+            .filter(move |&(_, power)| power > least)
+    }
+}

@@ -1,0 +1,296 @@
+//! The latest raw samples. They stay in the radio's format, since most are never looked at.
+
+use std::ops::Range;
+
+use crate::{SampleFormat, simd::LANES};
+
+/// A bound on converted values, so that sums of their squares stay finite.
+const LIMIT: f32 = 1e5;
+/// [`Ring::calibrate`] looks at this many runs of samples, each of this many.
+const PROBES: (u64, usize) = (16, 128);
+
+/// What [`Ring::calibrate`] found.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Health {
+    /// The share of values at full scale. Floats have no full scale, so it is 0 for them.
+    pub clipped: f32,
+    /// Values since the start that were NaN or infinite, and were read as 0.
+    pub not_finite: u64,
+}
+
+/// A ring buffer of samples, addressed by their count since the start.
+pub struct Ring {
+    format: SampleFormat,
+    bytes: Vec<u8>,
+    /// Bytes since the start, which may end inside a sample.
+    written: u64,
+    not_finite: u64,
+    /// The stored value of I and of Q that stands for no signal: the format's zero, plus DC.
+    zero: [f32; 2],
+    calibrations: u32,
+    gain: f32,
+}
+
+impl Ring {
+    /// A ring that holds the last `capacity` samples.
+    pub fn new(format: SampleFormat, capacity: usize) -> Self {
+        let (zero, full_scale) = format.zero_and_full_scale();
+        Self {
+            format,
+            bytes: vec![0; capacity.max(1) * format.sample_size()],
+            written: 0,
+            not_finite: 0,
+            zero: [zero; 2],
+            calibrations: 0,
+            gain: full_scale.recip(),
+        }
+    }
+
+    /// The samples that it holds.
+    pub fn held(&self) -> Range<u64> {
+        let size = self.format.sample_size() as u64;
+        self.written
+            .saturating_sub(self.bytes.len() as u64)
+            .div_ceil(size)..self.written / size
+    }
+
+    /// The bytes that must still be written for the held samples to end at `sample`.
+    pub fn bytes_until(&self, sample: u64) -> usize {
+        (sample * self.format.sample_size() as u64).saturating_sub(self.written) as usize
+    }
+
+    /// The power that [`read`](Self::read) gives a full-scale tone, in dB.
+    pub fn full_scale_db(&self) -> f32 {
+        20.0 * (self.gain * self.format.zero_and_full_scale().1).log10()
+    }
+
+    /// Appends bytes, which need not be whole samples.
+    pub fn write(&mut self, mut bytes: &[u8]) {
+        while !bytes.is_empty() {
+            let at = (self.written % self.bytes.len() as u64) as usize;
+            let (now, later) = bytes.split_at(bytes.len().min(self.bytes.len() - at));
+            self.bytes[at..at + now.len()].copy_from_slice(now);
+            if self.format == SampleFormat::Cf32 {
+                let floats = self.bytes[at / 4 * 4..at + now.len()].as_chunks_mut().0;
+                self.not_finite += vectorised!(_ => scrub(floats));
+            }
+            self.written += now.len() as u64;
+            bytes = later;
+        }
+    }
+
+    /// Appends silence until the held samples end at `sample`. A sample begun is overwritten.
+    pub fn skip_to(&mut self, sample: u64) {
+        let (size, full_scale) = (self.format.sample_size(), self.format.zero_and_full_scale());
+        let [i, q] = self.zero.map(|zero| (zero - full_scale.0) / full_scale.1);
+        let mut silence = Vec::new();
+        self.format
+            .encode(&[num_complex::Complex32::new(i, q); 256], &mut silence);
+        let oldest = sample.saturating_sub((self.bytes.len() / size) as u64);
+        self.written = self.held().end.max(oldest) * size as u64;
+        while let missing @ 1.. = self.bytes_until(sample) {
+            self.write(&silence[..missing.min(silence.len())]);
+        }
+    }
+
+    /// The stored bytes of those of `samples` that are held, in two parts.
+    pub fn raw(&self, samples: Range<u64>) -> [&[u8]; 2] {
+        let (held, size) = (self.held(), self.format.sample_size());
+        let first = samples.start.max(held.start);
+        let length = samples.end.min(held.end).saturating_sub(first) as usize * size;
+        let at = (first % (self.bytes.len() / size) as u64) as usize * size;
+        let before_wrap = length.min(self.bytes.len() - at);
+        [
+            &self.bytes[at..at + before_wrap],
+            &self.bytes[..length - before_wrap],
+        ]
+    }
+
+    /// Fills `out` with I and Q of the samples from `first` on, scaled and without DC. Samples
+    /// that are not held read as 0.
+    pub fn read(&self, first: i64, out: &mut [[f32; 2]]) {
+        let missing = (self.held().start as i64 - first).clamp(0, out.len() as i64);
+        let wanted = (first + missing).max(0) as u64..(first + out.len() as i64).max(0) as u64;
+        let (before, mut rest) = out.split_at_mut(missing as usize);
+        before.fill([0.0; 2]);
+        for bytes in self.raw(wanted) {
+            let (now, later) = rest.split_at_mut(bytes.len() / self.format.sample_size());
+            vectorised!(_ => self.convert(bytes, now.as_flattened_mut()));
+            rest = later;
+        }
+        rest.fill([0.0; 2]);
+    }
+
+    #[inline(always)]
+    fn convert(&self, bytes: &[u8], out: &mut [f32]) {
+        let (zero, gain) = (self.zero, self.gain);
+        match self.format {
+            SampleFormat::Cu8 => scale(bytes, out, zero, gain, |[v]| f32::from(v)),
+            SampleFormat::Cs8 => scale(bytes, out, zero, gain, |[v]| f32::from(v as i8)),
+            SampleFormat::Cs16 => scale(bytes, out, zero, gain, |v| i16::from_le_bytes(v).into()),
+            SampleFormat::Cf32 => {
+                scale(bytes, out, zero, gain, f32::from_le_bytes);
+                for value in out {
+                    *value = value.clamp(-LIMIT, LIMIT);
+                }
+            }
+        }
+    }
+
+    /// Learns DC and, for floats, the amplitude from a few of `samples`.
+    pub fn calibrate(&mut self, samples: Range<u64>) -> Health {
+        let (zero, full_scale) = self.format.zero_and_full_scale();
+        let (mut sum, mut magnitude, mut clipped, mut count) = ([0.0; 2], 0.0, 0, 0.0);
+        let mut levels = [0.0; PROBES.0 as usize];
+        for (probe, level) in (0..).zip(&mut levels) {
+            let first = samples.start + (samples.end - samples.start) * probe / PROBES.0;
+            let [bytes, _] = self.raw(first..first + PROBES.1 as u64);
+            for sample in self.format.decode(bytes) {
+                sum = [sum[0] + f64::from(sample.re), sum[1] + f64::from(sample.im)];
+                magnitude += f64::from(sample.re.abs());
+                clipped += u32::from(sample.re.abs() > 0.995) + u32::from(sample.im.abs() > 0.995);
+                count += 1.0;
+            }
+            *level = std::mem::take(&mut magnitude) / PROBES.1 as f64;
+        }
+        // The median, so that a few wild values move neither the gain nor the DC.
+        levels.sort_by(f64::total_cmp);
+        let (level, wildest) = (levels[levels.len() / 2], levels[levels.len() - 1]);
+        if count > 0.0 && wildest <= 100.0 * level {
+            self.calibrations = (self.calibrations + 1).min(16);
+            for (stored, sum) in self.zero.iter_mut().zip(sum) {
+                let mean = zero + (sum / count) as f32 * full_scale;
+                *stored += (mean - *stored) / self.calibrations as f32;
+            }
+        }
+        let floats = self.format == SampleFormat::Cf32;
+        let level = if level > 0.0 { level } else { wildest };
+        if floats && level > 1e-37 && !(1e-4..1e2).contains(&(level * f64::from(self.gain))) {
+            self.gain = (0.1 / level) as f32;
+        }
+        Health {
+            clipped: if floats {
+                0.0
+            } else {
+                clipped as f32 / (2.0 * count as f32).max(1.0)
+            },
+            not_finite: self.not_finite,
+        }
+    }
+}
+
+#[inline(always)]
+fn scale<const SIZE: usize>(
+    bytes: &[u8],
+    out: &mut [f32],
+    zero: [f32; 2],
+    gain: f32,
+    value: impl Fn([u8; SIZE]) -> f32,
+) {
+    let zeros: [f32; LANES] = std::array::from_fn(|lane| zero[lane % 2]);
+    let (stored, stored_rest) = bytes.as_chunks::<SIZE>().0.as_chunks::<LANES>();
+    let (out, out_rest) = out.as_chunks_mut::<LANES>();
+    for (out, stored) in out.iter_mut().zip(stored) {
+        for lane in 0..LANES {
+            out[lane] = (value(stored[lane]) - zeros[lane]) * gain;
+        }
+    }
+    for ((out, &stored), zero) in out_rest.iter_mut().zip(stored_rest).zip(zeros) {
+        *out = (value(stored) - zero) * gain;
+    }
+}
+
+/// Zeroes the floats that are not finite, and counts them.
+#[inline(always)]
+fn scrub(floats: &mut [[u8; 4]]) -> u64 {
+    const EXPONENT: u32 = 0x7f80_0000;
+    let mut greatest = 0;
+    for &float in floats.iter() {
+        greatest = greatest.max(u32::from_le_bytes(float) & EXPONENT);
+    }
+    let mut count = 0;
+    if greatest == EXPONENT {
+        for float in floats
+            .iter_mut()
+            .filter(|v| !f32::from_le_bytes(**v).is_finite())
+        {
+            *float = [0; 4];
+            count += 1;
+        }
+    }
+    count
+}
+
+#[cfg(test)]
+mod tests {
+    use num_complex::Complex32;
+
+    use super::*;
+    use crate::testing::{Random, on_both_paths};
+
+    fn encoded(format: SampleFormat, samples: impl Iterator<Item = Complex32>) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        format.encode(&samples.collect::<Vec<_>>(), &mut bytes);
+        bytes
+    }
+
+    #[test]
+    fn odd_chunks_of_any_format_read_back_across_the_wrap() {
+        let sent = |n: i64| Complex32::cis(n as f32) * 0.9;
+        for &format in SampleFormat::ALL {
+            let mut ring = Ring::new(format, 100);
+            encoded(format, (0..250).map(sent))
+                .chunks(7)
+                .for_each(|chunk| ring.write(chunk));
+            let read = on_both_paths(|| {
+                let mut out = [[9.0; 2]; 120];
+                ring.read(140, &mut out);
+                out.as_flattened().to_vec()
+            });
+            for (n, pair) in (140..).zip(read.chunks(2)) {
+                let wanted = if (150..250).contains(&n) {
+                    sent(n)
+                } else {
+                    Complex32::ZERO
+                };
+                assert!(
+                    (Complex32::new(pair[0], pair[1]) - wanted).norm() < 0.01,
+                    "{format} {n}"
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn floats_of_any_amplitude_lose_their_dc_and_their_nans() {
+        for amplitude in [1e-25, 1.0, 1e25] {
+            let mut random = Random::new(2);
+            let samples = (0..4096).map(|n| match n {
+                9 => Complex32::new(f32::NAN, f32::INFINITY),
+                _ => (random.complex() + 3.0) * amplitude,
+            });
+            let mut ring = Ring::new(SampleFormat::Cf32, 4096);
+            encoded(SampleFormat::Cf32, samples)
+                .chunks(5)
+                .for_each(|chunk| ring.write(chunk));
+            assert_eq!(ring.calibrate(0..4096).not_finite, 2);
+            let mut out = [[0.0; 2]; 4096];
+            ring.read(0, &mut out);
+            let mean = out.iter().map(|pair| pair[0]).sum::<f32>() / 4096.0;
+            let deviation = (out.iter().map(|pair| pair[0].powi(2)).sum::<f32>() / 4096.0).sqrt();
+            assert!((0.01..10.0).contains(&deviation) && mean.abs() < 0.1 * deviation);
+        }
+    }
+
+    #[test]
+    fn a_long_gap_keeps_the_count_and_reads_as_silence() {
+        let mut ring = Ring::new(SampleFormat::Cu8, 1000);
+        ring.write(&[255; 1001]);
+        ring.skip_to(1 << 40);
+        assert_eq!(ring.held(), (1 << 40) - 1000..1 << 40);
+        let mut out = [[1.0; 2]; 1000];
+        ring.read((1 << 40) - 1000, &mut out);
+        assert!(out.as_flattened().iter().all(|value| value.abs() < 0.005));
+    }
+}

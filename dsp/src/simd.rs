@@ -1,0 +1,114 @@
+//! The choice of vector instructions, and the two kernels that most of the crate is made of.
+//!
+//! A kernel is an `#[inline(always)]` function over 16 lanes, compiled once for each instruction
+//! set by [`vectorised!`].
+
+use std::sync::LazyLock;
+
+use fearless_simd::{Level, f32x16, prelude::*};
+
+pub(crate) const LANES: usize = 16;
+
+/// Calls a kernel with the best instructions that the processor has.
+macro_rules! vectorised {
+    ($simd:pat => $call:expr) => {
+        fearless_simd::dispatch!($crate::simd::level(), $simd => $call)
+    };
+}
+
+static LEVEL: LazyLock<Level> = LazyLock::new(|| match std::env::var_os("CBRX_PORTABLE") {
+    Some(value) if !value.is_empty() && value != "0" => Level::baseline(),
+    _ => Level::new(),
+});
+
+pub(crate) fn level() -> Level {
+    #[cfg(test)]
+    if crate::testing::PORTABLE.get() {
+        return Level::baseline();
+    }
+    *LEVEL
+}
+
+/// The vector instructions in use. `CBRX_PORTABLE=1` in the environment keeps them to those that
+/// every processor of the architecture has.
+pub fn instruction_set() -> &'static str {
+    match level() {
+        #[cfg(target_arch = "x86_64")]
+        level if level.as_avx512().is_some() => "AVX-512",
+        #[cfg(target_arch = "x86_64")]
+        level if level.as_avx2().is_some() => "AVX2",
+        #[cfg(target_arch = "x86_64")]
+        level if level.as_sse4_2().is_some() => "SSE4.2",
+        _ => "portable",
+    }
+}
+
+#[inline(always)]
+pub(crate) fn load<S: Simd>(simd: S, values: &[f32]) -> f32x16<S> {
+    f32x16::from_slice(simd, &values[..LANES])
+}
+
+/// Adds `taps[j] * input[k + j]`, over all `j`, to each `out[k]`. `out` is whole vectors long.
+pub(crate) fn slide(taps: &[f32], input: &[f32], out: &mut [f32]) {
+    vectorised!(simd => slide_kernel(simd, taps, input, out));
+}
+
+#[inline(always)]
+fn slide_kernel<S: Simd>(simd: S, taps: &[f32], input: &[f32], out: &mut [f32]) {
+    let (fours, rest) = taps.as_chunks::<4>();
+    for (n, out) in out.as_chunks_mut::<LANES>().0.iter_mut().enumerate() {
+        let mut input = &input[n * LANES..];
+        // Four sums hide the latency of a multiply-add.
+        let mut sums = [f32x16::splat(simd, 0.0); 4];
+        for four in fours {
+            let window = &input[..LANES + 3];
+            for j in 0..4 {
+                sums[j] = load(simd, &window[j..]).mul_add(four[j], sums[j]);
+            }
+            input = &input[4..];
+        }
+        let mut sum = load(simd, out) + (sums[0] + sums[1]) + (sums[2] + sums[3]);
+        for (j, &tap) in rest.iter().enumerate() {
+            sum = load(simd, &input[j..]).mul_add(tap, sum);
+        }
+        sum.store_slice(out);
+    }
+}
+
+/// The inner product. Eight partial sums let the compiler vectorise it in line.
+#[inline(always)]
+pub fn dot(a: &[f32], b: &[f32]) -> f32 {
+    let length = a.len().min(b.len());
+    let ((a, a_rest), (b, b_rest)) = (a[..length].as_chunks::<8>(), b[..length].as_chunks::<8>());
+    let mut sums = [0.0; 8];
+    for (a, b) in a.iter().zip(b) {
+        for lane in 0..8 {
+            sums[lane] += a[lane] * b[lane];
+        }
+    }
+    let rest: f32 = a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum();
+    let halves: [f32; 4] = std::array::from_fn(|lane| sums[lane] + sums[lane + 4]);
+    (halves[0] + halves[2]) + (halves[1] + halves[3]) + rest
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{Random, assert_close, on_both_paths};
+
+    #[test]
+    fn sliding_products_match_the_plain_sum_for_any_count_of_taps() {
+        let mut random = Random::new(1);
+        let input: [f32; 64] = random.normals();
+        for count in 0..20 {
+            let taps = &random.normals::<20>()[..count];
+            let plain: Vec<_> = (0..32).map(|k| 1.0 + dot(taps, &input[k..])).collect();
+            let out = on_both_paths(|| {
+                let mut out = vec![1.0; 32];
+                slide(taps, &input, &mut out);
+                out
+            });
+            assert_close(&out, &plain);
+        }
+    }
+}

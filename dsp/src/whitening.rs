@@ -1,0 +1,195 @@
+//! Cancels interference with one antenna, by widely linear prediction.
+//!
+//! Another GMSK carrier is a real signal behind a short filter, so I and Q of a few samples predict
+//! most of the next. A neighbouring carrier is just as predictable from its colour. What cannot be
+//! predicted is white, as the equaliser assumes. An interferer's bursts are not aligned with
+//! ours, so its channel may change once within a burst.
+
+use std::{array, ops::Range};
+
+use crate::{
+    BURST_SYMBOLS, LEAD, Planar, Samples, Soft,
+    burst::{TAPS, Taps},
+    cholesky::Cholesky,
+};
+
+/// The earlier samples that predict one.
+const ORDER: usize = 3;
+/// I and Q of those and of the sample itself, oldest first.
+const WIDTH: usize = 2 * (ORDER + 1);
+/// A burst may be split at multiples of this many symbols.
+const PIECE: usize = 4;
+const PIECES: usize = BURST_SYMBOLS / PIECE;
+/// The fewest pieces from which a predictor is learnt.
+const SHORTEST: usize = 5;
+/// The log-likelihood that a predictor must gain, and that a split must gain over it.
+const WORTH: [f32; 2] = [8.0, 8.0];
+
+type Covariance = [[f32; WIDTH]; WIDTH];
+
+/// A filter that leaves noise white, with variance 1 in I and in Q.
+#[derive(Clone, Copy)]
+pub(crate) enum Whitener {
+    /// For noise that is white already.
+    Gain(f32),
+    Predictor([[f32; WIDTH]; 2]),
+}
+
+impl Whitener {
+    pub(crate) fn for_white_noise(power: f32) -> Self {
+        Self::Gain((2.0 / power.max(1e-20)).sqrt())
+    }
+
+    pub(crate) fn apply<const N: usize>(&self, input: &Planar<N>) -> Planar<N> {
+        let mut out = Planar::ZERO;
+        match self {
+            Self::Gain(gain) => out.add_scaled(input, *gain),
+            Self::Predictor(rows) => {
+                for (out, row) in out.parts.iter_mut().zip(rows) {
+                    for (n, weight) in row.iter().enumerate() {
+                        let delayed = out[ORDER - n / 2..].iter_mut().zip(&input.parts[n % 2]);
+                        delayed.for_each(|(out, value)| *out += weight * value);
+                    }
+                }
+            }
+        }
+        out
+    }
+}
+
+/// How the noise of a burst is to be whitened.
+pub(crate) struct NoiseModel {
+    whiteners: [Whitener; 2],
+    /// The first symbol of the second whitener.
+    split: usize,
+}
+
+impl NoiseModel {
+    pub(crate) fn white(power: f32) -> Self {
+        Self {
+            whiteners: [Whitener::for_white_noise(power); 2],
+            split: BURST_SYMBOLS,
+        }
+    }
+
+    /// The likeliest model for `rest`: what `symbols`, sent through `taps`, leave unexplained.
+    /// No noise is taken to be weaker than `floor`.
+    pub(crate) fn fit(rest: &Samples, taps: &Taps, symbols: &Soft, floor: f32) -> Self {
+        let sums = vectorised!(_ => running_sums(rest, taps, symbols, floor));
+        let fit = |pieces: Range<usize>| {
+            let (from, to) = (&sums[pieces.start], &sums[pieces.end]);
+            let sum = array::from_fn(|i| array::from_fn(|j| to[i][j] - from[i][j]));
+            Prediction::new(sum, pieces.len() * PIECE)
+        };
+        let total = &sums[PIECES];
+        let power =
+            (total[WIDTH - 2][WIDTH - 2] + total[WIDTH - 1][WIDTH - 1]) / BURST_SYMBOLS as f32;
+        let white_cost = BURST_SYMBOLS as f32 * (power / 2.0).ln();
+        let whole = fit(0..PIECES);
+        if whole.cost + WORTH[0] > white_cost {
+            return Self::white(power);
+        }
+        let splits =
+            (SHORTEST..=PIECES - SHORTEST).map(|at| (at, fit(0..at).cost + fit(at..PIECES).cost));
+        match splits.min_by(|a, b| a.1.total_cmp(&b.1)) {
+            Some((at, cost)) if cost + WORTH[1] < whole.cost => Self {
+                whiteners: [fit(0..at).whitener(), fit(at..PIECES).whitener()],
+                split: at * PIECE,
+            },
+            _ => Self {
+                whiteners: [whole.whitener(); 2],
+                split: BURST_SYMBOLS,
+            },
+        }
+    }
+
+    /// Whether there is an interferer to cancel.
+    pub(crate) fn predicts(&self) -> bool {
+        matches!(self.whiteners[0], Whitener::Predictor(_))
+    }
+
+    /// The one or two stretches of symbols, each with its whitener.
+    pub(crate) fn stretches(&self) -> impl Iterator<Item = (Range<usize>, &Whitener)> {
+        let ranges = [0..self.split, self.split..BURST_SYMBOLS];
+        ranges
+            .into_iter()
+            .zip(&self.whiteners)
+            .filter(|(range, _)| !range.is_empty())
+    }
+}
+
+/// The least-squares predictor for one stretch.
+struct Prediction {
+    factor: Cholesky<WIDTH>,
+    /// From the factor's pivots to the deviations expected on new samples (Akaike's final
+    /// prediction error).
+    scale: f32,
+    /// The stretch's negative log-likelihood.
+    cost: f32,
+}
+
+impl Prediction {
+    fn new(sum: Covariance, samples: usize) -> Self {
+        let (n, weights) = (samples as f32, (WIDTH - 1) as f32);
+        let factor = Cholesky::new(sum, WIDTH);
+        let scale = ((n + weights) / (n - weights) / n).sqrt();
+        let cost = n * (factor.pivot(WIDTH - 2) * factor.pivot(WIDTH - 1) * scale * scale).ln();
+        Self {
+            factor,
+            scale,
+            cost,
+        }
+    }
+
+    fn whitener(&self) -> Whitener {
+        let unit = |row| array::from_fn(|n| f32::from(n == row) / self.scale);
+        Whitener::Predictor(
+            [WIDTH - 2, WIDTH - 1].map(|row| self.factor.solve_transposed(unit(row))),
+        )
+    }
+}
+
+/// The expected products of the noise's samples, summed up to each piece.
+#[inline(always)]
+fn running_sums(
+    rest: &Samples,
+    taps: &Taps,
+    symbols: &Soft,
+    floor: f32,
+) -> [Covariance; PIECES + 1] {
+    // A symbol in doubt leaves some of itself in the rest.
+    let mut doubt = [[0.0; WIDTH]; WIDTH];
+    for newest in ORDER..TAPS {
+        add_products(&mut doubt, taps, newest);
+    }
+    let mut sums = [[[0.0; WIDTH]; WIDTH]; PIECES + 1];
+    let mut sum = sums[0];
+    for (piece, stored) in sums[1..].iter_mut().enumerate() {
+        let mut variance = 0.0;
+        for (k, symbol) in symbols.iter().enumerate().skip(piece * PIECE).take(PIECE) {
+            add_products(&mut sum, rest, LEAD + k);
+            variance += 1.0 - symbol * symbol;
+        }
+        for i in 0..WIDTH {
+            for j in 0..WIDTH {
+                sum[i][j] += variance * doubt[i][j];
+            }
+            sum[i][i] += floor * PIECE as f32 / 2.0;
+        }
+        *stored = sum;
+    }
+    sums
+}
+
+#[inline(always)]
+fn add_products<const N: usize>(sum: &mut Covariance, values: &Planar<N>, newest: usize) {
+    let mut window = [0.0; WIDTH];
+    for (n, value) in window.iter_mut().enumerate() {
+        *value = values.parts[n % 2][newest - ORDER + n / 2];
+    }
+    for i in 0..WIDTH {
+        for j in 0..WIDTH {
+            sum[i][j] += window[i] * window[j];
+        }
+    }
+}
