@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use cbrx_dsp::{KNOWN, Soft};
+
 use crate::Tsc;
 
 /// Bits in a burst, without its guard period.
@@ -28,9 +30,48 @@ const TRAINING_SEQUENCES: [u64; 8] = [
 const EXTENDED_TRAINING_SEQUENCE: u64 = 0xB962_040F_2D45_761B;
 
 /// Where a kind of burst has its two halves of coded bits. Tail and training bits fill the rest.
-pub(crate) type Layout = [Range<usize>; 2];
-pub(crate) const NORMAL_LAYOUT: Layout = [3..61, 87..145];
-pub(crate) const SYNCHRONISATION_LAYOUT: Layout = [3..42, 106..145];
+pub(crate) struct Layout([Range<usize>; 2]);
+
+pub(crate) const NORMAL_LAYOUT: Layout = Layout([3..61, 87..145]);
+pub(crate) const SYNCHRONISATION_LAYOUT: Layout = Layout([3..42, 106..145]);
+
+impl Layout {
+    pub(crate) const fn training(&self) -> Range<usize> {
+        self.0[0].end..self.0[1].start
+    }
+
+    /// The soft bits that a receiver knows beforehand: those of `burst`, but for the coded ones.
+    pub(crate) fn known(&self, burst: &Burst) -> Soft {
+        let mut soft = symbols(burst).map(|symbol| symbol * KNOWN);
+        self.0.iter().for_each(|half| soft[half.clone()].fill(0.0));
+        soft
+    }
+
+    /// The coded bits among a burst's soft bits.
+    pub(crate) fn coded<const N: usize>(&self, soft: &Soft) -> [f32; N] {
+        let mut coded = [0.0; N];
+        for (out, half) in coded.chunks_mut(N / 2).zip(&self.0) {
+            out.copy_from_slice(&soft[half.clone()]);
+        }
+        coded
+    }
+
+    /// Overwrites the coded bits among a burst's soft bits.
+    pub(crate) fn set_coded(&self, soft: &mut Soft, coded: &[f32]) {
+        for (bits, half) in coded.chunks(coded.len() / 2).zip(&self.0) {
+            soft[half.clone()].copy_from_slice(bits);
+        }
+    }
+}
+
+/// +1 for a 0 bit, and -1 for a 1 bit.
+pub(crate) fn symbol(bit: u8) -> f32 {
+    1.0 - 2.0 * f32::from(bit)
+}
+
+pub(crate) fn symbols(burst: &Burst) -> Soft {
+    std::array::from_fn(|k| burst.get(k).copied().map_or(0.0, symbol))
+}
 
 /// A normal burst (5.2.3) around 116 coded bits, the two stealing flags among them.
 pub fn normal(bits: &[u8; 116], tsc: Tsc) -> Burst {
@@ -46,7 +87,7 @@ pub fn synchronisation(bits: &[u8; 78]) -> Burst {
     assemble(bits, &SYNCHRONISATION_LAYOUT, EXTENDED_TRAINING_SEQUENCE)
 }
 
-fn assemble(bits: &[u8], [first, second]: &Layout, training: u64) -> Burst {
+fn assemble(bits: &[u8], Layout([first, second]): &Layout, training: u64) -> Burst {
     let mut burst = [0; BURST_BITS];
     burst[first.clone()].copy_from_slice(&bits[..first.len()]);
     write_bits(&mut burst, first.end, training, second.start - first.end);

@@ -31,6 +31,14 @@ impl CyclicCode {
         ((remainder << 1 | bit as u64) & self.valid_remainder()) ^ (carry * self.generator)
     }
 
+    /// The generator polynomial's bits, from its highest term down.
+    pub(super) fn generator_bits(self) -> impl Iterator<Item = u8> {
+        let whole = self.generator | 1 << self.parity_bits;
+        (0..=self.parity_bits)
+            .rev()
+            .map(move |n| (whole >> n) as u8 & 1)
+    }
+
     /// Overwrites the end of `word` with the parity of the bits before.
     pub(super) fn write_parity(self, word: &mut [u8]) {
         let data = word.len() - self.parity_bits;

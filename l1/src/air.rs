@@ -1,0 +1,90 @@
+//! What all cells share: the samples, and each thread's working memory.
+
+use std::{ops::Range, sync::Mutex, thread};
+
+use cbrx_dsp::{BURST_SYMBOLS, ChannelFilter, LEAD, Planar, Ring, Scratch, Spot};
+
+use crate::{Tuning, coding::ListDecoder};
+
+/// Symbols on each side of a burst that its echoes and the channel filter need.
+const MARGIN: f64 = LEAD as f64 + 7.0;
+
+/// The latest samples, and the means to cut bursts out of them.
+pub(crate) struct Air {
+    pub(crate) tuning: Tuning,
+    pub(crate) ring: Ring,
+    filter: ChannelFilter,
+}
+
+/// The memory that one thread works in, so that no burst allocates.
+#[derive(Default)]
+pub(crate) struct Workspace {
+    scratch: Scratch,
+    pub(crate) decoder: ListDecoder,
+}
+
+impl Air {
+    pub(crate) fn new(tuning: Tuning, capacity: usize) -> Self {
+        Self {
+            tuning,
+            ring: Ring::new(tuning.format(), capacity),
+            filter: ChannelFilter::new(tuning.rate()),
+        }
+    }
+
+    pub(crate) fn extract<const N: usize>(&self, spot: Spot, work: &mut Workspace) -> Planar<N> {
+        self.filter.extract(&self.ring, spot, &mut work.scratch)
+    }
+
+    /// The samples of the burst that starts at `sample`.
+    pub(crate) fn span(&self, sample: f64) -> Range<u64> {
+        let [first, last] = [-MARGIN, BURST_SYMBOLS as f64 + MARGIN];
+        (sample + self.tuning.samples(first)) as u64..(sample + self.tuning.samples(last)) as u64
+    }
+
+    /// Whether all of the burst that starts at `sample` has come.
+    pub(crate) fn has_come(&self, sample: f64) -> bool {
+        self.span(sample).end <= self.ring.held().end
+    }
+
+    /// Whether the burst that starts at `sample` has been overwritten.
+    pub(crate) fn has_gone(&self, sample: f64) -> bool {
+        self.span(sample).start < self.ring.held().start
+    }
+
+    /// A power of extracted samples, in dB relative to a full-scale tone.
+    pub(crate) fn dbfs(&self, power: f32) -> f32 {
+        decibels(power) - self.ring.full_scale_db()
+    }
+}
+
+pub(crate) fn decibels(ratio: f32) -> f32 {
+    10.0 * ratio.clamp(1e-30, 1e30).log10()
+}
+
+/// Does `job` on each of `items`, on one thread for each workspace. No job sees another's work, so
+/// the results do not depend on the count of threads.
+pub(crate) fn share_out<T: Send>(
+    items: &mut [T],
+    workspaces: &mut [Workspace],
+    job: impl Fn(&mut T, &mut Workspace) + Sync,
+) {
+    let helpers = items.len().saturating_sub(1);
+    let queue = Mutex::new(items.iter_mut());
+    let drain = |work: &mut Workspace| {
+        while let Some(item) = queue.lock().ok().and_then(|mut items| items.next()) {
+            job(item, work);
+        }
+    };
+    match workspaces {
+        [] => {}
+        [own] => drain(own),
+        [own, others @ ..] => thread::scope(|scope| {
+            for work in others.iter_mut().take(helpers) {
+                // If the system refuses a thread, this one does that share too.
+                drop(thread::Builder::new().spawn_scoped(scope, || drain(work)));
+            }
+            drain(own);
+        }),
+    }
+}

@@ -1,0 +1,75 @@
+//! Which blocks of a cell are read (TS 45.002 7, tables 3 and 5).
+
+use crate::{Cbch, Channel, FrameNumber};
+
+/// What is known of a cell's channels. The default knows nothing, and reads every BCCH block.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Listening {
+    /// Its CBCH.
+    pub cbch: Option<Cbch>,
+    /// Whether all its System Information is known, so that only changes are looked for.
+    pub settled: bool,
+    /// Whether dedicated channels share timeslot 0 with its CCCH, if that is known.
+    pub combined_ccch: Option<bool>,
+    /// Whether to read every BCCH block even so.
+    pub all_bcch: bool,
+    /// Whether to read every CCCH block, and not just enough to notice an ETWS notification.
+    pub all_ccch: bool,
+}
+
+impl Listening {
+    /// The channel of the block that starts in `frame`, if that block is to be read.
+    /// `suspicious`: the CBCH has gone quiet, and may have moved.
+    pub(super) fn wants(&self, frame: FrameNumber, suspicious: bool) -> Option<Channel> {
+        // SI 1, 3 and 4 are sent at these places in the cycle (6.3.1.3). Paging is read in between.
+        let bcch_turn = matches!(frame.tc(), 0 | 2 | 3 | 7);
+        let cbch_start = self.cbch.as_ref().map(|cbch| cbch.kind.first_frame());
+        let combined = self.combined_ccch.unwrap_or(cbch_start == Some(32));
+        let (channel, wanted) = match frame.t3() {
+            t3 if Some(t3) == cbch_start => (Channel::cbch_at(frame), true),
+            2 => (
+                Channel::Bcch,
+                bcch_turn || self.all_bcch || !self.settled || suspicious,
+            ),
+            // The last block of a CCCH is never reserved for access grants (6.5.1).
+            16 => (
+                Channel::Ccch,
+                self.all_ccch || !bcch_turn && self.combined_ccch != Some(false),
+            ),
+            46 if !combined => (
+                Channel::Ccch,
+                self.all_ccch || !bcch_turn && self.combined_ccch.is_some(),
+            ),
+            6 | 12 => (Channel::Ccch, self.all_ccch),
+            22 | 26 | 32 | 36 | 42 if !combined => (Channel::Ccch, self.all_ccch),
+            _ => return None,
+        };
+        wanted.then_some(channel)
+    }
+
+    pub(super) fn lacks_cbch(&self) -> bool {
+        self.settled && self.cbch.is_none()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_dedicated_channels_of_a_combined_cell_are_never_read() {
+        let listening = Listening {
+            combined_ccch: Some(true),
+            all_bcch: true,
+            all_ccch: true,
+            ..Listening::default()
+        };
+        let read = |&frame: &u32| {
+            listening
+                .wants(FrameNumber::wrapping(frame), true)
+                .is_some()
+        };
+        assert_eq!((0..51).filter(read).collect::<Vec<_>>(), [2, 6, 12, 16]);
+    }
+}

@@ -1,0 +1,59 @@
+//! What the physical layer tells the layer above.
+
+use crate::{Block, Bsic, Channel, FrameNumber, Signal};
+
+/// Tells one cell of a [`Downlink`](crate::Downlink) from the others.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct CellId(pub(crate) u64);
+
+/// News of one cell.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Indication {
+    /// Which cell.
+    pub cell: CellId,
+    /// When, in samples since the start. It never runs backwards for one cell's blocks.
+    pub sample: u64,
+    /// The frame at that time.
+    pub frame: FrameNumber,
+    /// What.
+    pub news: News,
+}
+
+/// What an [`Indication`] says.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum News {
+    /// The cell is followed from now on. [`Sync`](Self::Sync) comes next.
+    #[non_exhaustive]
+    Found {
+        /// Its identity code.
+        bsic: Bsic,
+        /// Its carrier's nominal frequency, if the centre frequency is known.
+        frequency_hz: Option<f64>,
+        /// Its carrier's distance above the centre, as measured.
+        offset_hz: f64,
+        /// Whether the samples have I and Q swapped.
+        swapped: bool,
+    },
+    /// Its SCH is heard, first or after [`LockLost`](Self::LockLost).
+    Sync(Signal),
+    /// A block has passed its check.
+    #[non_exhaustive]
+    Block {
+        /// Its channel.
+        channel: Channel,
+        /// Its octets.
+        block: Block,
+        /// How well it was received.
+        signal: Signal,
+    },
+    /// A block of the CBCH could not be decoded.
+    CbchBlockLost,
+    /// Its SCH is no longer heard where it was.
+    LockLost,
+    /// It has not come back, and is no longer followed.
+    Vanished,
+    /// A stronger cell on its carrier is followed in its place.
+    Replaced,
+}

@@ -1,0 +1,34 @@
+//! Bounds the expensive passes by counting them. A clock would make replays differ.
+
+/// The passes, over one block each, that all cells together may make in a step.
+const PASSES_A_STEP: f32 = 160.0;
+/// What one cell may save up: enough for its hardest blocks in a row.
+const SAVINGS: f32 = 64.0;
+
+/// The passes that one cell may still make.
+#[derive(Clone, Debug)]
+pub(crate) struct Budget(f32);
+
+impl Budget {
+    pub(crate) const FULL: Self = Self(SAVINGS);
+
+    /// Adds one step's share for one of so many cells.
+    pub(crate) fn earn(&mut self, cells: usize) {
+        self.0 = (self.0 + PASSES_A_STEP / cells as f32).min(SAVINGS);
+    }
+
+    /// Takes one pass, if there is one.
+    pub(crate) fn spend(&mut self) -> bool {
+        let possible = self.0 >= 1.0;
+        self.0 -= f32::from(possible);
+        possible
+    }
+
+    /// Runs `work` on only what is saved above half, so that the CBCH is never short of the rest.
+    pub(crate) fn with_surplus<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        self.0 -= SAVINGS / 2.0;
+        let result = work(self);
+        self.0 += SAVINGS / 2.0;
+        result
+    }
+}

@@ -1,0 +1,224 @@
+//! Wins blocks from their repeats, which are found by the correlation of their soft bits.
+//!
+//! The sum of repeats only suggests a block. It is given out when the reception in hand bears it
+//! out, so neither an update nor silence is masked by what came before.
+
+use std::collections::VecDeque;
+
+use cbrx_dsp::dot;
+
+use super::{
+    Budget, confidence,
+    evidence::{Evidence, MOST_ODDS},
+};
+use crate::{
+    burst::symbol,
+    coding::{
+        ListDecoder,
+        xcch::{CODED_BITS, Coded, Codeword},
+    },
+};
+
+/// The blocks that are remembered, and the receptions that wait for more repeats.
+const MOST_KNOWN: usize = 64;
+const MOST_WAITING: usize = 128;
+/// The receptions most like the one in hand, from which its repeats are picked.
+const SHORTLIST: usize = 24;
+/// The deviations above chance by which a repeat correlates with the sum so far.
+const ALIKE: f32 = 3.0;
+/// Sums are decoded from this confidence on, so many times, with so many paths.
+const PROMISING: f32 = 0.62;
+const ATTEMPTS: u64 = 4;
+const PATHS_AN_ATTEMPT: u64 = 24;
+pub(super) const PATHS: u64 = ATTEMPTS * PATHS_AN_ATTEMPT;
+
+/// Stored soft bits count in this unit.
+const UNIT: f32 = MOST_ODDS / 127.0;
+
+/// The past of one place in a channel's cycle, where only the blocks of that place can recur.
+#[derive(Default)]
+pub(crate) struct Repeats {
+    /// The most recently heard comes last.
+    known: VecDeque<Codeword>,
+    waiting: VecDeque<Coded<i8>>,
+}
+
+impl Repeats {
+    /// Notes a block that was decoded.
+    pub(crate) fn remember(&mut self, codeword: &Codeword) {
+        if let Some(place) = self
+            .known
+            .iter()
+            .position(|known| known.block == codeword.block)
+        {
+            self.known.remove(place);
+        } else {
+            // Its receptions would only mislead the sums for an update of it.
+            let symbols = codeword.bits.map(symbol);
+            self.waiting
+                .retain(|stored| !is_reception_of(&restore(stored), &symbols));
+        }
+        if self.known.len() == MOST_KNOWN {
+            self.known.pop_front();
+        }
+        self.known.push_back(codeword.clone());
+    }
+
+    /// The block of `soft`, if earlier receptions give it away. Else `soft` waits for later ones.
+    pub(crate) fn rescue(
+        &mut self,
+        soft: &Coded<f32>,
+        budget: &mut Budget,
+        decoder: &mut ListDecoder,
+    ) -> Option<Codeword> {
+        let evidence = Evidence::new(soft);
+        if let Some(known) = self
+            .known
+            .iter()
+            .rev()
+            .find(|known| evidence.bears_out(known))
+        {
+            return Some(known.clone());
+        }
+        let stored = soft.map(|odds| (odds / UNIT) as i8);
+        let soft = restore(&stored);
+        let suggested = if budget.spend() {
+            self.combine(&soft, decoder)
+        } else {
+            None
+        };
+        if let Some(codeword) = suggested {
+            self.remember(&codeword);
+            if evidence.bears_out(&codeword) {
+                return Some(codeword);
+            }
+        }
+        if !self
+            .known
+            .iter()
+            .any(|known| is_reception_of(&soft, &known.bits.map(symbol)))
+        {
+            if self.waiting.len() == MOST_WAITING {
+                self.waiting.pop_front();
+            }
+            self.waiting.push_back(stored);
+        }
+        None
+    }
+
+    /// Adds the reception most like the sum so far, again and again, decoding on the way.
+    fn combine(&self, soft: &Coded<f32>, decoder: &mut ListDecoder) -> Option<Codeword> {
+        let mut ranks = [(f32::MIN, 0); MOST_WAITING];
+        for (n, stored) in self.waiting.iter().enumerate() {
+            ranks[n] = (likeness(soft, &restore(stored)), n);
+        }
+        ranks.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
+        let mut shortlist = &mut ranks[..SHORTLIST.min(self.waiting.len())];
+
+        let (mut sum, mut attempts) = (*soft, 0);
+        while attempts < ATTEMPTS {
+            let best =
+                (0..shortlist.len()).max_by(|&a, &b| shortlist[a].0.total_cmp(&shortlist[b].0));
+            shortlist.swap(0, best.filter(|&best| shortlist[best].0 > ALIKE)?);
+            let repeat = restore(&self.waiting[shortlist[0].1]);
+            sum.iter_mut()
+                .zip(repeat)
+                .for_each(|(sum, odds)| *sum += odds);
+            if confidence(&sum) > PROMISING + 0.06 * attempts as f32 {
+                attempts += 1;
+                if let found @ Some(_) = Codeword::search(decoder, &sum, PATHS_AN_ATTEMPT) {
+                    return found;
+                }
+            }
+            shortlist = &mut shortlist[1..];
+            for (rank, n) in shortlist.iter_mut() {
+                *rank = likeness(&sum, &restore(&self.waiting[*n]));
+            }
+        }
+        None
+    }
+}
+
+fn restore(stored: &Coded<i8>) -> Coded<f32> {
+    stored.map(|odds| f32::from(odds) * UNIT)
+}
+
+/// The correlation of two receptions, in deviations of that of unrelated ones.
+fn likeness(a: &Coded<f32>, b: &Coded<f32>) -> f32 {
+    dot(a, b)
+        / (dot(a, a) * dot(b, b) / CODED_BITS as f32)
+            .sqrt()
+            .max(1e-30)
+}
+
+/// Whether `soft` agrees with `symbols` nearly as well as its own odds promise.
+fn is_reception_of(soft: &Coded<f32>, symbols: &Coded<f32>) -> bool {
+    dot(soft, symbols) > 0.75 * dot(soft, &soft.map(cbrx_dsp::expected_symbol))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Block, testing::Random};
+
+    /// Which of `sent` are rescued. None may be rescued as another.
+    fn rescued(repeats: &mut Repeats, sent: impl Iterator<Item = Block>, snr_db: f32) -> Vec<bool> {
+        let (mut random, mut decoder) = (Random::new(6), ListDecoder::default());
+        let rescue = |block| {
+            let soft = random.soft_bits(&Codeword::new(block).bits, snr_db);
+            let found = repeats.rescue(&soft, &mut Budget::FULL.clone(), &mut decoder);
+            found
+                .inspect(|found| assert_eq!(found.block, block))
+                .is_some()
+        };
+        sent.map(rescue).collect()
+    }
+
+    #[test]
+    fn interleaved_repeats_are_sorted_out_at_minus_eight_decibels() {
+        let mut random = Random::new(7);
+        let cycle = [(); 3].map(|()| random.block());
+        let got = rescued(
+            &mut Repeats::default(),
+            cycle.into_iter().cycle().take(45),
+            -8.0,
+        );
+        assert!(
+            !got[..6].contains(&true) && got[24..].iter().filter(|&&got| got).count() > 14,
+            "{got:?}"
+        );
+    }
+
+    #[test]
+    fn an_update_of_any_one_bit_is_not_masked_by_the_old_block() {
+        let old = Random::new(8).block();
+        for bit in 0..184 {
+            let mut new = old;
+            new[bit / 8] ^= 1 << (bit % 8);
+            let sent = [old; 6].into_iter().chain([new; 8]);
+            let got = rescued(&mut Repeats::default(), sent, -5.0);
+            assert!(
+                got[..6].contains(&true) && got[6..].contains(&true),
+                "bit {bit}: {got:?}"
+            );
+        }
+    }
+
+    #[test]
+    fn noise_is_never_taken_for_a_known_block() {
+        let (mut repeats, mut random) = (Repeats::default(), Random::new(9));
+        (0..MOST_KNOWN).for_each(|_| repeats.remember(&Codeword::new(random.block())));
+        for _ in 0..300 {
+            let noise = [(); CODED_BITS].map(|()| random.normal());
+            assert!(
+                repeats
+                    .rescue(
+                        &noise,
+                        &mut Budget::FULL.clone(),
+                        &mut ListDecoder::default()
+                    )
+                    .is_none()
+            );
+        }
+    }
+}

@@ -1,0 +1,71 @@
+//! Demodulates synchronisation bursts, and holds them against their prediction.
+
+use std::sync::LazyLock;
+
+use cbrx_dsp::{DelayProfile, Demodulator, Samples, Soft};
+
+use crate::{
+    burst::{self, SYNCHRONISATION_LAYOUT, symbol},
+    coding::{ListDecoder, sch},
+};
+
+/// The sum of signal-to-noise ratios, 4 dB, at which a right prediction is all but sure to win.
+const ENOUGH: f32 = 2.5;
+
+pub(crate) static KNOWN_BITS: LazyLock<Soft> =
+    LazyLock::new(|| SYNCHRONISATION_LAYOUT.known(&burst::synchronisation(&[0; sch::CODED_BITS])));
+
+/// The burst's coded bits, from the first pass alone unless `thorough`.
+pub(crate) fn soft_bits(
+    samples: &Samples,
+    profile: &DelayProfile,
+    thorough: bool,
+) -> [f32; sch::CODED_BITS] {
+    let mut burst = Demodulator::new(
+        samples,
+        profile,
+        &KNOWN_BITS,
+        SYNCHRONISATION_LAYOUT.training(),
+    );
+    if thorough {
+        burst.refine(&KNOWN_BITS);
+    }
+    if burst.interfered() {
+        (0..2).for_each(|_| burst.refine(&KNOWN_BITS));
+    }
+    SYNCHRONISATION_LAYOUT.coded(burst.soft())
+}
+
+/// Checks the BSIC and the frame count, over as many bursts as the noise calls for.
+///
+/// Correlation cannot do that: SCHs of any cell and frame have most of their bits in common.
+#[derive(Clone, Debug)]
+pub(super) struct Verifier {
+    agreement: [f32; sch::CODED_BITS],
+    evidence: f32,
+}
+
+impl Verifier {
+    pub(super) const EMPTY: Self = Self {
+        agreement: [0.0; sch::CODED_BITS],
+        evidence: 0.0,
+    };
+
+    /// Adds a burst. Once there are enough, tells whether the predictions were right.
+    pub(super) fn add(
+        &mut self,
+        soft: &[f32; sch::CODED_BITS],
+        predicted: &[u8; sch::CODED_BITS],
+        snr: f32,
+        decoder: &mut ListDecoder,
+    ) -> Option<bool> {
+        for ((sum, soft), &bit) in self.agreement.iter_mut().zip(soft).zip(predicted) {
+            *sum += soft * symbol(bit);
+        }
+        self.evidence += snr;
+        (self.evidence >= ENOUGH).then(|| {
+            let sums = std::mem::replace(self, Self::EMPTY).agreement;
+            sch::favours_zeros(decoder, &sums)
+        })
+    }
+}
