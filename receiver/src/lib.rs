@@ -1,8 +1,9 @@
 //! A GSM cell broadcast receiver, from samples or blocks to [`Event`]s.
 //!
-//! A [`Monitor`] takes the blocks of any number of cells, and tells what they broadcast. [`Pasted`]
-//! does the same for pages that come with no cell and no time. Nothing here does I/O or reads a
-//! clock, so the same input always gives the same events.
+//! A [`Monitor`] takes the blocks of any number of cells, and tells what they broadcast. A
+//! [`Receiver`] feeds it from one stream of samples. [`Pasted`] is for pages that come with no cell
+//! and no time. Nothing here does I/O or reads a clock, so the same input always gives the same
+//! events.
 //!
 //! ```
 //! use cbrx_receiver::{Event, Pasted, Settings};
@@ -18,6 +19,8 @@
 
 pub mod event;
 mod monitor;
+mod radio;
 
 pub use event::{CellKey, Event};
 pub use monitor::{Carrier, Heard, Measurements, Monitor, Pasted, Plan, Settings};
+pub use radio::{Evidence, Options, Receiver, Source, Span};

@@ -1,0 +1,183 @@
+//! Keeps the samples behind an alert: its own bursts, and those that it takes to find them again.
+
+use std::collections::{BTreeMap, VecDeque};
+
+use cbrx_l1::{Block, Channel, Downlink, Indication, News, Tuning};
+use jiff::Timestamp;
+
+use super::Timebase;
+use crate::{CellKey, Event};
+
+/// The most bytes of samples that are held for all cells together; the oldest go first.
+const MOST_BYTES: usize = 96 << 20;
+/// The most seconds for which they are held.
+const OLDEST: f64 = 300.0;
+/// The most alerts that wait to be taken.
+const MOST_READY: usize = 64;
+/// The BCCH blocks before each page that are added: two rounds of SI 1, 3 and 4.
+const BCCH_BLOCKS: usize = 8;
+
+/// The samples behind one alert. Received again with their gaps, they give the same alert.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Evidence {
+    /// The `message` event.
+    pub event: Event,
+    /// What the samples hold.
+    pub tuning: Tuning,
+    /// In order, and apart from each other.
+    pub spans: Vec<Span>,
+}
+
+/// An unbroken run of samples.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Span {
+    /// Its first sample, counted from the start of the stream.
+    pub first_sample: u64,
+    /// That sample's time.
+    pub time: Timestamp,
+    /// The samples as they came.
+    pub bytes: Vec<u8>,
+}
+
+/// One block, and its samples by their first.
+struct Kept {
+    cell: CellKey,
+    sample: u64,
+    /// For a block of the CBCH: the serial number and message identifier of its page.
+    page: Option<[u8; 4]>,
+    channel: Channel,
+    bursts: Vec<(u64, Vec<u8>)>,
+}
+
+impl Kept {
+    fn size(&self) -> usize {
+        self.bursts.iter().map(|(_, bytes)| bytes.len()).sum()
+    }
+}
+
+pub(super) struct Archive {
+    tuning: Tuning,
+    kept: VecDeque<Kept>,
+    size: usize,
+    pub(super) ready: Vec<Evidence>,
+}
+
+impl Archive {
+    pub(super) fn new(tuning: Tuning) -> Self {
+        Self {
+            tuning,
+            kept: VecDeque::new(),
+            size: 0,
+            ready: Vec::new(),
+        }
+    }
+
+    /// Keeps the samples of a block of System Information or of a page. Paging is never kept.
+    pub(super) fn keep(&mut self, cell: CellKey, indication: &Indication, downlink: &Downlink) {
+        let News::Block { channel, block, .. } = indication.news else {
+            return;
+        };
+        let page = self.page_of(cell, channel, &block);
+        let describes_cell =
+            channel == Channel::Bcch && matches!(indication.frame.tc(), 0 | 2 | 3 | 7);
+        if page.is_none() && !describes_cell {
+            return;
+        }
+        let spans = downlink.bursts_behind(indication).into_iter();
+        let kept = Kept {
+            cell,
+            sample: indication.sample,
+            page,
+            channel,
+            bursts: spans
+                .filter_map(|span| Some((span.start, downlink.raw(span)?)))
+                .collect(),
+        };
+        self.size += kept.size();
+        self.kept.push_back(kept);
+        let oldest = indication
+            .sample
+            .saturating_sub((OLDEST * self.tuning.rate()) as u64);
+        while self.size > MOST_BYTES || self.kept.front().is_some_and(|kept| kept.sample < oldest) {
+            self.size -= self.kept.pop_front().map_or(self.size, |kept| kept.size());
+        }
+    }
+
+    /// By the block type's protocol discriminator and sequence number (TS 44.012 3.3.1).
+    fn page_of(&self, cell: CellKey, channel: Channel, block: &Block) -> Option<[u8; 4]> {
+        match block[0] & 0x6F {
+            _ if !channel.is_cbch() => None,
+            0x20 => block[1..].first_chunk().copied(),
+            0x21..=0x23 => {
+                self.kept
+                    .iter()
+                    .rfind(|kept| (kept.cell, kept.channel) == (cell, channel))?
+                    .page
+            }
+            _ => None,
+        }
+    }
+
+    /// Makes the evidence for each alert among `events`.
+    pub(super) fn gather(&mut self, events: &[Event], timebase: &Timebase) {
+        for event in events {
+            let (Event::Message(heard), Some(origin)) = (event, event.origin()) else {
+                continue;
+            };
+            let [serial, id] =
+                [heard.message.serial.0, heard.message.message_id.0].map(u16::to_be_bytes);
+            let spans = match heard.message.alert {
+                Some(_) => self.spans(
+                    origin.cell_key,
+                    [serial[0], serial[1], id[0], id[1]],
+                    timebase,
+                ),
+                None => continue,
+            };
+            if !spans.is_empty() && self.ready.len() < MOST_READY {
+                let (event, tuning) = (event.clone(), self.tuning);
+                self.ready.push(Evidence {
+                    event,
+                    tuning,
+                    spans,
+                });
+            }
+        }
+    }
+
+    fn spans(&self, cell: CellKey, page: [u8; 4], timebase: &Timebase) -> Vec<Span> {
+        let mut bursts = BTreeMap::new();
+        let mut bcch_wanted = 0;
+        for kept in self.kept.iter().rev().filter(|kept| kept.cell == cell) {
+            if kept.page == Some(page) {
+                bcch_wanted = BCCH_BLOCKS;
+            } else if kept.page.is_none() && bcch_wanted > 0 {
+                bcch_wanted -= 1;
+            } else {
+                continue;
+            }
+            bursts.extend(kept.bursts.iter().map(|(first, bytes)| (*first, bytes)));
+        }
+        let size = self.tuning.format().sample_size();
+        let mut spans: Vec<Span> = Vec::new();
+        for (first_sample, bytes) in bursts {
+            match spans
+                .last_mut()
+                .map(|last| (last.first_sample + (last.bytes.len() / size) as u64, last))
+            {
+                Some((end, last)) if first_sample <= end => {
+                    last.bytes
+                        .extend(bytes.iter().skip((end - first_sample) as usize * size));
+                }
+                _ => spans.push(Span {
+                    first_sample,
+                    time: timebase.time(first_sample),
+                    bytes: bytes.clone(),
+                }),
+            }
+        }
+        spans
+    }
+}
