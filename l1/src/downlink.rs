@@ -24,7 +24,7 @@ const SPECTRUM_WINDOWS: i64 = 24;
 /// A sample rate that is off by less is a crystal's fault, not the user's.
 const RATE_TOLERANCE: f64 = 1e-3;
 
-/// How a [`Downlink`] works. None of it changes what is decoded from a strong signal.
+/// How a [`Downlink`] works.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Options {
@@ -32,6 +32,8 @@ pub struct Options {
     pub threads: NonZeroUsize,
     /// A guess at the crystal's error, positive if it is fast.
     pub ppm_hint: Option<f64>,
+    /// Whether to read every BCCH and CCCH block, where some would do.
+    pub all_blocks: bool,
 }
 
 impl Default for Options {
@@ -39,6 +41,7 @@ impl Default for Options {
         Self {
             threads: NonZeroUsize::MIN,
             ppm_hint: None,
+            all_blocks: false,
         }
     }
 }
@@ -68,7 +71,7 @@ impl Downlink {
         Self {
             air: Air::new(tuning, (HELD_STEPS * step) as usize),
             search: Search::new(tuning.rate()),
-            cells: Cells::new(options.ppm_hint),
+            cells: Cells::new(&options),
             workspaces: (0..threads).map(|_| Workspace::default()).collect(),
             step,
             done: 0,

@@ -41,7 +41,7 @@ pub(super) struct Cell {
 }
 
 impl Cell {
-    pub(super) fn new(id: CellId, air: &Air, lock: Lock, role: Role) -> Self {
+    pub(super) fn new(id: CellId, air: &Air, lock: Lock, role: Role, all_blocks: bool) -> Self {
         let apparent_hz = air
             .tuning
             .centre_hz()
@@ -50,7 +50,7 @@ impl Cell {
         Self {
             id,
             lock,
-            reader: Reader::new(nominal_hz),
+            reader: Reader::new(nominal_hz, all_blocks),
             role,
             nominal_hz,
             identity: None,

@@ -12,37 +12,42 @@ pub struct Listening {
     pub settled: bool,
     /// Whether dedicated channels share timeslot 0 with its CCCH, if that is known.
     pub combined_ccch: Option<bool>,
-    /// Whether to read every BCCH block even so.
-    pub all_bcch: bool,
     /// Whether to read every CCCH block, and not just enough to notice an ETWS notification.
-    pub all_ccch: bool,
+    pub etws_under_way: bool,
+}
+
+/// How many of the blocks that repeat themselves are read.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Thoroughness {
+    Sample,
+    /// The CBCH has gone quiet, and may have moved.
+    AllBcch,
+    All,
 }
 
 impl Listening {
     /// The channel of the block that starts in `frame`, if that block is to be read.
-    /// `suspicious`: the CBCH has gone quiet, and may have moved.
-    pub(super) fn wants(&self, frame: FrameNumber, suspicious: bool) -> Option<Channel> {
+    pub(super) fn wants(&self, frame: FrameNumber, thoroughness: Thoroughness) -> Option<Channel> {
+        let all_bcch = thoroughness != Thoroughness::Sample || !self.settled;
+        let all_ccch = thoroughness == Thoroughness::All || self.etws_under_way;
         // SI 1, 3 and 4 are sent at these places in the cycle (6.3.1.3). Paging is read in between.
         let bcch_turn = matches!(frame.tc(), 0 | 2 | 3 | 7);
         let cbch_start = self.cbch.as_ref().map(|cbch| cbch.kind.first_frame());
         let combined = self.combined_ccch.unwrap_or(cbch_start == Some(32));
         let (channel, wanted) = match frame.t3() {
             t3 if Some(t3) == cbch_start => (Channel::cbch_at(frame), true),
-            2 => (
-                Channel::Bcch,
-                bcch_turn || self.all_bcch || !self.settled || suspicious,
-            ),
+            2 => (Channel::Bcch, bcch_turn || all_bcch),
             // The last block of a CCCH is never reserved for access grants (6.5.1).
             16 => (
                 Channel::Ccch,
-                self.all_ccch || !bcch_turn && self.combined_ccch != Some(false),
+                all_ccch || !bcch_turn && self.combined_ccch != Some(false),
             ),
             46 if !combined => (
                 Channel::Ccch,
-                self.all_ccch || !bcch_turn && self.combined_ccch.is_some(),
+                all_ccch || !bcch_turn && self.combined_ccch.is_some(),
             ),
-            6 | 12 => (Channel::Ccch, self.all_ccch),
-            22 | 26 | 32 | 36 | 42 if !combined => (Channel::Ccch, self.all_ccch),
+            6 | 12 => (Channel::Ccch, all_ccch),
+            22 | 26 | 32 | 36 | 42 if !combined => (Channel::Ccch, all_ccch),
             _ => return None,
         };
         wanted.then_some(channel)
@@ -61,13 +66,11 @@ mod tests {
     fn the_dedicated_channels_of_a_combined_cell_are_never_read() {
         let listening = Listening {
             combined_ccch: Some(true),
-            all_bcch: true,
-            all_ccch: true,
             ..Listening::default()
         };
         let read = |&frame: &u32| {
             listening
-                .wants(FrameNumber::wrapping(frame), true)
+                .wants(FrameNumber::wrapping(frame), Thoroughness::All)
                 .is_some()
         };
         assert_eq!((0..51).filter(read).collect::<Vec<_>>(), [2, 6, 12, 16]);

@@ -14,7 +14,7 @@ use cbrx_dsp::Tone;
 use self::cell::{Cell, Role};
 pub use self::listening::Listening;
 use crate::{
-    CellId, Channel, Indication, News,
+    CellId, Channel, Indication, News, Options,
     acquisition::Acquired,
     air::{Air, Workspace, share_out},
     tracking::{Crystal, Lock, Probation, Verdict},
@@ -30,18 +30,24 @@ pub(crate) struct Cells {
     cells: Vec<Cell>,
     probations: Vec<Probation>,
     ids_issued: u64,
+    all_blocks: bool,
     /// The crystal's error as last measured, or as hinted at.
     hint: f64,
     measured: bool,
 }
 
 impl Cells {
-    pub(crate) fn new(ppm_hint: Option<f64>) -> Self {
+    pub(crate) fn new(options: &Options) -> Self {
         Self {
             cells: Vec::new(),
             probations: Vec::new(),
             ids_issued: 0,
-            hint: ppm_hint.filter(|ppm| ppm.abs() < 1e3).unwrap_or(0.0) * 1e-6,
+            all_blocks: options.all_blocks,
+            hint: options
+                .ppm_hint
+                .filter(|ppm| ppm.abs() < 1e3)
+                .unwrap_or(0.0)
+                * 1e-6,
             measured: false,
         }
     }
@@ -171,8 +177,13 @@ impl Cells {
                     .filter(|cell| !matches!(cell.role, Role::Twin(_)));
                 let original = originals.find(|cell| cell.lock.is_in_step(&lock));
                 let role = original.map_or(Role::Shadowed, |cell| Role::Twin(cell.id));
-                self.cells
-                    .push(Cell::new(CellId(self.ids_issued), air, lock, role));
+                self.cells.push(Cell::new(
+                    CellId(self.ids_issued),
+                    air,
+                    lock,
+                    role,
+                    self.all_blocks,
+                ));
                 self.ids_issued += 1;
             }
         }

@@ -9,6 +9,7 @@ use cbrx_dsp::Spot;
 
 use super::{
     Listening,
+    listening::Thoroughness,
     placement::{Placement, Slots},
 };
 use crate::{
@@ -24,6 +25,7 @@ const SUSPICIOUS: u32 = 2;
 
 pub(super) struct Reader {
     listening: Listening,
+    all_blocks: bool,
     placement: Placement,
     nominal_hz: Option<f64>,
     pub(super) budget: Budget,
@@ -35,8 +37,9 @@ pub(super) struct Reader {
 }
 
 impl Reader {
-    pub(super) fn new(nominal_hz: Option<f64>) -> Self {
+    pub(super) fn new(nominal_hz: Option<f64>, all_blocks: bool) -> Self {
         Self {
+            all_blocks,
             listening: Listening::default(),
             placement: Placement::new(nominal_hz),
             nominal_hz,
@@ -75,10 +78,15 @@ impl Reader {
 
     /// The first frame and the channel of the next block to be read.
     pub(super) fn next_block(&self, lock: &Lock) -> Option<(i64, Channel)> {
+        let thoroughness = match (self.all_blocks, self.losses >= SUSPICIOUS) {
+            (true, _) => Thoroughness::All,
+            (false, true) => Thoroughness::AllBcch,
+            (false, false) => Thoroughness::Sample,
+        };
         (self.cursor..self.cursor + 8 * i64::from(MULTIFRAME)).find_map(|frame| {
             let channel = self
                 .listening
-                .wants(lock.frame_number(frame), self.losses >= SUSPICIOUS)?;
+                .wants(lock.frame_number(frame), thoroughness)?;
             Some((frame, channel))
         })
     }

@@ -84,6 +84,7 @@ impl Receiver {
         let mut physical = cbrx_l1::Options::default();
         physical.threads = options.threads.unwrap_or(NonZeroUsize::MIN);
         physical.ppm_hint = options.ppm_hint;
+        physical.all_blocks = options.all_blocks;
         Self {
             options,
             downlink: Downlink::new(source.tuning, physical),
@@ -262,19 +263,17 @@ impl Receiver {
             _ => {}
         }
         if let Some(plan) = monitor.plan(key) {
-            self.downlink
-                .listen(cell, listening(plan, self.options.all_blocks));
+            self.downlink.listen(cell, listening(plan));
             monitor.set_cbch_in_band(key, self.downlink.holds_cbch(cell), time, events);
         }
     }
 }
 
-fn listening(plan: Plan<'_>, all_blocks: bool) -> Listening {
+fn listening(plan: Plan<'_>) -> Listening {
     let mut listening = Listening::default();
     listening.cbch = plan.cbch.cloned();
     listening.settled = !(plan.wants_si1 || plan.wants_si3 || plan.wants_si4);
     listening.combined_ccch = plan.combined_ccch;
-    listening.all_bcch = all_blocks;
-    listening.all_ccch = all_blocks || plan.etws_under_way;
+    listening.etws_under_way = plan.etws_under_way;
     listening
 }
