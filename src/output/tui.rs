@@ -147,6 +147,7 @@ impl Output for Tui {
             Update::Spectrum(s) => self
                 .feed
                 .spectrum(s.radio, s.centre_hz, s.rate_hz, &s.power_db),
+            Update::Evidence(_) => {}
             Update::Events(events) => {
                 self.feed.events(events);
                 if let Some(summary @ Event::Summary(_)) = events.last() {

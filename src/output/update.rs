@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use cbrx_dsp::SampleFormat;
-use cbrx_receiver::Event;
+use cbrx_receiver::{Event, Evidence};
 use jiff::Timestamp;
 
 /// One piece of news. It is cheap to clone, since a live run queues it for each output.
@@ -15,8 +15,10 @@ pub(crate) enum Update {
     Events(Arc<[Event]>),
     /// The band as a radio sees it, if [`Needs::spectrum`].
     Spectrum(Arc<Spectrum>),
-    /// The state of a radio or file, about once a second.
+    /// The state of a radio or file. It comes with the spectrum.
     Status(Arc<Status>),
+    /// The samples behind an alert, if [`Needs::evidence`].
+    Evidence(Arc<Evidence>),
 }
 
 impl Update {

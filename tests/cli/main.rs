@@ -7,4 +7,5 @@ mod decode;
 mod manual;
 mod meanings;
 mod outputs;
+mod replay;
 mod tui;

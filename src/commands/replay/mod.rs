@@ -53,7 +53,6 @@ Examples:
 pub(crate) fn run(args: Args) -> Result<()> {
     args.check()?;
     let given = args.recording.given()?;
-    let settings = args.reception.monitor.settings()?;
 
     // The outputs are opened for the first good recording, so that a slip replaces no file.
     let mut player: Option<Player> = None;
@@ -63,7 +62,7 @@ pub(crate) fn run(args: Args) -> Result<()> {
             let played = match recording {
                 Ok(recording) => match &mut player {
                     Some(player) => player,
-                    None => player.insert(Player::open(&args, settings.clone())?),
+                    None => player.insert(Player::open(&args)?),
                 }
                 .play(recording),
                 Err(error) => Err(error),

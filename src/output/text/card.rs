@@ -57,7 +57,8 @@ impl Card {
 /// A line, escaped, and wrapped if there is a width.
 pub(super) fn rows(line: &str, columns: Option<usize>) -> Vec<String> {
     match columns {
-        Some(_) | None => vec![escape(line)],
+        Some(columns) => cbrx_tui::wrap(&escape(line), columns),
+        None => vec![escape(line)],
     }
 }
 
@@ -76,5 +77,10 @@ mod tests {
         let shown = anstream::adapter::strip_str(&card.render(Some(INDENT + 21))).to_string();
         let wanted = "Title\\n · 50\n  ┃ one two three four\n  ┃ \n  ┃ five\\u{1b}[2J\\u{202e}\n";
         assert_eq!(shown, wanted);
+        let narrow = anstream::adapter::strip_str(&card.render(Some(INDENT + 9))).to_string();
+        assert!(
+            narrow.contains("┃ one two\n  ┃ three\n  ┃ four\n"),
+            "{narrow}"
+        );
     }
 }

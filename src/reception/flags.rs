@@ -1,4 +1,6 @@
-//! Samples to outputs.
+//! The flags of reception.
+
+use std::num::NonZeroUsize;
 
 use crate::flags::{MonitorFlags, value};
 use crate::output::OutputFlags;
@@ -13,8 +15,8 @@ pub(crate) struct ReceptionFlags {
     pub(crate) ppm: Option<f64>,
 
     /// The most threads to use on a wide band [default: one for each core]
-    #[arg(long, value_name = "COUNT", value_parser = clap::value_parser!(u16).range(1..=256))]
-    pub(crate) threads: Option<u16>,
+    #[arg(long, value_name = "COUNT")]
+    pub(super) threads: Option<NonZeroUsize>,
 
     #[command(flatten)]
     pub(crate) output: OutputFlags,
