@@ -1,0 +1,96 @@
+//! The record at scale: `cargo bench -p cbrx-audit --bench scale [-- DAYS [CELLS]]`.
+//!
+//! The blocks of simulated cells go through a real monitor into a record in the temporary folder.
+
+mod network;
+
+use std::time::Instant;
+
+use cbrx_audit::{Audit, Filter, Record, Recorder, Settings};
+use jiff::SignedDuration;
+
+use self::network::{Network, SLOT_SECONDS, START};
+
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    let mut numbers = std::env::args().filter_map(|word| word.parse::<u16>().ok());
+    let (days, cells) = (numbers.next().unwrap_or(30), numbers.next().unwrap_or(24));
+    let folder = tempfile::tempdir()?;
+    let path = folder.path().join("scale.db");
+
+    println!("{days} days of {cells} cells, each with a page in every tenth slot");
+    let record = timed("record", || {
+        let mut network = Network::new(Recorder::create(&path)?, "scale", 0..cells);
+        (0..(f64::from(days) * 86_400.0 / SLOT_SECONDS) as u64).for_each(|_| network.slot());
+        let record = network.finish()?;
+        let summary = format!("{} rows", record.rows()?);
+        Ok(((), summary))
+    })
+    .and_then(|()| Record::open(&path))?;
+    println!(
+        "{:24}{:8.0} MB",
+        "size",
+        path.metadata()?.len() as f64 / 1e6
+    );
+
+    timed("audit, with its report", || {
+        let audit = Audit::new(&record, Settings::default())?;
+        let (alerts, findings, page) = (audit.alerts.len(), audit.findings.len(), audit.html());
+        Ok((
+            (),
+            format!(
+                "{alerts} alerts, {findings} findings, {} kB",
+                page.len() / 1000
+            ),
+        ))
+    })?;
+
+    let filters: [(_, fn(&mut Filter)); 7] = [
+        ("--alerts-only", |filter| filter.alerts_only = true),
+        ("--id 50", |filter| filter.ids.extend("50".parse())),
+        ("--cell 7", |filter| filter.cells.extend("7".parse())),
+        ("--operator", |filter| {
+            filter.operators.push("001-02".into())
+        }),
+        ("--text", |filter| filter.text = Some("day 2.".into())),
+        ("of one day", |filter| {
+            filter.period.since = Some(START + SignedDuration::from_hours(24));
+            filter.period.until = Some(START + SignedDuration::from_hours(48));
+        }),
+        ("unfiltered", |_| {}),
+    ];
+    for (name, choose) in filters {
+        let mut filter = Filter::default();
+        choose(&mut filter);
+        timed(&format!("history {name}"), || {
+            let count = record
+                .history(&filter)?
+                .try_fold(0, |count, stored| stored.map(|_| count + 1))?;
+            Ok(((), format!("{count} messages")))
+        })?;
+    }
+    if let Ok(status) = std::fs::read_to_string("/proc/self/status") {
+        let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:"));
+        println!(
+            "{:24}{:>11}",
+            "peak memory",
+            peak.unwrap_or_default().trim()
+        );
+    }
+    timed("verify", || {
+        Ok(((), format!("{} faults", record.verify(None)?.faults.len())))
+    })?;
+    Ok(())
+}
+
+fn timed<T>(
+    name: &str,
+    work: impl FnOnce() -> Result<(T, String), cbrx_audit::Error>,
+) -> Result<T, cbrx_audit::Error> {
+    let began = Instant::now();
+    let (result, summary) = work()?;
+    println!(
+        "{name:24}{:8.2} s   {summary}",
+        began.elapsed().as_secs_f64()
+    );
+    Ok(result)
+}

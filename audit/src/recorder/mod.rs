@@ -1,0 +1,101 @@
+//! From a receiver's events to a record.
+
+mod backlog;
+mod track;
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use cbrx_receiver::event::{LostReason, RadioState};
+use cbrx_receiver::{CellKey, Event};
+
+use self::backlog::Backlog;
+use self::track::Track;
+use crate::entry::{Entry, StoredEvent};
+use crate::{Error, Record, Run};
+
+/// Keeps a record of a receiver's events.
+///
+/// A record that cannot be written never stops reception: the recorder logs a warning, keeps what
+/// it can in memory, and tries again.
+#[derive(Debug)]
+pub struct Recorder {
+    backlog: Backlog,
+    run: Option<Run>,
+    /// One for each cell that the receiver follows, which bounds them.
+    tracks: BTreeMap<CellKey, Track>,
+}
+
+impl Recorder {
+    /// Writes to the record at `path`, as [`Record::create`] opens it. A full disk is no error.
+    pub fn create(path: &Path) -> Result<Self, Error> {
+        Backlog::create(path).map(Self::with)
+    }
+
+    /// Writes to `record`.
+    pub fn new(record: Record) -> Self {
+        Self::with(Backlog::new(record))
+    }
+
+    fn with(backlog: Backlog) -> Self {
+        Self {
+            backlog,
+            run: None,
+            tracks: BTreeMap::new(),
+        }
+    }
+
+    /// Ends the run so far, and begins another. Events before the first run are not kept.
+    pub fn begin(&mut self, run: Run) {
+        self.close_tracks();
+        self.backlog.add(&run, Vec::new());
+        self.run = Some(run);
+    }
+
+    /// Takes the next events. When it returns, the messages among them are committed.
+    ///
+    /// The rest is committed by the first call a second later, which may bring no events.
+    pub fn push(&mut self, events: &[Event]) {
+        let Some(run) = &self.run else { return };
+        let mut entries = Vec::new();
+        for event in events {
+            let Some(origin) = event.origin() else {
+                if !matches!(event, Event::Radio(radio) if radio.state == RadioState::Scanning) {
+                    entries.push(Entry::Event(StoredEvent::new(None, event)));
+                }
+                continue;
+            };
+            let track = self.tracks.entry(origin.cell_key);
+            let track = track.or_insert_with(|| Track::new(origin, run));
+            track.push(origin, event, &mut entries);
+            if let Event::Lost(lost) = event {
+                track.close(&mut entries);
+                if lost.reason != LostReason::Lock {
+                    self.tracks.remove(&origin.cell_key);
+                }
+            }
+        }
+        let urgent = entries.iter().any(|entry| matches!(entry, Entry::Event(_)));
+        if !self.backlog.add(run, entries) {
+            // Broadcasts were dropped, so this time must not pass for time that was listened to.
+            self.tracks.values_mut().for_each(Track::forget_coverage);
+        }
+        self.backlog.commit(urgent);
+    }
+
+    /// Commits what is left. It fails if anything could not be stored.
+    pub fn finish(mut self) -> Result<Record, Error> {
+        self.close_tracks();
+        self.backlog.finish()
+    }
+
+    fn close_tracks(&mut self) {
+        let mut entries = Vec::new();
+        for mut track in std::mem::take(&mut self.tracks).into_values() {
+            track.close(&mut entries);
+        }
+        if let Some(run) = &self.run {
+            self.backlog.add(run, entries);
+        }
+    }
+}

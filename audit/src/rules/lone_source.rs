@@ -1,0 +1,53 @@
+use serde_json::json;
+
+use super::{Facts, Findings, Rule, Severity, names};
+use crate::words::count;
+use crate::{AlertReport, Carriage, Lane, Settings};
+
+pub(super) const RULE: Rule = Rule {
+    name: "lone-source",
+    version: 1,
+    severity: Severity::High,
+    finds: "It alone carried an alert, while other cells were heard well.",
+    false_positives: &[
+        "The alert was meant for a small area, or was one operator's own test.",
+        "Its operator worded the alert differently, if only by a space.",
+        "The other cells sent it after listening stopped.",
+    ],
+    check,
+};
+
+/// The lane of the one cell that carried `alert`, if enough others are known not to have.
+pub(super) fn lone_lane<'a>(alert: &'a AlertReport, settings: &Settings) -> Option<&'a Lane> {
+    // A cell that was heard sending part of it is company enough.
+    let senders = alert
+        .cells
+        .iter()
+        .filter(|lane| lane.first_heard.is_some())
+        .count();
+    let witnesses = alert.lanes(Carriage::Silent).count();
+    let lone = senders == 1 && witnesses >= settings.witnesses.max(1);
+    alert.lanes(Carriage::Carried).next().filter(|_| lone)
+}
+
+fn check(facts: &Facts<'_>, findings: &mut Findings) {
+    for alert in facts.alerts {
+        let Some(lane) = lone_lane(alert, facts.settings) else {
+            continue;
+        };
+        let witnesses = alert.lanes(Carriage::Silent).count();
+        let summary = format!(
+            "It alone sent alert {}, {}. Meanwhile {} could be heard well.",
+            alert.number,
+            count(lane.broadcasts, "time"),
+            count(witnesses, "other cell"),
+        );
+        let evidence = json!({
+            "broadcasts": lane.broadcasts,
+            "serials": lane.serials,
+            "witnesses": witnesses,
+            "not_sent_by": names(alert.lanes(Carriage::Silent).map(|lane| &lane.cell)),
+        });
+        findings.raise_on(alert, &lane.cell, summary, evidence);
+    }
+}

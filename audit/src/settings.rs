@@ -1,0 +1,52 @@
+//! What an audit looks at, and where it draws its lines.
+
+use std::time::Duration;
+
+use cbrx_cbs::{AlertTable, handset};
+
+use crate::Period;
+
+/// The settings of an [`Audit`](crate::Audit).
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Settings {
+    /// The time that is looked at.
+    pub period: Period,
+    /// The share of a CBCH's slots that must be decoded for it to be heard well: 0.8.
+    pub heard_well: f64,
+    /// How long after the first cell another may begin an alert: 60 s.
+    pub late_after: Duration,
+    /// How many cells must be heard well without an alert for its source to be lone: 2.
+    pub witnesses: usize,
+    /// Over how many repetitions a page must be missing: 3.
+    pub repetitions: usize,
+    /// The silence after which the same message counts as sent anew. One hour, since the longest
+    /// repetition period is 1024 slots, or 32 minutes (TS 23.041 9.3.8).
+    pub pause: Duration,
+    /// Which identifiers carry alerts in which country.
+    pub alerts: AlertTable,
+    /// The phone that each alert is put to.
+    pub handset: handset::Settings,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            period: Period::default(),
+            heard_well: 0.8,
+            late_after: Duration::from_secs(60),
+            witnesses: 2,
+            repetitions: 3,
+            pause: Duration::from_secs(3600),
+            alerts: AlertTable::default(),
+            handset: handset::Settings::default(),
+        }
+    }
+}
+
+impl Settings {
+    /// A cell of which nothing was decoded is never heard well, whatever the threshold.
+    pub(crate) fn is_heard_well(&self, share: f64) -> bool {
+        share > 0.0 && share >= self.heard_well
+    }
+}
