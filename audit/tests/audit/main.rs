@@ -1,0 +1,8 @@
+//! Simulated cells through a monitor into a record, and what is then learnt from it.
+
+mod alerts;
+mod batches;
+mod history;
+mod record;
+mod rules;
+mod scene;
