@@ -14,6 +14,7 @@ mod radios;
 mod reception;
 mod settings_file;
 mod stop;
+mod table;
 
 use std::process::ExitCode;
 

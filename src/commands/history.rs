@@ -1,9 +1,170 @@
 //! `cbrx history`.
 
-/// List the messages in a record
-#[derive(Debug, clap::Args)]
-pub(crate) struct Args {}
+use std::fs;
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
 
-pub(crate) fn run(_args: Args) -> anyhow::Result<()> {
-    anyhow::bail!("this command is not built yet")
+use anyhow::{Context, Result};
+use cbrx_audit::words::{count, moment};
+use cbrx_audit::{CellName, CsvWriter, Filter, History};
+use cbrx_cbs::IdSet;
+use cbrx_l1::Arfcn;
+
+use crate::flags::record::{PeriodFlags, RecordFlags, named};
+use crate::output::{json, text::escape};
+use crate::table::Table;
+
+/// List the messages in a record
+///
+/// Each message is listed once for its geographical scope, with how often its first page was
+/// heard. Filters of different kinds must all hold.
+#[derive(Debug, clap::Args)]
+#[command(after_help = "\
+Examples:
+  cbrx history --since 7d --alerts-only
+  cbrx history --db site.db --operator 262-01 --id 4370-4399 --text probe
+  cbrx history --db site.db --csv > messages.csv
+  cbrx history --db site.db --cap alerts/")]
+pub(crate) struct Args {
+    #[command(flatten)]
+    record: RecordFlags,
+
+    /// Print JSON Lines
+    #[arg(long, group = "form")]
+    json: bool,
+
+    /// Print CSV for a spreadsheet
+    #[arg(long, group = "form")]
+    csv: bool,
+
+    /// Write each alert into this folder as a CAP 1.2 file, and print the files' names
+    #[arg(long, value_name = "DIR", group = "form")]
+    cap: Option<PathBuf>,
+
+    #[command(flatten, next_help_heading = "Filters")]
+    period: PeriodFlags,
+
+    /// Networks, each as MCC-MNC, MCC or a part of its name
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    operator: Vec<String>,
+
+    /// Cells, each as CI, LAC-CI or MCC-MNC-LAC-CI
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    cell: Vec<CellName>,
+
+    /// BCCH carriers
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    arfcn: Vec<Arfcn>,
+
+    /// Message identifiers, as in 50,4370-4399
+    #[arg(long, value_name = "LIST")]
+    id: Vec<IdSet>,
+
+    /// A part of the text, in any case
+    #[arg(long, value_name = "WORDS")]
+    text: Option<String>,
+
+    /// Only public warnings, their tests included
+    #[arg(long)]
+    alerts_only: bool,
+}
+
+pub(crate) fn run(args: Args) -> Result<()> {
+    let mut filter = Filter::default();
+    filter.period = args.period.period()?;
+    filter.operators = args.operator;
+    filter.cells = args.cell;
+    filter.arfcns = args.arfcn;
+    filter.ids = args.id;
+    filter.text = args.text;
+    filter.alerts_only = args.alerts_only || args.cap.is_some();
+
+    let record = args.record.open()?;
+    let mut history = named(&args.record.path()?, |_| record.history(&filter))?;
+    match args.cap {
+        Some(folder) => cap(history, &folder),
+        None if args.json => history.try_for_each(|message| json::print(&message?)),
+        None if args.csv => csv(history),
+        None => table(history),
+    }
+}
+
+fn csv(history: History<'_>) -> Result<()> {
+    let mut csv = CsvWriter::new(io::stdout().lock())?;
+    for message in history {
+        csv.write(&message?)?;
+    }
+    Ok(csv.finish()?)
+}
+
+fn cap(history: History<'_>, folder: &Path) -> Result<()> {
+    fs::create_dir_all(folder).with_context(|| format!("cannot make {}", folder.display()))?;
+    let mut files = 0;
+    for message in history {
+        let message = message?;
+        let Some(alert) = message.cap() else { continue };
+        let path = folder.join(alert.identifier() + ".xml");
+        let mut xml = Vec::new();
+        alert.write(&mut xml)?;
+        fs::write(&path, xml).with_context(|| format!("cannot write {}", path.display()))?;
+        writeln!(io::stdout(), "{}", path.display())?;
+        files += 1;
+    }
+    tracing::info!("wrote {}", count(files, "alert"));
+    Ok(())
+}
+
+fn table(history: History<'_>) -> Result<()> {
+    let mut table = Table::new([
+        "First heard (UTC)",
+        "Network",
+        "Cells",
+        ">Id",
+        ">Serial",
+        ">Times",
+        "Text",
+    ]);
+    for stored in history {
+        let stored = stored?;
+        let (message, identity) = (&stored.event.message, stored.event.origin.identity);
+        let mut text = String::new();
+        if let Some(alert) = &message.alert {
+            text += if alert.test { "[test] " } else { "[ALERT] " };
+        }
+        if matches!(
+            message.status,
+            cbrx_cbs::Status::Stale | cbrx_cbs::Status::Conflict
+        ) {
+            text += &format!("[{}] ", message.status);
+        }
+        if !message.complete {
+            text += "[incomplete] ";
+        }
+        text += &match &message.text {
+            Some(text) => escape(text),
+            None => format!("({} of data)", count(message.payload().len(), "octet")),
+        };
+        table.push([
+            moment(stored.first_heard),
+            identity.map(|id| id.plmn.to_string()).unwrap_or_default(),
+            match (
+                &stored.cells[..],
+                stored.cells.first().and_then(|cell| cell.identity()),
+            ) {
+                ([_], Some(id)) => format!("{}-{}", id.lac, id.ci),
+                (cells, _) => count(cells.len(), "cell"),
+            },
+            message.message_id.to_string(),
+            message.serial.to_string(),
+            stored.broadcasts.to_string(),
+            text,
+        ]);
+    }
+    if table.is_empty() {
+        tracing::info!("the record has no such message");
+        return Ok(());
+    }
+    let mut out = BufWriter::new(anstream::stdout().lock());
+    table.write(&mut out, "")?;
+    Ok(out.flush()?)
 }

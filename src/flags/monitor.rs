@@ -30,6 +30,15 @@ pub(crate) struct MonitorFlags {
 }
 
 impl MonitorFlags {
+    /// For a command that takes only `--phone` and `--alert-table`.
+    pub(crate) fn with_files(phone: Option<PathBuf>, alert_table: Vec<PathBuf>) -> Self {
+        Self {
+            phone,
+            alert_table,
+            ..Self::default()
+        }
+    }
+
     /// Reads the files that the flags name.
     pub(crate) fn settings(&self) -> Result<Settings> {
         let mut settings = Settings::default();

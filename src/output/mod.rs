@@ -82,7 +82,6 @@ impl Outputs {
             gsmtap::open_pcap(&flags.gsmtap)?,
             gsmtap::open_udp(&flags.gsmtap)?,
             evidence::open(flags, job)?,
-            mqtt::open(flags, job)?,
             content::open(&flags.content)?.map(filtered),
             exec::open(flags, job)?.map(filtered),
             // Last, since it may take the screen, where an error in opening would not be seen.

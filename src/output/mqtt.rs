@@ -1,13 +1,38 @@
-//! Events on an MQTT broker.
+//! `--mqtt`. What is published is read from the record, so [`super::record`] starts the publisher.
+
+use std::env;
+use std::path::PathBuf;
 
 use anyhow::Result;
+use cbrx_audit::mqtt::{Address, Broker};
 
-use super::{Job, Output, OutputFlags};
+use crate::exit;
 
 #[derive(Clone, Debug, Default, clap::Args)]
 #[group(skip)]
-pub(crate) struct Flags {}
+pub(crate) struct Flags {
+    /// Publish to this broker, as mqtt://HOST[:PORT][/PREFIX] or mqtts:// for TLS
+    ///
+    /// Credentials come from CBRX_MQTT_USERNAME and CBRX_MQTT_PASSWORD, and a private certificate
+    /// authority from the PEM file named in CBRX_MQTT_CA.
+    #[arg(long, value_name = "URL")]
+    #[allow(rustdoc::broken_intra_doc_links, reason = "this is help text")]
+    pub(super) mqtt: Option<Address>,
+}
 
-pub(super) fn open(_flags: &OutputFlags, _job: Job) -> Result<Option<Box<dyn Output>>> {
-    Ok(None)
+/// The broker at `address`, with what the environment says of how to get in.
+pub(crate) fn broker(address: Address) -> Result<Broker> {
+    let variable = |name| env::var(name).ok().filter(|value| !value.is_empty());
+    let authorities = variable("CBRX_MQTT_CA").map(PathBuf::from);
+    let broker = Broker::new(address, authorities.as_deref())?;
+    match (
+        variable("CBRX_MQTT_USERNAME"),
+        variable("CBRX_MQTT_PASSWORD"),
+    ) {
+        (Some(user), password) => Ok(broker.with_credentials(user, password.unwrap_or_default())),
+        (None, Some(_)) => Err(exit::usage(
+            "CBRX_MQTT_PASSWORD needs CBRX_MQTT_USERNAME too",
+        )),
+        (None, None) => Ok(broker),
+    }
 }

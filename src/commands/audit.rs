@@ -1,9 +1,0 @@
-//! `cbrx audit`.
-
-/// Look for faults in what was broadcast
-#[derive(Debug, clap::Args)]
-pub(crate) struct Args {}
-
-pub(crate) fn run(_args: Args) -> anyhow::Result<()> {
-    anyhow::bail!("this command is not built yet")
-}

@@ -1,0 +1,132 @@
+//! `cbrx audit`.
+
+mod text;
+
+use std::fs;
+use std::io::{BufWriter, Write};
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+use cbrx_audit::{Audit, Record, Settings};
+
+use crate::exit;
+use crate::flags::record::{PeriodFlags, RecordFlags, named};
+use crate::flags::{MonitorFlags, value};
+use crate::output::json;
+use crate::progress::Progress;
+
+/// Tell which cells carried each alert, and what looks wrong
+///
+/// Only a cell that was heard well is ever said to have been silent. A finding is a thing to look
+/// at, not an accusation, and leaves the exit status at 0.
+#[derive(Debug, clap::Args)]
+#[command(after_help = "\
+Examples:
+  cbrx audit --since 7d
+  cbrx audit --db site.db --html report.html
+  cbrx audit --db site.db --since 2026-03-03 --until 2026-03-04 --late-after 2m --json")]
+pub(crate) struct Args {
+    #[command(flatten)]
+    record: RecordFlags,
+
+    #[command(flatten)]
+    period: PeriodFlags,
+
+    /// Print coverage, alerts and findings as JSON Lines
+    #[arg(long)]
+    json: bool,
+
+    /// Also write a report, as one self-contained page
+    #[arg(long, value_name = "PATH")]
+    html: Option<PathBuf>,
+
+    /// The settings of the phone that each alert is put to, in TOML
+    #[arg(long, value_name = "FILE")]
+    phone: Option<PathBuf>,
+
+    /// Further national meanings of message identifiers, in TOML; may be repeated
+    #[arg(long, value_name = "FILE")]
+    alert_table: Vec<PathBuf>,
+
+    #[command(flatten)]
+    thresholds: Thresholds,
+}
+
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "Thresholds")]
+struct Thresholds {
+    /// The share of a cell's slots that must be decoded for it to be heard well [default: 80]
+    #[arg(long, value_name = "PERCENT", value_parser = percent)]
+    heard_well: Option<f64>,
+
+    /// How long after the first cell another may begin an alert [default: 60s]
+    #[arg(long, value_name = "TIME", value_parser = value::seconds)]
+    late_after: Option<Duration>,
+
+    /// How many silent cells make an alert's only sender a lone source [default: 2]
+    #[arg(long, value_name = "CELLS", value_parser = clap::value_parser!(u16).range(1..))]
+    witnesses: Option<u16>,
+
+    /// Over how many repetitions a page must be missing [default: 3]
+    #[arg(long, value_name = "COUNT", value_parser = clap::value_parser!(u16).range(1..))]
+    repetitions: Option<u16>,
+
+    /// The silence after which the same message counts as sent anew [default: 1h]
+    #[arg(long, value_name = "TIME", value_parser = value::seconds)]
+    pause: Option<Duration>,
+}
+
+fn percent(text: &str) -> Result<f64, &'static str> {
+    match text.trim().trim_end_matches('%').trim_end().parse::<f64>() {
+        Ok(percent) if percent > 1.0 && percent <= 100.0 => Ok(percent / 100.0),
+        _ => Err("write a percentage above 1 and up to 100, such as 80"),
+    }
+}
+
+impl Args {
+    fn settings(&self) -> Result<Settings> {
+        let reading = MonitorFlags::with_files(self.phone.clone(), self.alert_table.clone());
+        let (reading, given) = (reading.settings()?, &self.thresholds);
+        let mut settings = Settings::default();
+        settings.period = self.period.period()?;
+        settings.alerts = reading.alerts;
+        settings.handset = reading.handset.unwrap_or_default();
+        settings.heard_well = given.heard_well.unwrap_or(settings.heard_well);
+        settings.late_after = given.late_after.unwrap_or(settings.late_after);
+        settings.witnesses = given.witnesses.map_or(settings.witnesses, usize::from);
+        settings.repetitions = given.repetitions.map_or(settings.repetitions, usize::from);
+        settings.pause = given.pause.unwrap_or(settings.pause);
+        Ok(settings)
+    }
+}
+
+pub(crate) fn run(args: Args) -> Result<()> {
+    let settings = args.settings()?;
+    if let Some(path) = args.html.as_ref().filter(|path| Record::open(path).is_ok()) {
+        let path = path.display();
+        return Err(exit::usage(format!(
+            "{path} is a record; give --html another name"
+        )));
+    }
+    let audit = {
+        let _spinner = Progress::new("auditing", None);
+        named(&args.record.path()?, |path| {
+            Audit::new(&Record::open(path)?, settings)
+        })?
+    };
+    // First, so that a reader who leaves early does not cost the report.
+    if let Some(path) = &args.html {
+        fs::write(path, audit.html())
+            .with_context(|| format!("cannot write {}", path.display()))?;
+        tracing::info!("wrote {}", path.display());
+    }
+    if args.json {
+        audit.cells.iter().try_for_each(json::print)?;
+        audit.alerts.iter().try_for_each(json::print)?;
+        return audit.findings.iter().try_for_each(json::print);
+    }
+    let mut out = BufWriter::new(anstream::stdout().lock());
+    text::write(&audit, &mut out)?;
+    Ok(out.flush()?)
+}
