@@ -46,8 +46,12 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
 
     let filters: [(_, fn(&mut Filter)); 7] = [
         ("--alerts-only", |filter| filter.alerts_only = true),
-        ("--id 50", |filter| filter.ids.extend("50".parse())),
-        ("--cell 7", |filter| filter.cells.extend("7".parse())),
+        ("--id 50", |filter| {
+            filter.ids = "50".parse().into_iter().collect()
+        }),
+        ("--cell 7", |filter| {
+            filter.cells = "7".parse().into_iter().collect()
+        }),
         ("--operator", |filter| {
             filter.operators.push("001-02".into())
         }),

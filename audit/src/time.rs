@@ -1,6 +1,6 @@
 //! Time as the record keeps it.
 
-use std::ops::{Add, Sub};
+use std::ops::Sub;
 use std::time::Duration;
 
 use cbrx_l1::FRAME_SECONDS;
@@ -30,9 +30,13 @@ impl Time {
         Timestamp::from_millisecond(self.clamp(Self::MIN, Self::MAX).0).unwrap_or_default()
     }
 
-    /// So many slots later.
+    pub(crate) fn plus_seconds(self, seconds: f64) -> Self {
+        let millis = self.0.saturating_add((seconds * 1e3).round() as i64);
+        Self(millis).clamp(Self::MIN, Self::MAX)
+    }
+
     pub(crate) fn plus_slots(self, slots: f64) -> Self {
-        self + slots * SLOT_SECONDS
+        self.plus_seconds(slots * SLOT_SECONDS)
     }
 
     /// The nearest whole number of slots from `earlier` to this.
@@ -58,16 +62,6 @@ impl TryFrom<i64> for Time {
     fn try_from(millis: i64) -> Result<Self, Self::Error> {
         let possible = (Self::MIN.0..=Self::MAX.0).contains(&millis);
         possible.then_some(Self(millis)).ok_or("an impossible time")
-    }
-}
-
-/// Adds seconds.
-impl Add<f64> for Time {
-    type Output = Self;
-
-    fn add(self, seconds: f64) -> Self {
-        let millis = self.0.saturating_add((seconds * 1e3).round() as i64);
-        Self(millis).clamp(Self::MIN, Self::MAX)
     }
 }
 

@@ -97,10 +97,10 @@ pub(super) fn lanes(
             _ if airings.iter().any(|airing| airing.whole.is_some()) => Carriage::Carried,
             [_, ..] => Carriage::Partial,
             [] if settings.is_heard_well(coverage) => Carriage::Silent,
-            [] if survey
-                .listening
-                .share(group.first + -pause, group.last + pause)
-                > 0.0 =>
+            [] if survey.listening.share(
+                group.first.plus_seconds(-pause),
+                group.last.plus_seconds(pause),
+            ) > 0.0 =>
             {
                 Carriage::Unknown
             }
@@ -201,10 +201,11 @@ impl Languages {
     fn during(&self, group: &Group<'_>, place: usize) -> Vec<String> {
         let category = group.message.alert.as_ref().map(|alert| alert.category);
         let overlaps = |spells: &Spells| {
-            let begun = spells.partition_point(|spell| spell.0 <= group.last + Self::TURN);
+            let begun =
+                spells.partition_point(|spell| spell.0 <= group.last.plus_seconds(Self::TURN));
             spells[..begun]
                 .last()
-                .is_some_and(|spell| spell.1 + Self::TURN >= group.first)
+                .is_some_and(|spell| spell.1.plus_seconds(Self::TURN) >= group.first)
         };
         let sent = self.0[place].iter();
         let sent = sent.filter(|((kind, _), spells)| Some(*kind) == category && overlaps(spells));

@@ -129,7 +129,7 @@ mod tests {
     fn entries(range: std::ops::Range<usize>) -> Vec<Entry> {
         let at = |n| Coverage {
             cell: crate::Cell::default(),
-            time: Time::default() + n as f64,
+            time: Time::default().plus_seconds(n as f64),
             slots: 1,
             mask: 1,
         };

@@ -101,7 +101,7 @@ impl Axis {
         let label = |n: u8| {
             let seconds = f64::from(n) * step;
             (
-                self.place(zero + seconds),
+                self.place(zero.plus_seconds(seconds)),
                 format!("{:.0}\u{a0}{name}", seconds / unit),
             )
         };

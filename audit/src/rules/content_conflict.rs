@@ -52,7 +52,7 @@ fn check(facts: &Facts<'_>, findings: &mut Findings) {
 
 /// When its serial number is free for another message.
 fn released(airing: &Airing, settings: &Settings) -> Time {
-    let paused = airing.last + settings.pause.as_secs_f64();
+    let paused = airing.last.plus_seconds(settings.pause.as_secs_f64());
     airing
         .superseded
         .map_or(paused, |time| time.clamp(airing.last, paused))

@@ -51,8 +51,8 @@ fn check(facts: &Facts<'_>, findings: &mut Findings) {
 fn earliest_start(lane: &Lane, listening: &Listening, limit: Time) -> Time {
     let mut start = lane.heard[0];
     if let Some(period) = lane.period_s.map(|period| period.max(SLOT_SECONDS)) {
-        while start > limit && !listening.decoded(start + -period) {
-            start = start + -period;
+        while start > limit && !listening.decoded(start.plus_seconds(-period)) {
+            start = start.plus_seconds(-period);
         }
     }
     start

@@ -224,7 +224,11 @@ mod tests {
         let mut sorter = Sorter::new(Duration::from_secs(3600));
         for (second, (update, parameter, content)) in (0..).zip(pages) {
             let page = Page::parse(&[0x40, update, 0, 1, 0x44, parameter, content]).unwrap();
-            sorter.push(&Arc::new(page), Time::default() + f64::from(second), true);
+            sorter.push(
+                &Arc::new(page),
+                Time::default().plus_seconds(f64::from(second)),
+                true,
+            );
         }
         sorter.finish()
     }
