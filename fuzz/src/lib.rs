@@ -1,0 +1,4 @@
+//! What several fuzz targets share.
+
+pub mod recording;
+pub mod sequence;
