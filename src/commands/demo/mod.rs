@@ -1,0 +1,96 @@
+//! `cbrx demo`.
+
+mod scene;
+
+use std::time::Duration;
+
+use anyhow::Result;
+use cbrx_l1::Tuning;
+use cbrx_receiver::Source;
+use cbrx_sim::Simulator;
+use jiff::Timestamp;
+
+use crate::flags::value;
+use crate::output::{Input, Job, tui};
+use crate::pace::Pace;
+use crate::progress::Progress;
+use crate::reception::{Reception, ReceptionFlags};
+use crate::{exit, stop};
+
+/// Run simulated cells through the real receiver
+///
+/// Six cells of three test networks hold an alert drill. Their signal is made in memory, and
+/// nothing is transmitted. The first 20 seconds show each kind of broadcast; within three minutes
+/// the networks make mistakes for `cbrx audit` to find.
+///
+/// On a terminal it opens the UI and runs in real time until you quit. Otherwise it prints 20
+/// seconds' worth as fast as it can.
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(crate) struct Args {
+    /// Stop after this much simulated time, such as 90 or 3m
+    #[arg(long, value_name = "TIME", value_parser = value::seconds)]
+    duration: Option<Duration>,
+
+    /// Run no faster than this many times real time [default in the UI: 1]
+    #[arg(long, value_name = "TIMES", value_parser = value::speed)]
+    speed: Option<f64>,
+
+    #[command(flatten)]
+    reception: ReceptionFlags,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  cbrx demo
+  cbrx demo --no-tui --handset
+  cbrx demo --no-tui --duration 3m --db demo.db
+  cbrx audit --db demo.db --html report.html";
+
+const RADIO: usize = 0;
+const NAME: &str = "simulated radio";
+const SHORT_RUN: Duration = Duration::from_secs(20);
+/// Seconds of signal that are made at a time.
+const STEP: f64 = 0.02;
+/// When a run that ignores the clock begins, so that it prints the same every time: noon, UTC,
+/// on 1 January 2026.
+const FIXED_START: Timestamp = Timestamp::constant(1_767_268_800, 0);
+
+pub(crate) fn run(args: Args) -> Result<()> {
+    let on_screen = tui::is_wanted(&args.reception.output, Job::Demo);
+    let duration = args.duration.or((!on_screen).then_some(SHORT_RUN));
+    let speed = args.speed.or(on_screen.then_some(1.0));
+    let start = speed.map_or(FIXED_START, |_| Timestamp::now());
+
+    let radio = scene::radio();
+    let tuning = Tuning::new(radio.format, radio.rate, Some(radio.centre))?;
+    let mut reception = Reception::open(&args.reception, Job::Demo)?;
+    reception.begin(Input {
+        name: NAME.into(),
+        format: Some(radio.format),
+        rate_hz: Some(radio.rate),
+        centre_hz: Some(radio.centre),
+        start: Some(start),
+        ..Input::default()
+    });
+    reception.tune(RADIO, Source::new(tuning, Some(start)));
+    tracing::info!("these cells are simulated, on the test network MCC 001; no radio is in use");
+
+    let mut samples = vec![0; (STEP * radio.rate) as usize * radio.format.sample_size()];
+    let mut simulator = Simulator::new(radio, scene::cells());
+    let steps = duration.map(|duration| (duration.as_secs_f64() / STEP).ceil() as u64);
+    let (bar, mut pace) = (Progress::new(NAME, steps), Pace::new(speed));
+    for step in (0..steps.unwrap_or(u64::MAX)).take_while(|_| !stop::requested()) {
+        simulator.fill(&mut samples);
+        pace.wait(STEP);
+        reception.push(RADIO, &samples);
+        let counters = reception.counters();
+        bar.set(step, || {
+            format!("cells {}, messages {}", counters.cells, counters.messages)
+        });
+    }
+    drop(bar);
+    reception.finish(|_| ())?;
+    // A run with no end of its own is meant to be interrupted.
+    duration.map_or(Ok(()), |_| exit::unless_interrupted())
+}

@@ -1,0 +1,244 @@
+//! What the demo's radio hears: six cells of three test networks, during an alert drill.
+//!
+//! The first 20 seconds show every kind of broadcast. Over three minutes, each network then does
+//! something for an audit to find. After that, area names and tide reports go on for ever.
+
+use cbrx_sim::pages::{self, Page, Scope};
+use cbrx_sim::{Carousel, Cell, Etws, Fading, Planned, Radio, SampleFormat, blocks};
+
+/// Seconds from the start at which things happen.
+const ETWS_TEST: std::ops::Range<f64> = 30.0..50.0;
+const OUTAGE: std::ops::Range<f64> = 70.0..95.0;
+const LATE_START: f64 = 85.0;
+const DRILL_ENDS: f64 = 150.0;
+
+/// Message identifiers.
+const INDEX: u16 = 0;
+const NEWS: u16 = 20;
+const AREA_NAME: u16 = 50;
+const TIDES: u16 = 40;
+const TRAFFIC: u16 = 42;
+const MONTHLY_TEST: u16 = 4380;
+const MONTHLY_TEST_FURTHER_LANGUAGE: u16 = 4393;
+const PUSH: u16 = 0xa001;
+const DCD: u16 = 0xa002;
+
+const ENGLISH: &str = "TEST of the public warning system. In a real emergency, this message would say \
+    what is happening and what to do. No action is needed. Read more at https://example.org/drill";
+const SPANISH: &str =
+    "PRUEBA del sistema público de avisos. No es una emergencia real y no tiene que hacer nada.";
+
+/// An RTL-SDR with its usual faults.
+pub(super) fn radio() -> Radio {
+    Radio {
+        snr_db: 22.0,
+        ppm: 17.0,
+        warm_up_ppm: 1.5,
+        dc: 0.01.into(),
+        ..Radio::new(SampleFormat::Cu8, 2.4e6, 947e6)
+    }
+}
+
+pub(super) fn cells() -> [Cell; 6] {
+    [
+        harbour(),
+        airport(),
+        old_town(),
+        ferry_pier(),
+        university(),
+        station(),
+    ]
+}
+
+/// Cell `number` of network 001-0`network`. Each runs its own frame clock.
+fn cell(arfcn: u16, network: u8, number: u8) -> Cell {
+    let frame = u32::from(arfcn) * 97 * 408 - 150 - 9 * u32::from(2 * network + number);
+    let cell = Cell::new(arfcn)
+        .bsic(8 * network + 2 * network + number - 1)
+        .first_frame(frame);
+    let area = 100 * u16::from(network);
+    cell.plmn("001", &format!("{network:02}"))
+        .lac(area)
+        .ci(10 * area + u16::from(number))
+}
+
+/// It announces its slots in a schedule, and once sends something else.
+fn harbour() -> Cell {
+    /// Slots in the drill's period, with its Schedule Message.
+    const PERIOD: i64 = 7;
+    const PRE_EMPTED: i64 = 3 * PERIOD + 1;
+    const AFTERWARDS: i64 = 11 * PERIOD;
+    let planned = |pages: Vec<Page>| pages.into_iter().map(Planned::Page);
+    let name = || planned(area_name("Harbour"));
+    let drill = name()
+        .chain(planned(english(1)))
+        .chain([Planned::Advised])
+        .chain(name())
+        .chain([Planned::Optional]);
+    let (drill, traffic) = (
+        Carousel::scheduled(drill),
+        traffic(0, "the swing bridge is open to ships."),
+    );
+    let drill = Carousel::from_fn(move |slot| match slot {
+        PRE_EMPTED => blocks::page(&traffic[0]),
+        _ => drill.slot(slot),
+    });
+    let basic = Carousel::scheduled(
+        name()
+            .chain([Planned::Optional, Planned::Advised])
+            .chain(name()),
+    );
+    let basic = Carousel::from_fn(move |slot| {
+        if slot < AFTERWARDS {
+            drill.slot(slot)
+        } else {
+            basic.slot(slot - AFTERWARDS)
+        }
+    });
+    cell(55, 1, 1)
+        .power_db(4.0)
+        .basic(basic)
+        .extended(Carousel::pages(spanish(1)))
+        .at(DRILL_ENDS)
+        .extended(tides())
+}
+
+/// Its CBCH hops.
+fn old_town() -> Cell {
+    let cell = cell(59, 1, 2)
+        .power_db(7.0)
+        .hopping(1, &[58, 59, 60], 21, 0);
+    after_the_drill(drill(cell, 1, "Old Town"), "Old Town")
+}
+
+/// It carries Push and DCD, and joins the drill late.
+fn airport() -> Cell {
+    let serial = pages::serial(Scope::Plmn, 1, 0);
+    let push = pages::push_indication(
+        PUSH,
+        serial,
+        "https://example.org/gates",
+        "TEST: gate changes",
+    );
+    let update = r#"<ContentUpdate channel-id="weather"><item>TEST: fog until noon, then sun</item></ContentUpdate>"#;
+    let cell = cell(57, 2, 1)
+        .power_db(1.0)
+        .sdcch8(2)
+        .basic(Carousel::pages([push, area_name("Airport")].concat()));
+    let cell = cell.extended(Carousel::pages(pages::dcd(DCD, serial, update)));
+    after_the_drill(drill(cell.at(LATE_START), 2, "Airport"), "Airport")
+}
+
+/// It has an index of services, never joins the drill, and goes back to an older traffic report.
+fn university() -> Cell {
+    let report =
+        |update, text| Carousel::pages([area_name("University"), traffic(update, text)].concat());
+    let (older, newer) = (
+        report(1, "Ring Road is closed."),
+        report(2, "Ring Road is open again."),
+    );
+    let serial = pages::serial(Scope::Cell, 1, 0);
+    let index = pages::text(
+        INDEX,
+        serial,
+        "TEST index\r\n20 Campus news\r\n42 Traffic\r\n50 Area name",
+    );
+    let news = pages::ucs2(NEWS, serial, Some("ar"), "TEST هذه رسالة تجريبية");
+    let cell = cell(63, 2, 2)
+        .power_db(-2.0)
+        .extended(Carousel::pages([index, news].concat()))
+        .basic(older.clone())
+        .at(40.0)
+        .basic(newer);
+    after_the_drill(cell.at(110.0).basic(older), "University")
+}
+
+/// It is far off and fades, tests ETWS alone, and is off the air for a while.
+fn ferry_pier() -> Cell {
+    let etws = Etws::test(pages::serial(Scope::Plmn, 0x100, 0));
+    let secondary = pages::ucs2(
+        etws.message_id,
+        etws.serial,
+        Some("ja"),
+        "TEST これは訓練です。",
+    );
+    let cell = cell(61, 3, 1).power_db(-8.0).fading(Fading::TU50).sdcch8(1);
+    let cell = drill(cell, 3, "Ferry Pier").at(ETWS_TEST.start).etws(etws);
+    let cell = cell
+        .extended(Carousel::pages([secondary, spanish(3)].concat()))
+        .at(ETWS_TEST.end)
+        .etws(None);
+    let cell = cell
+        .extended(Carousel::pages(spanish(3)))
+        .at(OUTAGE.start)
+        .on_air(false)
+        .at(OUTAGE.end)
+        .on_air(true);
+    after_the_drill(cell, "Ferry Pier")
+}
+
+/// It has no CBCH at all.
+fn station() -> Cell {
+    cell(65, 3, 2).power_db(-4.0).no_cbch()
+}
+
+fn drill(cell: Cell, network: u16, name: &str) -> Cell {
+    cell.basic(Carousel::pages(
+        [english(network), area_name(name)].concat(),
+    ))
+    .extended(Carousel::pages(spanish(network)))
+}
+
+fn after_the_drill(cell: Cell, name: &str) -> Cell {
+    let basic = Carousel::slots([
+        blocks::page(&area_name(name)[0]),
+        blocks::IDLE,
+        blocks::IDLE,
+    ]);
+    cell.at(DRILL_ENDS)
+        .basic(basic)
+        .extended(Carousel::default())
+}
+
+/// Each network numbers the alert in its own way.
+fn english(network: u16) -> Vec<Page> {
+    pages::text(
+        MONTHLY_TEST,
+        pages::serial(Scope::Plmn, 100 * network, 0),
+        ENGLISH,
+    )
+}
+
+fn spanish(network: u16) -> Vec<Page> {
+    let serial = pages::serial(Scope::Plmn, 100 * network, 0);
+    pages::ucs2(MONTHLY_TEST_FURTHER_LANGUAGE, serial, Some("es"), SPANISH)
+}
+
+fn area_name(name: &str) -> Vec<Page> {
+    pages::text(
+        AREA_NAME,
+        pages::serial(Scope::CellImmediate, 1, 0),
+        &format!("{name} (test)"),
+    )
+}
+
+fn traffic(update: u8, text: &str) -> Vec<Page> {
+    pages::text(
+        TRAFFIC,
+        pages::serial(Scope::Cell, 7, update),
+        &format!("TEST traffic: {text}"),
+    )
+}
+
+/// A new report about once a minute, in every fourth slot.
+fn tides() -> Carousel {
+    Carousel::from_fn(|slot| {
+        if slot % 4 != 0 {
+            return blocks::IDLE;
+        }
+        let report = slot / 32;
+        let metres = 2.5 + 1.8 * (report as f64 / 20.0).sin();
+        let serial = pages::serial(Scope::Cell, (report / 16) as u16, report as u8);
+        blocks::page(&pages::text(TIDES, serial, &format!("TEST tide gauge: {metres:.2} m"))[0])
+    })
+}
