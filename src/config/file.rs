@@ -64,7 +64,10 @@ fn parse(text: &str, folder: &Path, command: &Command) -> Result<Vec<Setting>> {
 }
 
 fn check_version(version: &Value) -> Result<(), String> {
-    match version.as_integer() {
+    match version
+        .as_integer()
+        .or_else(|| version.as_str()?.parse().ok())
+    {
         Some(VERSION) => Ok(()),
         Some(newer) if newer > VERSION => Err(format!(
             "version {newer} is for a newer cbrx; this one reads version {VERSION}"

@@ -1,6 +1,6 @@
 //! The flags that choose a radio, set it up and tune it.
 
-use anyhow::Result;
+use anyhow::{Result, anyhow};
 use cbrx_l1::{Arfcn, Band};
 use cbrx_sdr::radio::{Address, Gain, Radio, Settings};
 
@@ -72,9 +72,12 @@ impl RadioFlags {
 
         let any = self.device.is_empty().then(Address::default);
         let open = |address| {
-            let radio = Radio::open(address, &settings)?;
+            let radio = Radio::open(address, &settings).map_err(|error| match self.count() {
+                1 => anyhow!(error),
+                _ => anyhow!("--device {address}: {error}"),
+            })?;
             let (label, rate) = (&radio.description().label, radio.description().rate);
-            value::check_rate(rate).map_err(|why| anyhow::anyhow!("{label}: {why}"))?;
+            value::check_rate(rate).map_err(|why| anyhow!("{label}: {why}"))?;
             if self.rate.is_some_and(|asked| (asked - rate).abs() >= 1.0) {
                 tracing::warn!(
                     "{label} set the nearest rate it has, {} MS/s",

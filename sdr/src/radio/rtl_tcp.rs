@@ -45,7 +45,7 @@ impl RtlTcp {
     pub(super) fn open(server: &Server, settings: &Settings) -> Result<Self, Error> {
         let (mut stream, round_trip) = connect(server)?;
         let tuner = read_header(&mut stream, server)?;
-        let label = format!("{} at {server}", tuner.label());
+        let label = tuner.label();
         let (rates, frequencies) = if server.limits {
             (rtl::rates(), tuner.frequencies())
         } else {
