@@ -1,5 +1,6 @@
 //! What `live`, `scan` and `record` share: opening radios, sweeping bands and choosing tunings.
 
+mod feed;
 mod flags;
 mod follow;
 mod plan;

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use anyhow::{Result, bail};
 use cbrx_l1::Band;
+use cbrx_receiver::event::Origin;
 
 use super::plan::Aperture;
 use super::{Session, Unit, megahertz};
@@ -115,6 +116,7 @@ impl Sweep {
         lane: &mut Lane,
         waiting: &mut VecDeque<f64>,
     ) -> usize {
+        let is_busy = session.is_busy(radio);
         let unit = &session.units()[radio];
         let (Some(centre_hz), false) = (unit.wanted_hz(), lane.carriers.is_empty()) else {
             return 0;
@@ -129,10 +131,17 @@ impl Sweep {
             waiting.extend(lane.carriers.drain(..));
             waiting.make_contiguous().sort_by(f64::total_cmp);
         } else {
-            let unread = session.survey().unread().filter(|sync| {
-                (sync.origin.frequency_hz).is_some_and(|hz| lane.aperture.holds(centre_hz, hz))
-            });
-            let best_unread = unread.map(|sync| sync.snr_db).reduce(f32::max);
+            let is_here = |origin: &Origin| {
+                (origin.frequency_hz).is_some_and(|hz| lane.aperture.holds(centre_hz, hz))
+            };
+            let survey = session.survey();
+            let unread = survey.unread().filter(|sync| is_here(&sync.origin));
+            // Busy with no cell to show for it: something is too faint to synchronise to, so far.
+            let is_faint = is_busy && !survey.cells().any(|seen| is_here(&seen.cell.origin));
+            let snrs = unread
+                .map(|sync| sync.snr_db)
+                .chain(is_faint.then_some(f32::MIN));
+            let best_unread = snrs.reduce(f32::max);
             if unit.listened() < stay(best_unread, lane.saved).max(self.dwell.as_secs_f64()) {
                 return 0;
             }
