@@ -4,6 +4,7 @@
 mod common;
 mod conformance;
 mod decode;
+mod live;
 mod manual;
 mod meanings;
 mod outputs;

@@ -1,0 +1,157 @@
+//! SoapySDR for real: libSoapySDR with a module that injects faults, and Debian's SoapyRTLSDR
+//! module over a stand-in for librtlsdr.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use serde_json::json;
+
+use super::server::{self, Fault, Server};
+use super::*;
+
+/// Builds a shared library from a source beside this file, and returns the folder that holds it.
+fn build(home: &Home, source: &str, library: &str, flags: &[&str]) -> PathBuf {
+    let folder = home.path("libraries");
+    fs::create_dir(&folder).unwrap();
+    let source = crate::common::checkout("tests/cli/live").join(source);
+    let mut compiler = Command::new("c++");
+    compiler.args(["-std=c++17", "-Wall", "-shared", "-fPIC", "-o"]);
+    output_of(compiler.arg(folder.join(library)).arg(source).args(flags));
+    folder
+}
+
+/// The program with only these modules. With its root empty, SoapySDR loads none that might search
+/// the network.
+fn with_modules(home: &Home, modules: &Path, line: &str) -> Command {
+    fs::create_dir_all(home.path("root")).unwrap();
+    let mut command = home.cbrx(line);
+    command
+        .env("SOAPY_SDR_ROOT", home.path("root"))
+        .env("SOAPY_SDR_PLUGIN_PATH", modules);
+    command
+}
+
+#[test]
+#[ignore = "needs libsoapysdr-dev and a C++ compiler"]
+fn a_module_that_rounds_and_fails_is_ridden_through() {
+    let home = Home::new();
+    let modules = build(&home, "module.cpp", "libcbrxtest.so", &["-lSoapySDR"]);
+    let cbrx = |line: &str| with_modules(&home, &modules, line);
+
+    let server = Server::new([talkative(25)]);
+    let device = format!("driver=cbrxtest,port={}", server.port);
+    let line =
+        format!("live -a 25 --rate 1.1M --antenna rx2 -d {device},full_scale=32768,fault=stream");
+    let mut live = Running::start(&mut cbrx(&line));
+    let tuned = live.next(json!({"state": "tuned"}));
+    assert_eq!(
+        (&tuned["centre_hz"], &tuned["gain_db"]),
+        (&json!(939_680_000.0), &json!(33.0))
+    );
+    assert_eq!(tuned["rate"].as_f64().unwrap().round(), 1_142_857.0);
+    assert_eq!(live.next(json!({"state": "lost"}))["overflows"], 2);
+    live.next(json!({"type": "message", "arfcn": 25}));
+    live.stop(Signal::TERM);
+
+    // Twelve bits in sixteen would never seem to clip.
+    let loud = Server::with_best_gain(5.0, [talkative(25)]);
+    let line = format!(
+        "live -a 25 -d driver=cbrxtest,port={},full_scale=2048",
+        loud.port
+    );
+    let mut live = Running::start(&mut cbrx(&line));
+    assert_eq!(live.next(json!({"state": "gain"}))["rate"], 2e6);
+    live.stop(Signal::TERM);
+
+    let device = format!("{device},full_scale=32768");
+    for (line, cure) in [
+        (
+            format!("live -d {device},fault=busy"),
+            "Close the program that uses it",
+        ),
+        (
+            format!("live -d {device} --rate 5M"),
+            "it offers 0.5M to 2M",
+        ),
+        (format!("live -d {device} --antenna LNAW"), "RX2"),
+        (format!("live -d {device} --gain agc"), "no AGC"),
+        (
+            format!("live -d {device} --bias-tee"),
+            "Leave out `--bias-tee`",
+        ),
+        (format!("live -d {device} -d {device}"), "already open"),
+        ("live -d driver=cbrxtest".into(), "no radio was found"),
+        (
+            "live -d driver=uhd".into(),
+            "(installed: cbrxtest). On Debian and Ubuntu, install soapysdr-module-uhd",
+        ),
+    ] {
+        refuses(1, &mut cbrx(&line), cure);
+    }
+}
+
+/// The real module, alone in a folder.
+fn soapy_rtlsdr(home: &Home) -> PathBuf {
+    let libraries = output_of(Command::new("pkg-config").args(["--variable=libdir", "SoapySDR"]));
+    let module = Path::new(libraries.trim()).join("SoapySDR/modules0.8/librtlsdrSupport.so");
+    fs::create_dir(home.path("modules")).unwrap();
+    fs::copy(module, home.path("modules/librtlsdrSupport.so")).unwrap();
+    home.path("modules")
+}
+
+#[test]
+#[ignore = "needs libsoapysdr-dev, soapysdr-module-rtlsdr and a C++ compiler"]
+fn soapy_rtlsdr_receives_and_comes_back_after_unplugging() {
+    let (home, server) = (Home::new(), Server::new([talkative(25)]));
+    // Preloading works whichever version of librtlsdr the module was linked with.
+    let stand_in = build(&home, "librtlsdr.cpp", "librtlsdr.so", &[]).join("librtlsdr.so");
+    let modules = soapy_rtlsdr(&home);
+    let cbrx = |line: &str| {
+        let mut command = with_modules(&home, &modules, line);
+        command.env("LD_PRELOAD", &stand_in);
+        command.env("STAND_IN_PORT", server.port.to_string());
+        command
+    };
+
+    let mut live = Running::start(&mut cbrx(
+        "live --device driver=rtlsdr --arfcn 25 --bias-tee",
+    ));
+    live.next(json!({"state": "tuned", "rate": 2.4e6, "centre_hz": 939.7e6, "gain_db": 32.8}));
+    live.next(json!({"type": "sync", "arfcn": 25}));
+    server.inject(Fault::Close);
+    live.next(json!({"state": "lost", "device": "driver=rtlsdr,serial=00000001"}));
+    live.next(json!({"type": "message", "arfcn": 25}));
+    live.stop(Signal::TERM);
+    assert_eq!(server.told(server::MANUAL_GAIN), [1, 1]);
+    assert_eq!(server.told(server::BIAS_TEE), [1, 1]);
+    // The module drops the tenths, and the tuner takes the next step up, which is 32.8 dB.
+    assert_eq!(server.told(server::GAIN), [320, 320]);
+
+    let list = output_of(&mut cbrx("devices driver=rtlsdr"));
+    assert_eq!(
+        list,
+        "driver=rtlsdr,serial=00000001  Generic RTL2832U OEM :: 00000001\n"
+    );
+    let list = output_of(cbrx("devices driver=rtlsdr --json").env("STAND_IN_BUSY", "1"));
+    assert!(list.contains(r#""available":false"#), "{list}");
+    refuses(
+        1,
+        cbrx("live -d driver=rtlsdr").env("STAND_IN_BUSY", "1"),
+        "rmmod",
+    );
+    refuses(
+        1,
+        &mut cbrx("live -d driver=rtlsdr --rate 500k"),
+        "0.900001M to 3.2M",
+    );
+    refuses(
+        1,
+        &mut cbrx("scan -d driver=rtlsdr --band dcs1800"),
+        "24M to 1764M",
+    );
+    refuses(
+        1,
+        &mut cbrx("live -d driver=rtlsdr,serial=2"),
+        "no radio was found",
+    );
+}
