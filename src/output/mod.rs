@@ -81,7 +81,7 @@ impl Outputs {
         let others = [
             gsmtap::open_pcap(&flags.gsmtap)?,
             gsmtap::open_udp(&flags.gsmtap)?,
-            evidence::open(flags, job)?,
+            evidence::open(&flags.evidence)?,
             content::open(&flags.content)?.map(filtered),
             exec::open(flags, job)?.map(filtered),
             // Last, since it may take the screen, where an error in opening would not be seen.
