@@ -10,6 +10,7 @@ use cbrx_audit::{CellName, CsvWriter, Filter, History};
 use cbrx_cbs::IdSet;
 use cbrx_l1::Arfcn;
 
+use crate::config;
 use crate::flags::record::{PeriodFlags, RecordFlags, named};
 use crate::output::{json, text::escape};
 use crate::table::Table;
@@ -67,9 +68,13 @@ pub(crate) struct Args {
     /// Only public warnings, their tests included
     #[arg(long)]
     alerts_only: bool,
+
+    #[command(flatten)]
+    config: config::Flags,
 }
 
 pub(crate) fn run(args: Args) -> Result<()> {
+    args.config.announce();
     let mut filter = Filter::default();
     filter.period = args.period.period()?;
     filter.operators = args.operator;

@@ -6,6 +6,7 @@ use std::path::Path;
 use anyhow::{Result, ensure};
 use cbrx_audit::{Hash, Record, Verification};
 
+use crate::config;
 use crate::flags::record::{RecordFlags, named};
 use crate::output::json;
 use crate::progress::Progress;
@@ -30,9 +31,13 @@ pub(crate) struct Args {
     /// Print the result as JSON
     #[arg(long)]
     json: bool,
+
+    #[command(flatten)]
+    config: config::Flags,
 }
 
 pub(crate) fn run(args: Args) -> Result<()> {
+    args.config.announce();
     let path = args.record.path()?;
     let found = check(&args.record.open()?, &path, args.head)?;
     let printed = match args.json {

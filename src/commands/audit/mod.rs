@@ -10,6 +10,7 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use cbrx_audit::{Audit, Record, Settings};
 
+use crate::config;
 use crate::exit;
 use crate::flags::record::{PeriodFlags, RecordFlags, named};
 use crate::flags::{MonitorFlags, value};
@@ -51,6 +52,9 @@ pub(crate) struct Args {
 
     #[command(flatten)]
     thresholds: Thresholds,
+
+    #[command(flatten)]
+    config: config::Flags,
 }
 
 #[derive(Debug, clap::Args)]
@@ -102,6 +106,7 @@ impl Args {
 }
 
 pub(crate) fn run(args: Args) -> Result<()> {
+    args.config.announce();
     let settings = args.settings()?;
     if let Some(path) = args.html.as_ref().filter(|path| Record::open(path).is_ok()) {
         let path = path.display();
