@@ -138,6 +138,7 @@ impl Broker {
         format!("{}/{station}/{leaf}", self.address.prefix)
     }
 
+    /// Every broker takes a `client_id` of up to 23 letters and digits (MQTT 5, 3.1.3.1).
     pub(super) fn options(&self, client_id: String) -> MqttOptions {
         let mut options = MqttOptions::new(client_id, &self.address.host, self.address.port);
         options

@@ -63,7 +63,7 @@ impl Collector {
     /// A collector that writes to `record`.
     pub fn new(record: Record, broker: Broker) -> Result<Self, Error> {
         Ok(Self {
-            client_id: format!("cbrx-collect-{:.10}", record.uid()?),
+            client_id: format!("cbrxcollect{:.12}", record.uid()?),
             record,
             broker,
             asked: HashMap::new(),

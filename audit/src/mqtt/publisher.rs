@@ -175,7 +175,7 @@ impl Worker {
     /// Serves one connection. It returns `Ok` when the run has ended and everything is sent.
     fn serve(&self, outbox: &mut Outbox, outage: &mut Outage) -> Result<(), Broken> {
         let status = self.topic(topic::STATUS);
-        let mut options = self.broker.options(format!("cbrx-{:.18}", outbox.uid));
+        let mut options = self.broker.options(format!("cbrx{:.19}", outbox.uid));
         options.set_last_will(LastWill::new(
             &status,
             "offline",
