@@ -6,10 +6,12 @@ mod network;
 
 use std::time::Instant;
 
-use cbrx_audit::{Audit, Filter, Record, Recorder, Settings};
+use cbrx_audit::{Audit, Error, Filter, Record, Recorder, Settings};
 use jiff::SignedDuration;
 
 use self::network::{Network, SLOT_SECONDS, START};
+
+type Choice = fn(&mut Filter);
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut numbers = std::env::args().filter_map(|word| word.parse::<u16>().ok());
@@ -18,33 +20,28 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let path = folder.path().join("scale.db");
 
     println!("{days} days of {cells} cells, each with a page in every tenth slot");
-    let record = timed("record", || {
+    timed("record", || {
         let mut network = Network::new(Recorder::create(&path)?, "scale", 0..cells);
         (0..(f64::from(days) * 86_400.0 / SLOT_SECONDS) as u64).for_each(|_| network.slot());
-        let record = network.finish()?;
-        let summary = format!("{} rows", record.rows()?);
-        Ok(((), summary))
-    })
-    .and_then(|()| Record::open(&path))?;
+        Ok(format!("{} rows", network.finish()?.rows()?))
+    })?;
     println!(
         "{:24}{:8.0} MB",
         "size",
         path.metadata()?.len() as f64 / 1e6
     );
 
+    let record = Record::open(&path)?;
     timed("audit, with its report", || {
         let audit = Audit::new(&record, Settings::default())?;
         let (alerts, findings, page) = (audit.alerts.len(), audit.findings.len(), audit.html());
-        Ok((
-            (),
-            format!(
-                "{alerts} alerts, {findings} findings, {} kB",
-                page.len() / 1000
-            ),
+        Ok(format!(
+            "{alerts} alerts, {findings} findings, {} kB",
+            page.len() / 1000
         ))
     })?;
 
-    let filters: [(_, fn(&mut Filter)); 7] = [
+    let filters: [(_, Choice); 7] = [
         ("--alerts-only", |filter| filter.alerts_only = true),
         ("--id 50", |filter| {
             filter.ids = "50".parse().into_iter().collect()
@@ -69,7 +66,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             let count = record
                 .history(&filter)?
                 .try_fold(0, |count, stored| stored.map(|_| count + 1))?;
-            Ok(((), format!("{count} messages")))
+            Ok(format!("{count} messages"))
         })?;
     }
     if let Ok(status) = std::fs::read_to_string("/proc/self/status") {
@@ -81,20 +78,30 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         );
     }
     timed("verify", || {
-        Ok(((), format!("{} faults", record.verify(None)?.faults.len())))
+        Ok(format!("{} faults", record.verify(None)?.faults.len()))
     })?;
     Ok(())
 }
 
-fn timed<T>(
-    name: &str,
-    work: impl FnOnce() -> Result<(T, String), cbrx_audit::Error>,
-) -> Result<T, cbrx_audit::Error> {
-    let began = Instant::now();
-    let (result, summary) = work()?;
+fn timed(name: &str, work: impl FnOnce() -> Result<String, Error>) -> Result<(), Error> {
+    let (began, used) = (Instant::now(), processor_seconds());
+    let summary = work()?;
+    let used = processor_seconds().zip(used).map(|(now, then)| now - then);
+    let used = used
+        .map(|used| format!("{used:8.2} s of processor"))
+        .unwrap_or_default();
     println!(
-        "{name:24}{:8.2} s   {summary}",
+        "{name:24}{:8.2} s{used}   {summary}",
         began.elapsed().as_secs_f64()
     );
-    Ok(result)
+    Ok(())
+}
+
+/// User and system time, which Linux gives in hundredths of a second.
+fn processor_seconds() -> Option<f64> {
+    let stat = std::fs::read_to_string("/proc/self/stat").ok()?;
+    let times = stat.rsplit(')').next()?.split_whitespace().skip(11).take(2);
+    times
+        .map(|ticks| Some(ticks.parse::<f64>().ok()? / 100.0))
+        .sum()
 }
