@@ -8,5 +8,8 @@ mod live;
 mod manual;
 mod meanings;
 mod outputs;
+mod record;
 mod replay;
+#[cfg(unix)]
+mod sites;
 mod tui;

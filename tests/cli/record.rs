@@ -1,0 +1,162 @@
+//! `--db`, and the commands that read a record.
+
+use std::io::{BufRead, BufReader};
+use std::process::Stdio;
+
+use cbrx_sim::pages::{self, Scope};
+use cbrx_sim::{Carousel, Cell, SampleFormat, blocks};
+use serde_json::Value;
+
+use crate::common::{Home, PROGRAM, Run, alerting, of, samples, texts};
+
+/// A cell with a new message in every slot.
+pub(crate) fn talkative(arfcn: u16) -> Cell {
+    Cell::new(arfcn)
+        .ci(arfcn)
+        .basic(Carousel::from_fn(move |slot| {
+            let serial = pages::serial(Scope::Cell, slot.rem_euclid(1024) as u16, 0);
+            blocks::page(&pages::text(900, serial, &format!("TEST {slot} of {arfcn}"))[0])
+        }))
+}
+
+#[test]
+fn a_file_is_stored_once_and_audited() {
+    let home = Home::new();
+    home.write_pcap(
+        "a.pcap",
+        &[alerting(10, "TEST \u{1b}[2J 試"), Cell::new(20)],
+        30.0,
+    );
+    let heads = [(); 2].map(|()| {
+        home.run("replay a.pcap --db a.db").succeeded();
+        home.events("verify --db a.db")[0]["head"].clone()
+    });
+    assert_eq!(heads[0], heads[1]);
+
+    let stored = home.events("history --db a.db --since 2026-01-01 --cell 10");
+    assert_eq!(stored[0]["broadcasts"], 16);
+    let audit = home.events("audit --db a.db --html a.html");
+    let [finding] = of("finding", &audit)[..] else {
+        panic!("{audit:?}")
+    };
+    assert_eq!(
+        (&finding["rule"], &finding["arfcn"]),
+        (&"not-broadcast".into(), &20.into())
+    );
+    assert!(home.read("a.html").starts_with(b"<!DOCTYPE html>"));
+    let strict = home.events("audit --db a.db --witnesses 1");
+    assert_eq!(of("finding", &strict)[0]["rule"], "lone-source");
+
+    for command in ["history", "history --csv", "audit"] {
+        let shown = home.run(&format!("{command} --db a.db")).succeeded().stdout;
+        assert!(
+            shown.contains("TEST \\u{1b}[2J") && !shown.contains('\u{1b}'),
+            "{shown}"
+        );
+    }
+    home.run("audit --db a.db --html a.db")
+        .failed(2, "is a record");
+}
+
+#[test]
+fn an_edited_record_fails_verification_and_is_not_merged() {
+    let home = Home::new();
+    home.write_pcap("a.pcap", &[alerting(10, "TEST of the north")], 10.0);
+    home.run("replay a.pcap --db a.db").succeeded();
+    assert!(home.events("merge --db all.db a.db")[0]["rows"].as_i64() > Some(10));
+
+    let mut file = home.read("a.db");
+    let at = file
+        .windows(9)
+        .position(|window| window == b"the north")
+        .unwrap();
+    file[at..at + 9].copy_from_slice(b"the south");
+    home.write("a.db", file);
+    let verified = home.run("verify --db a.db");
+    verified.failed(1, "not as it was written");
+    assert!(verified.stdout.contains("of `event` was edited"));
+    home.run("merge --db other.db a.db")
+        .failed(1, "nothing was merged");
+    assert!(!home.path("other.db").exists());
+}
+
+#[test]
+fn a_file_that_is_no_record_stops_the_run_before_it_starts() {
+    let home = Home::new();
+    home.write_pcap("a.pcap", &[alerting(10, "TEST")], 5.0);
+    let before = home.read("a.pcap");
+    home.run("replay a.pcap --db a.pcap")
+        .failed(1, "not a cbrx record");
+    assert_eq!(home.read("a.pcap"), before);
+    home.run("history")
+        .failed(1, ".local/share/cbrx/record.db: there is no such file");
+}
+
+#[test]
+fn a_kill_loses_nothing_that_was_printed() {
+    let home = Home::new();
+    home.write_pcap("a.pcap", &[talkative(10)], 900.0);
+    for lines in [3, 40, 150] {
+        let db = format!("--db {lines}.db");
+        let mut replay = home.cbrx(&format!("replay a.pcap --json {db}"));
+        let mut replay = replay.stdout(Stdio::piped()).spawn().unwrap();
+        let mut stdout = BufReader::new(replay.stdout.take().unwrap()).lines();
+        let mut printed: Vec<_> = stdout.by_ref().take(lines).collect();
+        // It can be read while it is written.
+        assert!(!texts(&home.events(&format!("history {db}"))).is_empty());
+        replay.kill().unwrap();
+        assert_eq!(replay.wait().unwrap().code(), None);
+        printed.extend(stdout);
+
+        let parse = |line: std::io::Result<String>| serde_json::from_str(&line.ok()?).ok();
+        let printed: Vec<Value> = printed.into_iter().filter_map(parse).collect();
+        let stored = home.events(&format!("history {db}"));
+        let stored = texts(&stored);
+        assert!(texts(&printed).iter().all(|text| stored.contains(text)));
+        home.run(&format!("verify {db}")).succeeded();
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn a_disk_that_takes_no_more_does_not_stop_reception() {
+    let home = Home::new();
+    home.write_pcap("a.pcap", &[talkative(10)], 900.0);
+    let script = "trap '' XFSZ; ulimit -f 400; exec \"$0\" replay a.pcap --json --db a.db";
+    let mut run = Run::from(
+        home.command("sh")
+            .args(["-c", script, PROGRAM])
+            .output()
+            .unwrap(),
+    );
+    run.failed(1, "reception goes on");
+    run.failed(1, "a.db lacks some of what was heard");
+
+    run.status = Some(0);
+    assert_eq!(texts(&run.events()), texts(&home.events("replay a.pcap")));
+    home.run("verify --db a.db").succeeded();
+}
+
+#[test]
+fn evidence_is_a_small_part_of_the_signal_and_decodes_again() {
+    let home = Home::new();
+    let text = format!("TEST of two pages. {}", "No action is needed. ".repeat(5));
+    let signal = samples(alerting(20, &text), SampleFormat::Cs8, 500e3, 7.0);
+    home.write("a.cs8", &signal);
+    let first = home.events("replay a.cs8 --rate 500k --arfcn 20 --evidence kept");
+    assert_eq!(texts(&first), [text.as_str()]);
+
+    let files = std::fs::read_dir(home.path("kept")).unwrap();
+    let mut files: Vec<_> = files.map(|file| file.unwrap().path()).collect();
+    files.sort();
+    let [data, meta] = &files[..] else {
+        panic!("{files:?}")
+    };
+    assert!(data.metadata().unwrap().len() < signal.len() as u64 / 10);
+    let again = home.events(&format!(
+        "replay kept/{}",
+        meta.file_name().unwrap().display()
+    ));
+    assert_eq!(texts(&again), texts(&first));
+    assert_eq!(of("message", &again)[0]["ci"], 20);
+}
