@@ -12,4 +12,5 @@ mod record;
 mod replay;
 #[cfg(unix)]
 mod sites;
+mod schema;
 mod tui;

@@ -1,0 +1,47 @@
+//! What the commands print is what `docs/events.schema.json` promises.
+
+use std::fs::File;
+
+use cbrx_sim::pages::{self, Scope};
+use cbrx_sim::{Carousel, Cell, Etws, SampleFormat};
+
+use crate::common::{Home, Run, checkout, samples};
+
+#[test]
+#[ignore = "needs python3-jsonschema"]
+fn every_line_of_json_fits_the_schema() {
+    let home = Home::new();
+    let alert = pages::text(4380, pages::serial(Scope::Plmn, 1, 0), "TEST");
+    let carrier = |arfcn| Cell::new(arfcn).basic(Carousel::pages(alert.clone()));
+    let cells = [
+        carrier(10).etws(Etws::test(1)),
+        carrier(20),
+        Cell::new(30).no_cbch(),
+    ];
+    home.write_pcap("cells.pcap", &cells, 20.0);
+    home.write(
+        "cell.cu8",
+        samples(carrier(10), SampleFormat::Cu8, 1e6, 2.0),
+    );
+
+    let decode = format!("decode {} --handset", cbrx_cbs::hex::encode(&alert[0]));
+    let commands = [
+        "replay cell.cu8 --rate 1M --blocks --verbose",
+        "replay cells.pcap --db a.db",
+        &decode,
+        "history --db a.db",
+        "audit --db a.db",
+        "verify --db a.db",
+        "merge a.db --db b.db",
+    ];
+    let printed = commands.map(|line| home.run(&format!("{line} --json")).succeeded().stdout);
+    home.write("all.jsonl", printed.concat());
+
+    let mut judge = home.command("/usr/bin/python3");
+    judge.arg(checkout("tests/judges/schema.py"));
+    judge.stdin(File::open(home.path("all.jsonl")).unwrap());
+    let types = Run::from(judge.output().unwrap()).succeeded().stdout;
+    let wanted = "alert block cell coverage etws finding lost merged message slot status summary \
+        sync verification\n";
+    assert_eq!(types, wanted);
+}
