@@ -1,9 +1,11 @@
 //! The built program, driven as its users drive it.
 
+mod captures;
 #[allow(dead_code)]
 mod common;
 mod conformance;
 mod decode;
+mod demo;
 mod live;
 mod manual;
 mod meanings;

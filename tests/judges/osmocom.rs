@@ -35,6 +35,18 @@ fn digits(bits: &[u8]) -> String {
     bits.iter().map(|bit| char::from(b'0' + bit)).collect()
 }
 
+/// Soft bits, of which one in thirteen is wrong but unsure.
+fn damaged<const N: usize>(digits: &str) -> [f32; N] {
+    std::array::from_fn(|n| {
+        let sign = if digits.as_bytes()[n] == b'0' {
+            1.0
+        } else {
+            -1.0
+        };
+        sign * if n % 13 == 5 { -1.0 } else { 4.0 }
+    })
+}
+
 fn blocks() -> Vec<Block> {
     (0..CASES)
         .map(|case| Random::new(&[case]).octets())
@@ -64,13 +76,15 @@ fn it_decodes_our_xcch() {
 
 #[test]
 #[ignore = "needs libosmocore-dev"]
-fn its_xcch_is_ours() {
+fn its_xcch_is_ours_and_we_decode_it() {
     let blocks = blocks();
     let answers = ask(blocks
         .iter()
         .map(|block| format!("xcch-encode {}", hex(block))));
     for (block, answer) in blocks.iter().zip(answers) {
         assert_eq!(answer, digits(xcch::encode(block).as_flattened()));
+        let bursts = std::array::from_fn(|n| damaged(&answer[116 * n..]));
+        assert_eq!(xcch::decode(&bursts), Some(*block));
     }
 }
 
@@ -86,13 +100,14 @@ fn it_decodes_our_sch() {
 
 #[test]
 #[ignore = "needs libosmocore-dev"]
-fn its_sch_is_ours() {
+fn its_sch_is_ours_and_we_decode_it() {
     let cases = synchronisations();
     let answers = ask(cases
         .iter()
         .map(|(bsic, frame)| format!("sch-encode {bsic} {frame}")));
     for ((bsic, frame), answer) in cases.into_iter().zip(answers) {
         assert_eq!(answer, digits(&sch::encode(bsic, frame)));
+        assert_eq!(sch::decode(&damaged(&answer)), Some((bsic, frame)));
     }
 }
 

@@ -1,10 +1,11 @@
 //! Wireshark judges the simulator's messages, and the pcap files that the program writes.
 
+use std::fs;
 use std::path::Path;
 use std::process::Command;
 
 use cbrx_sim::pages::{self, Scope};
-use cbrx_sim::{Carousel, Cell, Planned, Subscriber};
+use cbrx_sim::{Carousel, Cell, Planned, Radio, SampleFormat, Simulator, Subscriber};
 
 use crate::output;
 
@@ -80,5 +81,28 @@ fn it_reads_a_variable_bit_map_that_wraps() {
             "List of ARFCNs = 1020 1023 0 3",
             "Mobile Allocation: 11010000",
         ],
+    );
+}
+
+#[test]
+#[ignore = "needs tshark"]
+fn it_reads_the_pcap_of_a_replay() {
+    let folder = tempfile::tempdir().unwrap();
+    let cell = cell(20, &[19, 21]);
+    let radio = Radio::new(SampleFormat::Cs8, 1e6, cell.carrier_hz());
+    fs::write(
+        folder.path().join("cell.cs8"),
+        Simulator::new(radio, [cell]).record(13.0),
+    )
+    .unwrap();
+    let replay = "replay cell.cs8 --rate 1M --arfcn 20 --pcap cell.pcap".split(' ');
+    output(
+        Command::new(env!("CARGO_BIN_EXE_cbrx"))
+            .args(replay)
+            .current_dir(&folder),
+    );
+    shows(
+        &folder.path().join("cell.pcap"),
+        &[CELL_AND_TEXT, &["ARFCN: 20"]].concat(),
     );
 }

@@ -1,0 +1,91 @@
+//! `cbrx demo`.
+
+use std::collections::BTreeSet;
+
+use serde_json::Value;
+
+use crate::common::{Home, of};
+
+fn distinct<'a>(events: &[&'a Value], field: &str) -> BTreeSet<&'a str> {
+    events
+        .iter()
+        .filter_map(|event| event[field].as_str())
+        .collect()
+}
+
+#[test]
+fn the_short_run_shows_every_kind_of_broadcast() {
+    let events = Home::new().events("demo");
+    let cells = of("cell", &events);
+    assert_eq!(distinct(&cells, "mcc"), ["001"].into());
+    assert_eq!(distinct(&cells, "mnc").len(), 3);
+    let hopping = cells
+        .iter()
+        .find(|cell| cell["cbch"]["hsn"].is_number())
+        .unwrap();
+
+    let messages = of("message", &events);
+    let on = |id: u16| {
+        messages
+            .iter()
+            .copied()
+            .filter(|message| message["message_id"] == id)
+            .collect::<Vec<_>>()
+    };
+    assert!(
+        messages.iter().all(|message| message["complete"] == true),
+        "{messages:#?}"
+    );
+    assert_eq!(distinct(&on(50), "text").len(), 5);
+    assert!(on(50).iter().any(|name| name["arfcn"] == hopping["arfcn"]));
+    assert_eq!(
+        distinct(&[on(4380), on(4393)].concat(), "language"),
+        ["en", "es"].into()
+    );
+    for text in distinct(&messages, "text") {
+        assert!(
+            ["TEST", "(test)", "PRUEBA"]
+                .iter()
+                .any(|mark| text.contains(mark)),
+            "{text}"
+        );
+    }
+
+    assert!(!of("schedule", &events).is_empty());
+    assert_eq!(
+        distinct(&of("content", &events), "service"),
+        ["dcd", "push"].into()
+    );
+    assert_eq!(events.last().unwrap()["diagnosis"], "ok");
+}
+
+#[test]
+fn it_says_that_it_is_simulated() {
+    assert!(
+        Home::new()
+            .run("demo --duration 1")
+            .succeeded()
+            .stderr
+            .contains("simulated")
+    );
+}
+
+#[test]
+fn three_minutes_give_an_audit_something_to_find() {
+    let home = Home::new();
+    home.events("demo --duration 3m --db demo.db");
+    let findings = home.events("audit --db demo.db");
+    let findings = of("finding", &findings).into_iter();
+    let found: BTreeSet<_> = findings
+        .map(|f| (f["rule"].as_str().unwrap(), f["arfcn"].as_u64().unwrap()))
+        .collect();
+    let staged = [
+        ("schedule-deviation", 55),
+        ("late-start", 57),
+        ("lone-source", 61),
+        ("not-broadcast", 63),
+        ("stale-update", 63),
+        ("no-cbch", 65),
+    ];
+    assert_eq!(found, staged.into());
+}
