@@ -12,7 +12,7 @@ mod meanings;
 mod outputs;
 mod record;
 mod replay;
+mod schema;
 #[cfg(unix)]
 mod sites;
-mod schema;
 mod tui;
