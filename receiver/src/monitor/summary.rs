@@ -44,8 +44,12 @@ pub(super) struct Progress {
 impl Progress {
     pub(super) fn note(&mut self, cell: &Cell) {
         let diagnosis = cell.diagnosis();
-        self.furthest = (self.furthest.max(Some(diagnosis))).max(cell.cbch.best_diagnosis());
-        self.needs_centre |= diagnosis == Diagnosis::CbchOutOfBand && cell.arfcn().is_none();
+        // Stray blocks from a CBCH that hops partly out of band are no step forward; a page is.
+        let out_of_band = diagnosis == Diagnosis::CbchOutOfBand;
+        let best =
+            (cell.cbch.best_diagnosis()).filter(|&best| !out_of_band || best == Diagnosis::Ok);
+        self.furthest = self.furthest.max(best).max(Some(diagnosis));
+        self.needs_centre |= out_of_band && cell.arfcn().is_none();
         self.weak_cbch |= cell.cbch.blocks_lost > 0 && cell.quality().snr_db < STRONG_SNR_DB;
         let tunings = self.tuning.into_iter().chain(cell.tuning());
         self.tuning = tunings.min_by(|a, b| a.rate.total_cmp(&b.rate));
@@ -90,7 +94,8 @@ impl Progress {
             summary.counters.cbch_blocks_lost,
         );
         let loss = lost as f64 / (good + lost).max(1) as f64;
-        let cause_of_loss = if self.weak_cbch { WEAK } else { SILENT };
+        let cause_of_loss =
+            (self.advice_on_band()).unwrap_or(if self.weak_cbch { WEAK } else { SILENT }.into());
         let too_short = || {
             let (seconds, enough) = (summary.seconds, ENOUGH.as_secs());
             format!("The input lasts {seconds:.1} s, and a page can take {enough} s to come.")
@@ -104,7 +109,7 @@ impl Progress {
                 too_short()
             }
             Diagnosis::NoSystemInformation => WEAK.into(),
-            Diagnosis::CbchUnreadable => self.advice_on_band().unwrap_or(cause_of_loss.into()),
+            Diagnosis::CbchUnreadable => cause_of_loss,
             Diagnosis::NoCbch => "Try other cells and operators, which `cbrx scan` lists. Some \
                 networks set up a CBCH only while they have something to send."
                 .into(),

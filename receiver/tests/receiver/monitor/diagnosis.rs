@@ -136,3 +136,21 @@ fn the_lengths_of_several_inputs_add_up() {
         serde_json::json!([[9.0, true, "1970-01-01T00:00:04.000000Z"]])
     );
 }
+
+#[test]
+fn a_cbch_that_is_partly_out_of_band_is_ok_only_with_a_page() {
+    let losing = |cell: Cell, lost_tc| {
+        let mut bench = Bench::new([cell.hopping(1, &[80, 84], 0, 0)]).listen_to(9.0, |sent| {
+            !sent.channel.is_cbch() || sent.frame.tc() != lost_tc
+        });
+        (bench.monitor).set_cbch_in_band(bench.cells[0].1, false, at(9.0), &mut bench.events);
+        bench.finish()
+    };
+    assert_ends(losing(talking(80), 2), "cbch-out-of-band", "--freq 951.5M");
+    assert_ends(
+        losing(Cell::new(80), 2),
+        "cbch-out-of-band",
+        "--freq 951.5M",
+    );
+    assert_ends(losing(talking(80), 6), "ok", "--freq 951.5M");
+}
