@@ -94,7 +94,8 @@ impl Theme {
             Tone::Good => (16, 78),
             Tone::Accent => (16, 80),
             Tone::Data => (231, 61),
-            Tone::Plain | Tone::Strong | Tone::Faint => (231, 240),
+            Tone::Strong => (16, 252),
+            Tone::Plain | Tone::Faint => (231, 240),
         };
         style.fg(Color::Indexed(text)).bg(Color::Indexed(ground))
     }

@@ -63,6 +63,14 @@ impl Radios {
         self.reports.iter().find(|report| report.state == state)
     }
 
+    pub(crate) fn are_all_lost(&self) -> bool {
+        let lost = self
+            .reports
+            .iter()
+            .filter(|report| report.state == RadioState::Lost);
+        lost.count() >= self.list.len().max(1)
+    }
+
     pub(crate) fn set_gauges(&mut self, radio: usize, gauges: Gauges) {
         if let Some(radio) = self.numbered(radio) {
             radio.gauges = gauges;

@@ -30,7 +30,8 @@ impl Stage {
             let words = format!("{} {advice}", summary.diagnosis.explanation());
             return (waiting(summary.diagnosis).0, words);
         }
-        if let Some(lost) = state.radios.in_state(RadioState::Lost) {
+        let lost = state.radios.in_state(RadioState::Lost);
+        if let Some(lost) = lost.filter(|_| state.radios.are_all_lost()) {
             let why = lost.detail.as_deref().unwrap_or("it was lost");
             return (Self::Samples, format!("Reopening {}: {why}", lost.device));
         }

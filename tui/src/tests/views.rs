@@ -75,6 +75,16 @@ fn an_empty_screen_names_the_stage() {
 }
 
 #[test]
+fn a_lost_radio_takes_its_spectrum_away() {
+    let lost = Event::Radio(RadioEvent::new(time(27.0), "rtlsdr", RadioState::Lost));
+    town(Colours::None)
+        .shows("946.0")
+        .event(lost)
+        .lacks("946.0")
+        .shows("Reopening rtlsdr");
+}
+
+#[test]
 fn a_cell_that_comes_back_keeps_its_row() {
     let mut rig = Rig::new([sending(59, area_name("Quay (test)"))]);
     rig.until(10.0)

@@ -31,10 +31,10 @@ pub(super) fn draw(canvas: &mut Canvas, area: Rect, state: &State) -> Rect {
     let (head, body) = split_rows(banner, 1);
 
     let keys = match (state.alerts.pending().count() - 1, cut) {
-        _ if area.width < 70 => " a ✓ ".to_owned(),
-        (0, false) => " a acknowledge ".to_owned(),
-        (0, true) => " 3 read on  a acknowledge ".to_owned(),
-        (more, _) => format!(" {more} more  3 read  a acknowledge "),
+        _ if area.width < 70 => " [a] ✓ ".to_owned(),
+        (0, false) => " [a] acknowledge ".to_owned(),
+        (0, true) => " [3] read on  [a] acknowledge ".to_owned(),
+        (more, _) => format!(" [3] {more} more  [a] acknowledge "),
     };
     let title = match notice.gravity {
         Gravity::Test => format!(" TEST, not a real warning: {}", notice.name),

@@ -1,6 +1,6 @@
 //! The table of cells.
 
-use cbrx_l1::{CbchKind, Channel};
+use cbrx_l1::CbchKind;
 use cbrx_receiver::event::{CbchPlace, Diagnosis, LostReason};
 use ratatui::layout::Rect;
 use ratatui::text::{Line, Span};
@@ -27,43 +27,26 @@ enum Field {
     Meter,
     Loss,
     Cbch,
-    Slots,
+    Basic,
+    Extended,
 }
 
-const COLUMNS: [Column<Field>; 12] = [
+const COLUMNS: [Column<Field>; 11] = [
     Column::number(Field::Arfcn, "ARFCN", 5),
     Column::number(Field::Frequency, "MHz", 6).needs(130),
     Column::text(Field::Operator, "Operator", 15),
     Column::text(Field::Network, "PLMN", 7).needs(145),
     Column::text(Field::Identity, "LAC/CI", 11).needs(160),
-    Column::text(Field::Area, "Area", 14).needs(110),
+    Column::text(Field::Area, "Area", 17).needs(114),
     Column::number(Field::Level, "dBFS", 4).needs(66),
     Column::number(Field::Snr, "SNR", 3),
     Column::text(Field::Meter, "", 4).needs(90),
     Column::number(Field::Loss, "Loss", 4).needs(48),
     Column::text(Field::Cbch, "CBCH", 19).needs(72),
-    Column::rest(Field::Slots, "Recent slots"),
 ];
 
 /// An audit counts a cell as heard well up to this loss.
 const HIGH_LOSS: f32 = 0.2;
-
-/// A row for each cell, and one more if its extended CBCH is in use.
-pub(super) fn rows(state: &State) -> Vec<(&Cell, Channel)> {
-    let channels = |cell: &Cell| {
-        [
-            Some(Channel::Basic),
-            cell.extended.used.then_some(Channel::Extended),
-        ]
-    };
-    let rows = |cell| {
-        channels(cell)
-            .into_iter()
-            .flatten()
-            .map(move |channel| (cell, channel))
-    };
-    state.cells.all().iter().flat_map(rows).collect()
-}
 
 pub(super) fn draw(canvas: &mut Canvas, area: Rect, state: &State, controls: &Controls) {
     let ink = canvas.ink;
@@ -79,20 +62,17 @@ pub(super) fn draw(canvas: &mut Canvas, area: Rect, state: &State, controls: &Co
     );
     canvas.footer(area, Line::from_iter([" ".into(), description, " ".into()]));
 
-    let rows = rows(state);
-    let index = rows
-        .iter()
-        .position(|row| row.0.id == selected.id)
-        .unwrap_or(0);
-    let window = Window::around(index, rows.len(), inside);
-    canvas.table(inside, &COLUMNS, window, |row, field, width| {
-        match (rows[row], field) {
-            ((cell, Channel::Basic), Field::Slots) => slots(ink, cell, width),
-            ((cell, Channel::Basic), _) => value(ink, cell, field, width),
-            ((cell, _), Field::Slots) if cell.lost.is_none() => strip(ink, &cell.extended, width),
-            (_, Field::Operator) => ink.span(Tone::Faint, "╰ extended CBCH").into(),
-            _ => Line::default(),
-        }
+    let cells = state.cells.all();
+    let mut columns = COLUMNS.to_vec();
+    if inside.width >= 72 && cells.iter().any(|cell| cell.extended.used) {
+        columns.push(Column::rest(Field::Basic, "Basic slots").shares(3));
+        columns.push(Column::rest(Field::Extended, "Extended").shares(2));
+    } else {
+        columns.push(Column::rest(Field::Basic, "Recent slots"));
+    }
+    let window = Window::around(controls.cell_index(state), cells.len(), inside);
+    canvas.table(inside, &columns, window, |row, field, width| {
+        value(ink, &cells[row], field, width)
     });
 }
 
@@ -124,7 +104,9 @@ fn value(ink: Ink, cell: &Cell, field: Field, width: u16) -> Line<'static> {
             format!("{:.0}%", 100.0 * loss)
         }),
         Field::Cbch => cell.cbch.as_ref().map(|cbch| place(cbch, cell)),
-        Field::Meter | Field::Slots => None,
+        Field::Basic => return slots(ink, cell, width),
+        Field::Extended if heard && cell.extended.used => return strip(ink, &cell.extended, width),
+        Field::Meter | Field::Extended => None,
     };
     Line::from_iter(text.map(|text| ink.fit(tone, &text, width)))
 }
@@ -136,7 +118,7 @@ pub(super) fn meter(ink: Ink, snr_db: f32) -> Line<'static> {
         ..10.0 => Tone::Caution,
         _ => Tone::Good,
     };
-    let bars = [("▂", f32::MIN), ("▄", 5.0), ("▆", 10.0), ("█", 20.0)];
+    let bars = [("▁", f32::MIN), ("▃", 5.0), ("▅", 10.0), ("▇", 20.0)];
     let lit = bars.into_iter().filter(|bar| snr_db >= bar.1);
     ink.span(tone, lit.map(|bar| bar.0).collect::<String>())
         .into()
@@ -163,9 +145,9 @@ fn slots(ink: Ink, cell: &Cell, width: u16) -> Line<'static> {
         (Some(LostReason::Lock), _) => (Tone::Bad, "lock lost"),
         (Some(LostReason::Retuned), _) => (Tone::Faint, "tuned away"),
         (Some(LostReason::Vanished | LostReason::Replaced), _) => (Tone::Faint, "gone"),
-        (_, Diagnosis::NoSystemInformation) => (Tone::Faint, "reading the BCCH"),
+        (_, Diagnosis::NoSystemInformation) => (Tone::Faint, "identifying"),
         (_, Diagnosis::NoCbch) => (Tone::Faint, "no CBCH"),
-        (_, Diagnosis::CbchOutOfBand) => (Tone::Caution, "CBCH out of band"),
+        (_, Diagnosis::CbchOutOfBand) => (Tone::Caution, "out of band"),
         _ => return strip(ink, &cell.basic, width),
     };
     ink.fit(tone, why, width).into()

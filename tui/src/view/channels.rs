@@ -23,13 +23,13 @@ pub(super) fn draw(canvas: &mut Canvas, area: Rect, state: &State, controls: &Co
 
     let waiting = state.messages.all().is_empty() && selected.is_some();
     let mut latest_rows = match area.height {
-        TALL.. => area.height * 3 / 10,
+        TALL.. => area.height / 4 + 1,
         18.. if waiting => STAGE_ROWS,
         _ => 0,
     };
     let room = area.height - latest_rows;
     let wanted = match selected {
-        Some(_) => cells::rows(state).len().min(200) as u16 + 3,
+        Some(_) => state.cells.all().len().min(200) as u16 + 3,
         None => 7,
     };
     let cells_rows = match waterfall {
@@ -45,8 +45,14 @@ pub(super) fn draw(canvas: &mut Canvas, area: Rect, state: &State, controls: &Co
 
     let (top, rest) = split_rows(area, area.height - cells_rows - latest_rows);
     let (middle, bottom) = split_rows(rest, cells_rows);
-    if let Some(waterfall) = waterfall {
-        spectrum::draw(canvas, top, waterfall, state, selected);
+    match waterfall {
+        // A spectrum that stands still would pass for reception.
+        Some(_) if state.radios.are_all_lost() => {
+            let inside = canvas.panel(top, "Spectrum");
+            stage::draw(canvas, inside, state);
+        }
+        Some(waterfall) => spectrum::draw(canvas, top, waterfall, state, selected),
+        None => {}
     }
     cells::draw(canvas, middle, state, controls);
     if !bottom.is_empty() {

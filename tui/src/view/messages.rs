@@ -1,6 +1,7 @@
 //! Messages: the list, beside or above the selected one.
 
 use cbrx_cbs::Status;
+use cbrx_cbs::content::Entity;
 use ratatui::layout::Rect;
 use ratatui::text::Line;
 
@@ -188,15 +189,23 @@ fn preview(ink: Ink, entry: &Entry, width: u16) -> Line<'static> {
     }
     let room = usize::from(width).saturating_sub(line.width());
     line.push_span(match (&entry.content, &message.text) {
-        (Some(content), _) => {
-            let name = content
-                .transaction
-                .as_ref()
-                .unwrap_or(&content.entity.content_type);
-            ink.fit(Tone::Faint, name, room)
-        }
+        (Some(content), _) => match gist(&content.entity) {
+            gist if gist.is_empty() => ink.fit(Tone::Faint, &content.entity.content_type, room),
+            gist => ink.fit(Tone::Plain, &gist, room),
+        },
         (None, Some(text)) => ink.fit(Tone::Plain, text, room),
         (None, None) => ink.fit(Tone::Faint, &message.dcs.to_string(), room),
     });
     line
+}
+
+/// A payload's text, or what its XML has between the tags.
+fn gist(entity: &Entity) -> String {
+    let Some(xml) = &entity.xml else {
+        return entity.text.clone().unwrap_or_default();
+    };
+    let between = xml
+        .split('<')
+        .filter_map(|tag| Some(tag.split_once('>')?.1));
+    Vec::from_iter(between.flat_map(str::split_whitespace)).join(" ")
 }

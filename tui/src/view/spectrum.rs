@@ -39,7 +39,7 @@ pub(super) fn draw(
     canvas.note(area, &title, canvas.ink.span(Tone::Faint, scale).into());
 
     let (labels, rest) = split_rows(inside, 1);
-    let (trace_area, rest) = split_rows(rest, (rest.height * 2 / 5).max(2));
+    let (trace_area, rest) = split_rows(rest, (rest.height * 9 / 20).max(2));
     let (axis_area, history) = split_rows(rest, 1);
     markers(canvas, labels, tuning, state, selected);
     trace(canvas, trace_area, &waterfall.trace);

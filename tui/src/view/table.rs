@@ -16,7 +16,8 @@ pub(super) struct Column<K> {
     alignment: Alignment,
     /// The width that the table must have for this column to be shown.
     needs: u16,
-    grows: bool,
+    /// Its part of the width that the fixed columns leave.
+    shares: u16,
 }
 
 impl<K: Copy> Column<K> {
@@ -27,7 +28,7 @@ impl<K: Copy> Column<K> {
             width,
             alignment: Alignment::Left,
             needs: 0,
-            grows: false,
+            shares: 0,
         }
     }
 
@@ -41,9 +42,13 @@ impl<K: Copy> Column<K> {
     /// It takes the width that the others leave.
     pub(super) const fn rest(key: K, title: &'static str) -> Self {
         Self {
-            grows: true,
+            shares: 1,
             ..Self::text(key, title, 0)
         }
+    }
+
+    pub(super) const fn shares(self, shares: u16) -> Self {
+        Self { shares, ..self }
     }
 
     pub(super) const fn needs(self, needs: u16) -> Self {
@@ -101,16 +106,16 @@ impl Canvas<'_> {
 }
 
 fn place<K: Copy>(inside: Rect, columns: &[Column<K>]) -> Vec<(Column<K>, Rect)> {
-    let gap = if inside.width < 100 { 1 } else { 2 };
+    let gap = if inside.width < 90 { 1 } else { 2 };
     let shown = || columns.iter().filter(|column| column.needs <= inside.width);
     let taken: u16 = shown().map(|column| column.width + gap).sum();
+    let mut spare = (inside.width + gap).saturating_sub(taken);
+    let mut shares: u16 = shown().map(|column| column.shares).sum();
     let mut x = inside.x;
     let place = |column: &Column<K>| {
-        let width = if column.grows {
-            (inside.width + gap).saturating_sub(taken)
-        } else {
-            column.width
-        };
+        let part = (u32::from(spare) * u32::from(column.shares)).checked_div(shares.into());
+        let width = column.width + part.unwrap_or(0) as u16;
+        (spare, shares) = (spare - (width - column.width), shares - column.shares);
         let area = Rect { x, width, ..inside }.intersection(inside);
         x += width + gap;
         (*column, area)

@@ -21,7 +21,7 @@ pub(super) fn draw(canvas: &mut Canvas, area: Rect, simulated: bool, state: &Sta
             };
             let end = ink.span(Tone::Caution, if unseen { "•" } else { " " });
             if view == shown {
-                line.push_span(ink.badge(Tone::Accent, &format!("{number} {name}")));
+                line.push_span(ink.badge(Tone::Strong, &format!("{number} {name}")));
             } else {
                 line.push_span(ink.span(Tone::Faint, format!(" {number}")));
                 line.extend(
