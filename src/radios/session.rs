@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 use cbrx_receiver::Event;
-use cbrx_receiver::event::{Diagnosis, RadioEvent, Summary, Warning, WarningKind};
+use cbrx_receiver::event::{Diagnosis, RadioEvent, RadioState, Summary, Warning, WarningKind};
 use cbrx_sdr::radio::Report;
 use crossbeam_channel::Select;
 use jiff::Timestamp;
@@ -154,7 +154,13 @@ impl Session {
     }
 
     fn tell(&mut self, event: RadioEvent) {
-        self.reception.tell(Event::Radio(event));
+        let is_trouble = matches!(event.state, RadioState::Lost | RadioState::Overflow);
+        let event = Event::Radio(event);
+        // A scan prints its table in place of events.
+        if is_trouble && self.job == Job::Scan {
+            tracing::warn!("{event}");
+        }
+        self.reception.tell(event);
     }
 
     /// Gives the summary and flushes the outputs, whatever the `outcome` of the run was.
@@ -174,8 +180,9 @@ impl Session {
 /// Replaces the advice that is meant for recordings.
 fn advise(summary: &mut Summary, job: Job) {
     let advice = match summary.diagnosis {
+        Diagnosis::NoSignal if job == Job::Scan => "Check the antenna, or try a higher --gain.",
         Diagnosis::NoSignal => {
-            "Check the antenna, try a higher --gain, or look for cells with `cbrx scan`."
+            "Check the antenna and --gain. `cbrx scan` lists the cells in reach."
         }
         Diagnosis::CbchOutOfBand | Diagnosis::CbchUnreadable | Diagnosis::CbchIdle
             if job == Job::Scan =>

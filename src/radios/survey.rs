@@ -37,15 +37,18 @@ impl Survey {
                 self.unread.remove(&hz);
             }
             Event::Cell(cell) => {
-                let known = self.cells.get(&hz).map(|known| &known.cell.cbch);
-                self.revision += u64::from(known != Some(&cell.cbch));
-                if cell
+                let known = self.cells.get(&hz).map(|known| &known.cell);
+                // A cell that is left before its SI1 has come cannot say where its CBCH hops.
+                let is_whole = cell
                     .cbch
                     .as_ref()
-                    .is_none_or(|cbch| !cbch.arfcns.is_empty())
-                {
+                    .is_none_or(|cbch| !cbch.arfcns.is_empty());
+                if is_whole {
                     self.unread.remove(&hz);
+                } else if known.is_some_and(|known| known.origin.identity == cell.origin.identity) {
+                    return;
                 }
+                self.revision += u64::from(known.is_none_or(|known| known.cbch != cell.cbch));
                 let cell = cell.clone();
                 self.cells.insert(hz, Sighting { cell, gain_db });
             }

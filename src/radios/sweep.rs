@@ -91,10 +91,12 @@ impl Sweep {
             for (radio, lane) in lanes.iter_mut().enumerate() {
                 done += self.end_step(session, radio, lane, &mut waiting);
                 let unit = session.unit_mut(radio);
+                let is_first = waiting.len() == total;
                 // A radio that refused one centre may take the next.
                 if lane.carriers.is_empty()
                     && (unit.lost_for().is_none() || unit.is_refusing())
-                    && let Some((centre_hz, carriers)) = take_step(&lane.aperture, &mut waiting)
+                    && let Some((centre_hz, carriers)) =
+                        take_step(&lane.aperture, &mut waiting, is_first)
                 {
                     unit.step(centre_hz, format!("{band}, {}%", 100 * done / total))?;
                     lane.carriers = carriers;
@@ -172,15 +174,23 @@ fn stay(best_unread: Option<f32>, saved: f64) -> f64 {
 }
 
 /// Takes the lowest waiting carrier that the radio reaches, and as many more as one tuning holds.
-fn take_step(aperture: &Aperture, waiting: &mut VecDeque<f64>) -> Option<(f64, Vec<f64>)> {
+fn take_step(
+    aperture: &Aperture,
+    waiting: &mut VecDeque<f64>,
+    is_first_step: bool,
+) -> Option<(f64, Vec<f64>)> {
     let first = waiting.iter().position(|&hz| aperture.reaches(hz))?;
     let furthest_hz = aperture.centres_for(waiting[first]).last()?;
     let held = waiting
         .range(first..)
         .take_while(|&&hz| aperture.holds(furthest_hz, hz));
     let carriers: Vec<_> = waiting.drain(first..first + held.count()).collect();
+    // A later step keeps clear of the cells that the one before has heard.
+    if !is_first_step {
+        return Some((furthest_hz, carriers));
+    }
 
-    // If they do not fill the band, they go in its middle, where the filters are flat.
+    // If they do not fill the sampled band, they go in its middle, where the filters are flat.
     let (lowest, highest) = (carriers[0], carriers[carriers.len() - 1]);
     let off_middle = |hz: &f64| (hz - lowest.midpoint(highest)).abs();
     let centres = aperture
@@ -204,7 +214,9 @@ mod tests {
             let aperture = Aperture::new(rate, Ranges::default());
             let band: Vec<_> = Band::Gsm900.carriers().map(|(_, hz)| hz).collect();
             let mut waiting = VecDeque::from(band.clone());
-            let taken: Vec<_> = std::iter::from_fn(|| take_step(&aperture, &mut waiting)).collect();
+            let taken: Vec<_> = (0..)
+                .map_while(|step| take_step(&aperture, &mut waiting, step == 0))
+                .collect();
             for (centre, carriers) in &taken {
                 assert!(
                     carriers

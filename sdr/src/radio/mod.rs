@@ -24,6 +24,7 @@ mod gain;
 mod ranges;
 mod rtl;
 mod rtl_tcp;
+mod settling;
 #[cfg(feature = "soapy")]
 mod soapy;
 mod timeline;

@@ -9,6 +9,7 @@ use jiff::Timestamp;
 
 use super::driver::{self, Driver, Flow};
 use super::gain::{Control, Level};
+use super::settling::Settling;
 use super::timeline::Timeline;
 use super::{Address, Error, Loss, Report, Settings, Tuning};
 
@@ -25,9 +26,6 @@ const QUEUE_SECONDS: f64 = 2.0;
 const QUEUE_BYTES: usize = 128 << 20;
 /// Room for all those, and for the reports that are never dropped.
 const QUEUE_REPORTS: usize = 256;
-/// After a retune, a backlog is thrown away for at most this many seconds beyond the settling.
-/// A longer one is likelier a silent drop that the timeline has yet to notice.
-const BACKLOG_SECONDS: f64 = 1.5;
 
 /// Starts the thread. It takes centre frequencies, and ends when their sender is dropped.
 pub(super) fn spawn(
@@ -129,8 +127,8 @@ impl Worker {
 enum Phase {
     /// They are thrown away: no centre is wanted.
     Untuned,
-    /// They are thrown away until they were taken after `until`.
-    Settling { tuning: Tuning, until: f64 },
+    /// They are thrown away until they are of the new tuning.
+    Settling(Tuning, Settling),
     /// They are reported.
     Tuned,
 }
@@ -212,23 +210,24 @@ impl<'a> Stream<'a> {
             format: self.driver.description().format,
         };
         let until = self.now() + self.driver.settling().as_secs_f64();
-        self.phase = Phase::Settling { tuning, until };
+        self.phase = Phase::Settling(tuning, Settling::until(until));
         Ok(())
     }
 
     /// Deals with the samples in hand, the last of which was taken at `taken`.
     fn sort(&mut self, taken: f64) -> Result<(), End> {
         let seconds = self.samples() as f64 / self.driver.description().rate;
-        match self.phase {
+        let now = self.now();
+        match &mut self.phase {
             Phase::Tuned if seconds < CHUNK_SECONDS => return Ok(()),
             Phase::Tuned => return self.deliver(taken - seconds, seconds),
-            Phase::Settling { tuning, until }
-                if taken >= until || self.now() >= until + BACKLOG_SECONDS =>
-            {
-                self.worker.report(Report::Tuned(tuning))?;
-                (self.phase, self.dropped, self.overflowed) = (Phase::Tuned, 0, false);
+            Phase::Settling(tuning, settling) => {
+                if settling.is_over(taken, now) {
+                    self.worker.report(Report::Tuned(*tuning))?;
+                    (self.phase, self.dropped, self.overflowed) = (Phase::Tuned, 0, false);
+                }
             }
-            Phase::Settling { .. } | Phase::Untuned => {}
+            Phase::Untuned => {}
         }
         self.bytes.drain(..self.samples() * self.sample_size());
         Ok(())

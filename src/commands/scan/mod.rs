@@ -20,7 +20,7 @@ const PATIENCE: Duration = Duration::from_secs(20);
 /// List the cells that a radio hears
 ///
 /// It prints a table with each cell's operator, level and cell broadcast channel, and the error of
-/// the radio's crystal. GSM 900 takes 12 to 25 s with an RTL-SDR.
+/// the radio's crystal.
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Args {

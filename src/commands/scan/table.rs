@@ -55,7 +55,8 @@ pub(super) fn draw(survey: &Survey) -> String {
         .collect();
     if !unread.is_empty() {
         let arfcns = unread.join(", ");
-        text += &format!("Too weak to be read in the time: ARFCN {arfcns}. Try --dwell 5.\n");
+        text +=
+            &format!("Heard, but not wholly read in the time: ARFCN {arfcns}. Try --dwell 5.\n");
     }
     text
 }
