@@ -25,7 +25,7 @@ const COLUMNS: usize = 3;
 const PANEL: (usize, usize) = (300, 220);
 const AREA: (f64, f64) = (225.0, 140.0);
 /// Decades of loss on the vertical axis. Smaller losses are drawn on its floor.
-const DECADES: f64 = 2.5;
+const DECADES: f64 = 3.0;
 
 /// `quoted` is the loss that gets a darker line.
 pub(crate) fn svg(panels: &[Panel], quoted: f64) -> String {
@@ -80,7 +80,7 @@ fn panel(panel: &Panel, quoted: f64) -> String {
         svg += &rule((x(db), 0.0), (x(db), AREA.1), "#e4e4e4");
         svg += &text((x(db), AREA.1 + 15.0), MIDDLE, &db.to_string());
     }
-    for (loss, label) in [(1.0, "100%"), (0.1, "10%"), (0.01, "1%"), (0.0, "≤0.3%")] {
+    for (loss, label) in [(1.0, "100%"), (0.1, "10%"), (0.01, "1%"), (0.0, "0")] {
         svg += &rule(
             (0.0, y(loss)),
             (AREA.0, y(loss)),

@@ -39,14 +39,16 @@ pub(crate) fn run(args: &Args) -> Result<()> {
         ("record", record),
     ];
     let mut too_steep = Vec::new();
-    heading(&[
-        "The usual work",
-        "Processor time",
-        "At ten times",
-        "Growth",
-        "Memory",
-        "At ten times",
-    ]);
+    if parts.iter().any(|(name, _)| chosen(name)) {
+        heading(&[
+            "The usual work",
+            "Processor time",
+            "At ten times",
+            "Growth",
+            "Memory",
+            "At ten times",
+        ]);
+    }
     for (_, part) in parts.into_iter().filter(|(name, _)| chosen(name)) {
         let at = |times| part(times, tempfile::tempdir()?.path());
         for ((step, usual), (_, tenfold)) in at(1)?.into_iter().zip(at(10)?) {
@@ -88,13 +90,13 @@ fn cells(times: usize, folder: &Path) -> Result<Steps> {
         ppm: 3.0,
         ..radio
     };
-    scenes::record(&path, &radio, &cells, 7.0)?;
+    scenes::record(&path, &radio, &cells, 5.0)?;
     let (heard, cost) = scenes::cells_heard(&mut process::replay(&path, &radio))?;
     ensure!(
         heard == count,
         "only {heard} of {count} cells gave their message"
     );
-    Ok(vec![("Replay 7 s of 24 cells in 6.144 MS/s", cost)])
+    Ok(vec![("Replay 5 s of 24 cells in 6.144 MS/s", cost)])
 }
 
 fn distinct_page(number: usize) -> Vec<u8> {
@@ -179,11 +181,11 @@ fn limits() -> Result<()> {
     ];
     for (name, arguments) in [
         ("A rate of 614.4 MS/s", &fast[..]),
-        ("A line of a gigabyte of hex", &["decode"]),
+        ("A line of 300 MB of hex", &["decode"]),
     ] {
         let mut command = Command::new("prlimit");
         command.args([MEMORY_CAP, process::CBRX]).args(arguments);
-        let input = process::from(io::repeat(b'0').take(1 << 30));
+        let input = process::from(io::repeat(b'0').take(300_000_000));
         let ending = process::attempt(&mut command, input, |_| Ok(()))?;
         let said = ending.errors.lines().next().unwrap_or_default();
         println!("| {name} | {:.2} s | {said} |", ending.cost.clock_s);

@@ -2,8 +2,9 @@
 
 use std::collections::BTreeSet;
 use std::fs::File;
-use std::io;
+use std::io::{self, BufWriter, Seek, SeekFrom, Write};
 use std::path::Path;
+use std::thread;
 
 use anyhow::Result;
 use cbrx_l1::HYPERFRAME;
@@ -55,11 +56,28 @@ pub(crate) fn whole_text(event: &Value) -> Option<&str> {
         .filter(|_| event["type"] == "message" && event["complete"] == true)
 }
 
+/// Writes a recording, several shares at once. The radio must have no gaps.
 pub(crate) fn record(path: &Path, radio: &Radio, cells: &[Cell], seconds: f64) -> io::Result<()> {
-    let mut samples = Simulator::new(radio.clone(), cells.to_vec()).stream(seconds);
-    io::copy(
-        &mut samples,
-        &mut io::BufWriter::with_capacity(1 << 20, File::create(path)?),
-    )
-    .map(drop)
+    // Fixed, so that the noise is the same on every machine.
+    const SHARES: u64 = 4;
+    File::create(path)?;
+    let samples = (seconds * radio.rate) as u64 / SHARES;
+    let length = samples as f64 / radio.rate;
+    let write = |share: u64| {
+        let mut file = File::options().write(true).open(path)?;
+        file.seek(SeekFrom::Start(
+            share * samples * radio.format.sample_size() as u64,
+        ))?;
+        let simulator =
+            Simulator::starting_at(share as f64 * length, radio.clone(), cells.to_vec());
+        let mut file = BufWriter::with_capacity(1 << 20, file);
+        io::copy(&mut simulator.stream(length), &mut file)?;
+        file.flush()
+    };
+    thread::scope(|scope| {
+        let writers = Vec::from_iter((0..SHARES).map(|share| scope.spawn(move || write(share))));
+        writers
+            .into_iter()
+            .try_for_each(|writer| writer.join().expect("no writer panics"))
+    })
 }

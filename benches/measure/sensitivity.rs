@@ -74,19 +74,19 @@ struct Channel {
     name: &'static str,
     fading: Option<Fading>,
     limit: Limit,
-    /// Where the search begins, for cbrx and for gr-gsm. It saves time and changes no result.
+    /// Where the search begins, for cbrx and for gr-gsm.
     start_db: [i32; 2],
 }
 
 #[rustfmt::skip]
 const CHANNELS: [Channel; 7] = [
-    Channel { key: "static", name: "Static", fading: None, limit: Limit::Noise, start_db: [0, 6] },
-    Channel { key: "urban", name: "Urban, TU50", fading: Some(Fading::TU50), limit: Limit::Noise, start_db: [4, 15] },
-    Channel { key: "hilly", name: "Hilly, HT100", fading: Some(Fading::HT100), limit: Limit::Noise, start_db: [4, 24] },
-    Channel { key: "train", name: "Fast train, RA250", fading: Some(Fading::RA250), limit: Limit::Noise, start_db: [4, 15] },
-    Channel { key: "co-channel", name: "Same carrier, TU50", fading: Some(Fading::TU50), limit: Limit::Neighbour(0), start_db: [4, 15] },
-    Channel { key: "adjacent", name: "Next carrier, TU50", fading: Some(Fading::TU50), limit: Limit::Neighbour(1), start_db: [-14, 0] },
-    Channel { key: "repeated", name: "Alert repeated for 90 s", fading: None, limit: Limit::ColdStart, start_db: [-5, 0] },
+    Channel { key: "static", name: "Static", fading: None, limit: Limit::Noise, start_db: [-1, 6] },
+    Channel { key: "urban", name: "Urban, TU50", fading: Some(Fading::TU50), limit: Limit::Noise, start_db: [3, 15] },
+    Channel { key: "hilly", name: "Hilly, HT100", fading: Some(Fading::HT100), limit: Limit::Noise, start_db: [3, 24] },
+    Channel { key: "train", name: "Fast train, RA250", fading: Some(Fading::RA250), limit: Limit::Noise, start_db: [3, 15] },
+    Channel { key: "co-channel", name: "Same carrier, TU50", fading: Some(Fading::TU50), limit: Limit::Neighbour(0), start_db: [-2, 15] },
+    Channel { key: "adjacent", name: "Next carrier, TU50", fading: Some(Fading::TU50), limit: Limit::Neighbour(1), start_db: [-22, 0] },
+    Channel { key: "repeated", name: "Alert repeated for 90 s", fading: None, limit: Limit::ColdStart, start_db: [-7, 0] },
 ];
 
 impl Channel {
