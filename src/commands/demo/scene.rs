@@ -162,7 +162,7 @@ fn ferry_pier() -> Cell {
         Some("ja"),
         "TEST これは訓練です。",
     );
-    let cell = cell(61, 3, 1).power_db(-8.0).fading(Fading::TU50).sdcch8(1);
+    let cell = cell(61, 3, 1).power_db(-17.0).fading(Fading::TU50).sdcch8(1);
     let cell = drill(cell, 3, "Ferry Pier").at(ETWS_TEST.start).etws(etws);
     let cell = cell
         .extended(Carousel::pages([secondary, spanish(3)].concat()))
