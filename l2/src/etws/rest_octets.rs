@@ -4,8 +4,6 @@ use cbrx_l1::Block;
 
 use crate::{bits::Bits, radio_resource};
 
-const PAGING_REQUEST_TYPE_1: u8 = 0x21;
-
 /// A piece of a primary notification.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Segment {
@@ -27,11 +25,9 @@ pub(super) enum Place {
 impl Segment {
     /// The mobile identities are stepped over by the L2 pseudo length, and never read.
     pub(super) fn find(block: &Block) -> Option<Self> {
-        if radio_resource::message_type(block)? != PAGING_REQUEST_TYPE_1 {
-            return None;
-        }
+        // A wrong L2 pseudo length must not pass an identity off as rest octets.
         let rest_octets = radio_resource::rest_octets(block);
-        if block.len() - rest_octets.len() < identities_end(block)? {
+        if block.len() - rest_octets.len() < radio_resource::identities_end(block)? {
             return None;
         }
         let mut bits = Bits::new(rest_octets);
@@ -49,17 +45,6 @@ impl Segment {
         let length = bits.field(7)?;
         let bits = (0..length).map(|_| bits.bit()).collect::<Option<_>>()?;
         Some(Self { place, pni, bits })
-    }
-}
-
-/// Where Mobile Identity 1 and 2 end by their own lengths, so that a wrong L2 pseudo length cannot
-/// pass one off as rest octets.
-fn identities_end(block: &Block) -> Option<usize> {
-    const MOBILE_IDENTITY_2: u8 = 0x17;
-    let first_end = 5 + usize::from(block[4]);
-    match block.get(first_end..)? {
-        [MOBILE_IDENTITY_2, length, ..] => Some(first_end + 2 + usize::from(*length)),
-        _ => Some(first_end),
     }
 }
 

@@ -4,7 +4,7 @@ use cbrx_l1::{Block, Channel, FrameNumber, HYPERFRAME};
 use cbrx_l2::cbch::{Assembler, Fault, Payload, ScheduleError, Slot, is_broadcast};
 use proptest::prelude::*;
 
-use crate::support::{block, padded, schedule, schedule_octets, seeded};
+use crate::support::{block, octets, padded, schedule, schedule_octets, seeded};
 
 const NULL: Option<u8> = Some(0x2F);
 
@@ -183,6 +183,40 @@ fn of_lapdm_only_the_fill_frame_counts_as_broadcast() {
     assert!(is_broadcast(&block("030301")) && is_broadcast(&block("2f")));
     let location_updating_request = block("01 73 49 0508 70 00f110 0064 33 08 0910100000000010");
     assert!(!is_broadcast(&location_updating_request));
+}
+
+#[test]
+fn paging_in_the_cbch_s_place_is_neither_shown_nor_joined() {
+    let after_a_first_block = |second: &str| {
+        let (mut assembler, mut slots) = (Assembler::default(), Vec::new());
+        assembler.push(frame(0), Some(&block("20")), &mut slots);
+        assembler.push(frame(1), Some(&block(second)), &mut slots);
+        (is_broadcast(&block(second)), slots.len())
+    };
+    let (tmsi, imsi) = ("05 f4deadbeef", "08 0910100000000010");
+    let identities = ["01 f0", tmsi, imsi, "07 09101000000010", "06 091010000010"];
+    for first in identities {
+        for second in identities
+            .map(|second| format!("17 {second}"))
+            .into_iter()
+            .chain([String::new()])
+        {
+            let body = format!("06 21 00 {first} {second}");
+            let (length, named) = (
+                octets(&body).len(),
+                body.contains("dead") || body.contains("0910"),
+            );
+            if named && length <= 22 {
+                let paging = format!("{:02x} {body}", length << 2 | 1);
+                assert_eq!(after_a_first_block(&paging), (false, 0), "{paging}");
+            }
+        }
+    }
+    for paging in ["2d 06 22 00 deadbeef deadbeef", "4d 06 24 00 deadbeef"] {
+        assert_eq!(after_a_first_block(paging), (false, 0));
+    }
+    let arabic = "31 0621 0627 0644";
+    assert_eq!(after_a_first_block(arabic), (true, 1));
 }
 
 proptest! {

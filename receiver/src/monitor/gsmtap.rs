@@ -54,10 +54,13 @@ impl Monitor {
 
     fn packet(&mut self, time: Timestamp, packet: &Packet, events: &mut Vec<Event>) {
         let sender = self.sender(time, packet);
-        // A fill frame is as likely to be an idle SDCCH's, unless it is where the CBCH is.
+        // Other block types are more likely another channel's, unless they are where the CBCH is.
         let cbch = sender.and_then(|cell| cell.description.cbch());
         if packet.channel.is_cbch()
-            && BlockType::of(&packet.block) == BlockType::Foreign
+            && matches!(
+                BlockType::of(&packet.block),
+                BlockType::Foreign | BlockType::Reserved
+            )
             && cbch.is_none_or(|cbch| cbch.timeslot != packet.timeslot)
         {
             self.report.counters.gsmtap_not_broadcast += 1;

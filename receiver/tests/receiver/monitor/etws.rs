@@ -85,10 +85,14 @@ fn no_event_holds_a_subscriber_s_identity() {
     assert!(private.len() > 30);
 
     let mut bench = Bench::new([cell]).listen(6.0);
-    for sent in private {
-        let mut lapdm = sent.block;
-        lapdm[0] = 0x01;
-        for (channel, block) in [(Channel::Bcch, sent.block), (Channel::Basic, lapdm)] {
+    for (n, mut sent) in (0..).zip(private) {
+        // Each in a multiframe of its own, as a paging block or as a LAPDm frame.
+        sent.frame = sent.frame.offset(102 * n);
+        let mut cbch = sent.block;
+        if n % 5 == 0 {
+            cbch[0] = 0x01;
+        }
+        for (channel, block) in [(Channel::Bcch, sent.block), (Channel::Basic, cbch)] {
             let (key, events) = (bench.cells[0].1, &mut bench.events);
             bench
                 .monitor
