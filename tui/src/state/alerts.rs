@@ -4,6 +4,7 @@ use cbrx_cbs::{Alert, Category, MessageId, SerialNumber, Severity, Status};
 use cbrx_receiver::event::{EtwsEvent, MessageEvent, Origin};
 use jiff::{SignedDuration, Timestamp};
 
+use super::cells::same_place;
 use super::messages::EntryId;
 
 /// Alerts kept; one more drops the oldest that is acknowledged, or else the least grave.
@@ -72,15 +73,15 @@ impl Notice {
         self.cells.iter().any(|cell| cell.1 == serial)
     }
 
-    /// Whether a message with its words is this warning, and not a later one. Operators number
-    /// one warning differently, but an operator's new number means a new warning.
+    /// Whether a message with its words is this warning, and not a later one. Operators and
+    /// areas number one warning differently, but a new number within one scope is a new warning.
     fn is_continued_by(&self, heard: &MessageEvent) -> bool {
-        let plmn = |origin: &Origin| origin.identity.map(|id| id.plmn);
+        let region = |origin: &Origin| origin.identity.map(|id| id.region(heard.message.scope));
         let serial = heard.message.serial;
         let ours = || {
             self.cells
                 .iter()
-                .filter(|cell| plmn(&cell.0) == plmn(&heard.origin))
+                .filter(|cell| region(&cell.0) == region(&heard.origin))
         };
         let recent = heard.origin.time.duration_since(self.last_heard) < SAME_WARNING;
         match ours().next() {
@@ -91,11 +92,10 @@ impl Notice {
 
     fn hear(&mut self, origin: &Origin, serial: SerialNumber) {
         self.last_heard = origin.time;
-        let place = |origin: &Origin| (origin.arfcn, origin.offset_hz, origin.bsic);
         match self
             .cells
             .iter()
-            .position(|cell| place(&cell.0) == place(origin))
+            .position(|cell| same_place(&cell.0, origin))
         {
             Some(known) => self.cells[known] = (*origin, serial),
             None if self.cells.len() < MOST_CELLS => self.cells.push((*origin, serial)),
@@ -140,11 +140,13 @@ impl Alerts {
             return;
         };
         let ours = |notice: &Notice| notice.message_id == message.message_id;
-        let same = |notice: &Notice| {
+        let same = |notice: &&mut Notice| {
             let words = notice.entry.is_some() && notice.text == message.text;
-            ours(notice) && words && notice.is_continued_by(heard)
+            let fragment = notice.entry == Some(entry) && notice.complete && !message.complete;
+            ours(notice) && (fragment || words && notice.is_continued_by(heard))
         };
-        if let Some(notice) = self.notices.iter_mut().rfind(|notice| same(notice)) {
+        let known = self.notices.iter_mut().filter(same);
+        if let Some(notice) = known.max_by_key(|notice| notice.has_serial(message.serial)) {
             return notice.hear(&heard.origin, message.serial);
         }
         // Its words complete what a primary notification or some of its pages began.

@@ -83,11 +83,6 @@ impl Cell {
         (all > 0.0).then(|| lost as f32 / all)
     }
 
-    fn is_back_as(&self, origin: &Origin) -> bool {
-        let place = |o: &Origin| (o.arfcn, o.frequency_hz, o.offset_hz, o.bsic);
-        self.is_gone() && place(&self.origin) == place(origin)
-    }
-
     fn slots_mut(&mut self, channel: Channel) -> &mut Slots {
         match channel {
             Channel::Extended => &mut self.extended,
@@ -149,20 +144,17 @@ impl Cells {
     pub(super) fn apply(&mut self, event: &Event) -> Option<CellId> {
         let origin = event.origin()?;
         let known = (self.list.iter()).position(|cell| cell.origin.cell_key == origin.cell_key);
-        let index = match (known, event) {
-            (Some(index), _) => index,
-            // A message that times out names a cell that may have gone, and even come back.
-            (None, Event::Message(heard)) if !heard.message.complete => {
-                let same = |cell: &&Cell| cell.origin.identity == origin.identity;
-                return self
-                    .list
-                    .iter()
-                    .find(same)
-                    .or(self.list.first())
-                    .map(|cell| cell.id);
-            }
-            (None, _) => self.admit(origin),
-        };
+        // A message that times out may name a cell by the key it had before it came back.
+        if known.is_none()
+            && matches!(event, Event::Message(heard) if !heard.message.complete)
+            && let Some(cell) = self
+                .list
+                .iter()
+                .find(|cell| same_place(&cell.origin, origin))
+        {
+            return Some(cell.id);
+        }
+        let index = known.unwrap_or_else(|| self.admit(origin));
         let cell = &mut self.list[index];
         let (id, was_gone) = (cell.id, cell.is_gone());
         cell.origin = *origin;
@@ -175,7 +167,8 @@ impl Cells {
     }
 
     fn admit(&mut self, origin: &Origin) -> usize {
-        if let Some(index) = self.list.iter().position(|cell| cell.is_back_as(origin)) {
+        let is_back = |cell: &Cell| cell.is_gone() && same_place(&cell.origin, origin);
+        if let Some(index) = self.list.iter().position(is_back) {
             let cell = &mut self.list[index];
             // The receiver counts afresh, and the old period is over.
             cell.blocks = VecDeque::from([(0, 0)]);
@@ -187,4 +180,10 @@ impl Cells {
         self.list.push(Cell::new(CellId(self.issued), *origin));
         self.list.len() - 1
     }
+}
+
+/// Whether both are on one carrier under one BSIC, which outlasts the receiver's key for a cell.
+pub(super) fn same_place(a: &Origin, b: &Origin) -> bool {
+    let place = |o: &Origin| (o.arfcn, o.frequency_hz, o.offset_hz, o.bsic);
+    place(a) == place(b)
 }

@@ -1,4 +1,5 @@
-use cbrx_sim::{Carousel, Etws, pages};
+use cbrx_sim::pages::{self, Scope};
+use cbrx_sim::{Carousel, Etws};
 use insta::assert_snapshot;
 
 use super::rig::Rig;
@@ -40,6 +41,20 @@ fn one_warning_rings_once_however_many_repeat_it() {
         .keys("3")
         .shows("2 cells: 59 61")
         .shows("1 of 1");
+}
+
+#[test]
+fn neither_its_own_number_nor_a_missing_page_makes_another_cell_ring() {
+    let alert = |code| pages::text(4370, pages::serial(Scope::Cell, code, 0), DRILL);
+    let late = |arfcn, pages| cell(arfcn).at(12.0).basic(Carousel::pages(pages));
+    let mut rig = Rig::new([
+        sending(55, alert(1)),
+        late(57, alert(2)),
+        late(59, alert(1)[..1].to_vec()),
+    ]);
+    assert!(rings(rig.until(10.0)).is_some());
+    assert_eq!(rings(rig.until(20.0).finish()), None);
+    rig.keys("3").shows("3 cells: 55 57 59");
 }
 
 #[test]

@@ -8,4 +8,6 @@ mod phone;
 mod rig;
 mod robustness;
 mod scenes;
+#[cfg(unix)]
+mod terminal;
 mod views;
