@@ -143,8 +143,10 @@ fn several_files_make_one_run_and_a_bad_one_costs_no_other() {
         &[alerting(20, TEXT), alerting(30, "TEST two")],
         SECONDS,
     );
-    let mut run =
-        home.run("replay a.cs8 absent.cs8 b.pcap quiet.cs8 a.cs8 --rate 400k --arfcn 20 --json");
+    let flags = "--rate 400k --arfcn 20 --start 2026-01-01T12:00Z --json";
+    let mut run = home.run(&format!(
+        "replay a.cs8 absent.cs8 b.pcap quiet.cs8 a.cs8 {flags}"
+    ));
     run.failed(1, "absent.cs8");
     assert!(run.stderr.contains("quiet.cs8: no cell"), "{}", run.stderr);
 
