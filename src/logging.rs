@@ -9,6 +9,7 @@ use tracing::field::{Field, Visit};
 use tracing::level_filters::LevelFilter;
 use tracing::{Level, Metadata, Subscriber, span};
 
+use crate::output::text::steers_terminal;
 use crate::progress;
 
 /// How much is said on standard error.
@@ -129,7 +130,7 @@ impl Visit for Line {
 impl fmt::Write for Line {
     fn write_str(&mut self, text: &str) -> fmt::Result {
         for c in text.chars() {
-            if c.is_control() && c != '\n' {
+            if steers_terminal(c) && c != '\n' {
                 self.0.extend(c.escape_default());
             } else {
                 self.0.push(c);

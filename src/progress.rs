@@ -7,6 +7,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use tracing::Level;
 
 use crate::logging;
+use crate::output::text::escape;
 
 static SHOWN: Mutex<Option<ProgressBar>> = Mutex::new(None);
 
@@ -30,7 +31,7 @@ impl Progress {
         let style = ProgressStyle::with_template(template).expect("the template is valid");
         let bar = bar
             .with_style(style.progress_chars("━╸─"))
-            .with_prefix(label.replace(char::is_control, "?"));
+            .with_prefix(escape(label));
         *SHOWN.lock().unwrap_or_else(PoisonError::into_inner) = Some(bar.clone());
         Self(Some(bar))
     }

@@ -2,14 +2,10 @@
 
 use std::time::Duration;
 
-use cbrx_l1::Arfcn;
+use cbrx_dsp::SampleFormat;
+use cbrx_l1::{Arfcn, Tuning};
 use cbrx_sdr::file::parse_si;
 use jiff::{Timestamp, tz::TimeZone};
-
-/// The symbol rate, rounded down: one sample a symbol is the least that can be received.
-const LEAST_RATE: f64 = 270_833.0;
-/// The most that a USRP B200 or a LimeSDR gives, and the most that the receiver is sized for.
-const MOST_RATE: f64 = 61.44e6;
 
 /// A frequency in hertz: `941000000`, `941e6`, `941M` or `941.0MHz`.
 pub(crate) fn frequency(text: &str) -> Result<f64, String> {
@@ -31,20 +27,13 @@ pub(crate) fn rate(text: &str) -> Result<f64, String> {
 
 /// Refuses a sample rate at which GSM cannot be received, wherever it came from.
 pub(crate) fn check_rate(rate: f64) -> Result<f64, String> {
-    if (LEAST_RATE..=MOST_RATE).contains(&rate) {
-        Ok(rate)
-    } else if rate > MOST_RATE {
-        Err(format!(
-            "a sample rate of {rate} S/s is above the limit of 61.44M; decimate the recording"
-        ))
-    } else if (LEAST_RATE..=MOST_RATE).contains(&(rate * 1e6)) {
-        Err(format!(
+    let tuning = |rate| Tuning::new(SampleFormat::Cu8, rate, None);
+    match tuning(rate) {
+        Ok(_) => Ok(rate),
+        Err(_) if tuning(rate * 1e6).is_ok() => Err(format!(
             "a sample rate of {rate} S/s is too low; for millions, write {rate}M"
-        ))
-    } else {
-        Err(format!(
-            "a sample rate of {rate} S/s is too low to hold a GSM carrier, which needs 270833 or more"
-        ))
+        )),
+        Err(error) => Err(error.to_string()),
     }
 }
 
@@ -131,7 +120,7 @@ mod tests {
         assert_eq!(rate("2.4 MS/s"), Ok(2.4e6));
         assert!(rate("48k").unwrap_err().contains("270833"));
         assert!(rate("2.4").unwrap_err().contains("2.4M"));
-        assert!(rate("1G").unwrap_err().contains("61.44M"));
+        assert!(rate("1G").unwrap_err().contains("61.44"));
     }
 
     #[test]

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use anyhow::Result;
 use cbrx_receiver::Event;
+use cbrx_receiver::event::{CellEvent, RadioState};
 use tracing::Level;
 
 use super::text::Transcript;
@@ -16,6 +17,8 @@ pub(super) struct Printer {
     blocks: bool,
     /// Whether routine events are printed too.
     verbose: bool,
+    /// In a scan, the cells so far: one at the edge of two steps is heard in both.
+    listed: Option<Vec<CellEvent>>,
 }
 
 enum Form {
@@ -37,12 +40,21 @@ impl Printer {
             form,
             blocks: flags.blocks,
             verbose,
+            listed: (job == Job::Scan).then(Vec::new),
         }
     }
 
-    fn shows(&self, event: &Event) -> bool {
+    fn shows(&mut self, event: &Event) -> bool {
         match event {
             Event::Block(_) => self.blocks,
+            Event::Cell(cell) => self
+                .listed
+                .as_mut()
+                .is_none_or(|listed| enlist(listed, cell)),
+            // The progress bar shows these to people.
+            Event::Radio(radio) if radio.state == RadioState::Scanning => {
+                self.verbose || matches!(self.form, Form::Json)
+            }
             _ => self.verbose || !event.is_routine(),
         }
     }
@@ -76,6 +88,16 @@ impl Output for Printer {
         }
         Ok(())
     }
+}
+
+/// Adds a cell to the list, and tells whether it was missing.
+fn enlist(listed: &mut Vec<CellEvent>, cell: &CellEvent) -> bool {
+    let place = |cell: &CellEvent| (cell.origin.frequency_hz, cell.origin.identity);
+    let is_new = !listed
+        .iter()
+        .any(|other| place(other) == place(cell) && other.cbch == cell.cbch);
+    listed.extend(is_new.then(|| cell.clone()));
+    is_new
 }
 
 /// Prints styled text. Its styles are dropped off a terminal, and under `NO_COLOR`.
