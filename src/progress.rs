@@ -24,7 +24,8 @@ impl Progress {
         let (bar, template) = match total {
             Some(total) => (
                 ProgressBar::new(total),
-                "{prefix:!24} {wide_bar:.cyan/dim} {percent:>3}% {msg}, {eta} left",
+                // Short of the last column, or the echo of Ctrl-C would strand it on the screen.
+                "{prefix:!20} {bar:16.cyan/dim} {percent:>3}% {msg}, {eta} left",
             ),
             None => (ProgressBar::no_length(), "{spinner} {prefix} {msg}"),
         };

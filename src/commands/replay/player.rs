@@ -75,7 +75,7 @@ impl Player {
         self.likely_format = self.likely_format.or(samples.description().likely_encoding);
         self.reception.tune(RADIO, source);
 
-        let bar = Progress::new(samples.name(), samples.progress().map(|_| STEPS));
+        let bar = progress_bar(samples.name(), samples.progress());
         let mut pace = Pace::new(self.speed);
         let syncs = self.reception.counters().syncs;
         while let Some(piece) = samples.read()?.filter(|_| !stop::requested()) {
@@ -106,7 +106,7 @@ impl Player {
 
     fn packets(&mut self, packets: &mut Packets, sha256: Option<[u8; 32]>) -> Result<()> {
         let name = packets.name().to_owned();
-        let bar = Progress::new(&name, packets.progress().map(|_| STEPS));
+        let bar = progress_bar(&name, packets.progress());
         let input = |start| Input {
             name: name.clone(),
             start,
@@ -139,4 +139,10 @@ impl Player {
             format!("cells {}, messages {}", counters.cells, counters.messages)
         });
     }
+}
+
+/// A bar for a file, whose `progress` is known, or else a spinner.
+fn progress_bar(path: &str, progress: Option<f32>) -> Progress {
+    let name = path.rsplit(std::path::is_separator).next();
+    Progress::new(name.unwrap_or(path), progress.map(|_| STEPS))
 }

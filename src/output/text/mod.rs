@@ -7,10 +7,11 @@ mod summary;
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
+use anstream::adapter::strip_str;
 use anstyle::{AnsiColor, Style};
 use cbrx_l1::Channel;
 use cbrx_l2::cbch::{Description, DescriptionKind};
-use cbrx_receiver::event::{BlockEvent, Origin, ScheduleEvent, is_relative};
+use cbrx_receiver::event::{BlockEvent, ScheduleEvent, is_relative};
 use cbrx_receiver::{CellKey, Event};
 use jiff::{Timestamp, civil::Date, tz::TimeZone};
 
@@ -71,27 +72,39 @@ impl Transcript {
 
     /// The lines for an event, if any.
     pub(super) fn entry(&mut self, event: &Event) -> String {
-        let (shape, body) = match event {
-            Event::Message(heard) => card(broadcast::message(heard)),
-            Event::Content(event) => card(broadcast::content(&event.content)),
-            Event::Etws(etws) if !etws.repeat => card(broadcast::etws(etws)),
+        match event {
+            Event::Message(heard) => self.card(event, &broadcast::message(heard)),
+            Event::Content(heard) => self.card(event, &broadcast::content(&heard.content)),
+            Event::Etws(etws) if !etws.repeat => self.card(event, &broadcast::etws(etws)),
             Event::Summary(summary) => {
-                return self.gap(Shape::Paragraph) + &summary::render(summary, columns());
+                self.gap(Shape::Paragraph) + &summary::render(summary, columns())
             }
-            Event::Schedule(schedule) => match self.schedule(schedule) {
-                Some(words) => line(DIM, &words),
-                None => return String::new(),
-            },
+            Event::Schedule(schedule) => {
+                let words = self.schedule(schedule);
+                words.map_or(String::new(), |words| self.line(event, DIM, &words))
+            }
             // It goes to standard error.
-            Event::Warning(_) => return String::new(),
-            Event::Block(event) => line(PLAIN, &block(event)),
-            Event::Cell(_) | Event::Radio(_) => line(PLAIN, &words(event)),
-            Event::Sync(_) => line(DIM, &words(event)),
-            _ if event.is_routine() => line(DIM, &words(event)),
-            _ => line(NOTICE, &words(event)),
-        };
-        let gap = self.gap(shape);
-        gap + &self.margin(event.time(), event.origin()) + &body
+            Event::Warning(_) => String::new(),
+            Event::Block(heard) => self.line(event, PLAIN, &block(heard)),
+            Event::Cell(_) | Event::Radio(_) => self.line(event, PLAIN, &words(event)),
+            Event::Sync(_) => self.line(event, DIM, &words(event)),
+            _ if event.is_routine() => self.line(event, DIM, &words(event)),
+            _ => self.line(event, NOTICE, &words(event)),
+        }
+    }
+
+    fn card(&mut self, event: &Event, card: &Card) -> String {
+        self.gap(Shape::Paragraph) + &self.margin(event) + &card.render(columns())
+    }
+
+    /// Words that wrap beside the margin, where the terminal leaves room for that.
+    fn line(&mut self, event: &Event, style: Style, words: &str) -> String {
+        let start = self.gap(Shape::Line) + &self.margin(event);
+        let margin = strip_str(start.rsplit('\n').next().unwrap_or_default()).to_string();
+        let room = columns().filter(|&columns| columns >= 2 * margin.len());
+        let rows = card::rows(words, room.map(|columns| columns - margin.len()));
+        let rows = rows.join(&format!("\n{}", " ".repeat(margin.len())));
+        format!("{start}{style}{rows}{style:#}\n")
     }
 
     fn gap(&mut self, shape: Shape) -> String {
@@ -101,7 +114,8 @@ impl Transcript {
     }
 
     /// The time and the carrier, below the date if that has changed. Pasted pages have neither.
-    fn margin(&mut self, time: Timestamp, origin: Option<&Origin>) -> String {
+    fn margin(&mut self, event: &Event) -> String {
+        let (time, origin) = (event.time(), event.origin());
         let mut margin = String::new();
         let carrier = origin.filter(|origin| origin.arfcn.is_some() || origin.offset_hz.is_some());
         if is_relative(time) && (time != Timestamp::UNIX_EPOCH || carrier.is_some()) {
@@ -147,14 +161,6 @@ impl Transcript {
 fn columns() -> Option<usize> {
     let (width, _) = terminal_size::terminal_size_of(std::io::stdout())?;
     Some(usize::from(width.0).clamp(20, WIDEST))
-}
-
-fn card(card: Card) -> (Shape, String) {
-    (Shape::Paragraph, card.render(columns()))
-}
-
-fn line(style: Style, words: &str) -> (Shape, String) {
-    (Shape::Line, format!("{style}{}{style:#}\n", escape(words)))
 }
 
 /// An event's own line, without the carrier that the margin shows.

@@ -16,6 +16,8 @@ use crate::file::stream::Stream;
 
 /// The largest record that is read: four times the usual limit of capturing programs.
 const RECORD_LIMIT: usize = 1 << 20;
+/// Reads are kept this short so that the stream's progress is that of the packets.
+const READ_AHEAD: usize = 4 << 10;
 /// The most interfaces in one section of pcapng.
 const MOST_INTERFACES: usize = 256;
 
@@ -211,6 +213,7 @@ impl Shared {
 
 impl Read for Shared {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.lock().read(buffer)
+        let count = buffer.len().min(READ_AHEAD);
+        self.lock().read(&mut buffer[..count])
     }
 }
