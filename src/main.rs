@@ -1,7 +1,5 @@
 //! The `cbrx` program: a software-defined-radio receiver for GSM cell broadcast.
 
-#![allow(dead_code, unused_imports)]
-
 mod commands;
 mod config;
 mod exit;

@@ -1,15 +1,16 @@
 //! The built program, driven as its users drive it.
 
 mod captures;
-#[allow(dead_code)]
 mod common;
 mod conformance;
 mod decode;
 mod demo;
+mod docs;
 mod live;
 mod manual;
 mod meanings;
 mod outputs;
+mod privacy;
 mod record;
 mod replay;
 mod schema;
