@@ -3,11 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use cbrx_cbs::Plmn;
+use cbrx_receiver::event::is_relative;
 use maud::{Markup, html};
 
 use super::{and_more, broadcast_text};
 use crate::words::{count, duration, moment, percent};
-use crate::{AlertReport, Audit, Carriage, Lane, Severity};
+use crate::{AlertReport, Audit, Carriage, Severity};
 
 /// The most alerts in the table; the latest are shown.
 const MOST_ROWS: usize = 500;
@@ -34,7 +35,8 @@ pub(super) fn summary(audit: &Audit) -> Markup {
             p.period {
                 @if let (Some(first), Some(last)) = (first, last) {
                     (moment(first)) " to " (moment(last)) ", heard by " (count(stations.len(), "station")) ". "
-                    "Times are UTC; those with a + count from the start of a recording."
+                    "Times are UTC."
+                    @if is_relative(first) { " Those with a + count from the start of a recording." }
                 } @else {
                     "No CBCH was decoded in this time."
                 }
@@ -97,7 +99,7 @@ fn table(alerts: &[&AlertReport]) -> Markup {
                     span.aside { (moment(alert.first_heard)) " · " (broadcast_text(&excerpt(&alert.text))) }
                 }
                 @for &plmn in &networks {
-                    (verdict(&alert.cells.iter().filter(|l| l.cell.plmn() == Some(plmn)).collect::<Vec<_>>()))
+                    (verdict(alert, plmn))
                 }
             } } }
         } }
@@ -105,7 +107,12 @@ fn table(alerts: &[&AlertReport]) -> Markup {
 }
 
 /// What one operator's cells did with one alert.
-fn verdict(lanes: &[&Lane]) -> Markup {
+fn verdict(alert: &AlertReport, plmn: Plmn) -> Markup {
+    let lanes = alert
+        .cells
+        .iter()
+        .filter(|lane| lane.cell.plmn() == Some(plmn));
+    let lanes: Vec<_> = lanes.collect();
     let with = |carriage| {
         lanes
             .iter()
@@ -126,7 +133,7 @@ fn verdict(lanes: &[&Lane]) -> Markup {
         .filter_map(|lane| lane.delay_s)
         .min_by(f64::total_cmp);
     html! {
-        td.(class) {
+        td.(class) data-network={ (plmn.operator().unwrap_or("Network")) " " (plmn) } {
             strong { (words) }
             @if carried + silent > 0 {
                 span.aside {

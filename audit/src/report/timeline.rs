@@ -107,7 +107,7 @@ impl Axis {
         };
         (0..=MOST_LABELS as u8)
             .map(label)
-            .filter(|(place, _)| *place < 97.0)
+            .filter(|(place, _)| *place < 91.0)
             .collect()
     }
 }
