@@ -25,6 +25,9 @@ pub enum Error {
          so it was left untouched; upgrade cbrx"
     )]
     Newer(i32),
+    /// The file or its folder may not be used.
+    #[error("it cannot be opened; check the permissions of the file and of its folder")]
+    Denied,
     /// There is no room to write.
     #[error("the disk is full")]
     Full,
@@ -52,13 +55,6 @@ pub enum Error {
 #[error("{0}")]
 pub struct DatabaseError(rusqlite::Error);
 
-impl DatabaseError {
-    pub(crate) fn is_unwritable(&self) -> bool {
-        let code = self.0.sqlite_error_code();
-        matches!(code, Some(ErrorCode::CannotOpen | ErrorCode::ReadOnly))
-    }
-}
-
 impl Error {
     /// Fails if `count` of `what` are more than `most`.
     pub(crate) fn unless_within(count: usize, most: usize, what: &'static str) -> Result<(), Self> {
@@ -73,6 +69,7 @@ impl From<io::Error> for Error {
     fn from(error: io::Error) -> Self {
         match error.kind() {
             io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => Self::Full,
+            io::ErrorKind::PermissionDenied => Self::Denied,
             _ => Self::Io(error),
         }
     }
@@ -89,6 +86,7 @@ impl From<rusqlite::Error> for Error {
                 ErrorCode::DiskFull => Self::Full,
                 // The log's index could not grow, which is how a full disk shows on opening.
                 _ if failure.extended_code == rusqlite::ffi::SQLITE_IOERR_SHMSIZE => Self::Full,
+                ErrorCode::CannotOpen | ErrorCode::ReadOnly => Self::Denied,
                 ErrorCode::NotADatabase => Self::Foreign,
                 ErrorCode::DatabaseCorrupt => Self::Damaged(error.to_string()),
                 _ => Self::Database(DatabaseError(error)),

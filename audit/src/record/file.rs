@@ -28,7 +28,7 @@ pub(super) fn create(path: &Path) -> Result<Connection, Error> {
     let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_CREATE;
     let mut db = connect(path, flags)?;
     if db.is_readonly(rusqlite::MAIN_DB)? {
-        return Err(io::Error::from(io::ErrorKind::PermissionDenied).into());
+        return Err(Error::Denied);
     }
     // The schema comes before the log, so that the file's own header always says whose it is.
     if let Err(Error::Empty) = check(&db) {
@@ -44,17 +44,27 @@ pub(super) fn create(path: &Path) -> Result<Connection, Error> {
 
 /// Opens a record for reading.
 pub(super) fn open(path: &Path) -> Result<Connection, Error> {
-    peek(path)?;
-    // Only a connection that may write can tidy away the log when it is the last to close.
-    let mut db = connect(path, OpenFlags::SQLITE_OPEN_READ_WRITE)?;
-    db.pragma_update(None, "query_only", true)?;
-    if is_unwritable(&check(&db)) && !sidecar(path, "-wal").exists() {
-        // A folder that cannot be written, as in an archive: no log can be made, and none is needed.
-        let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI;
-        db = Connection::open_with_flags(immutable_uri(path), flags)?;
+    let usual = || {
+        peek(path)?;
+        // Only a connection that may write can tidy away the log when it is the last to close.
+        let db = connect(path, OpenFlags::SQLITE_OPEN_READ_WRITE)?;
+        db.pragma_update(None, "query_only", true)?;
+        check(&db).map(|()| db)
+    };
+    let has_log = || {
+        sidecar(path, "-wal")
+            .metadata()
+            .is_ok_and(|log| log.len() > 0)
+    };
+    match usual() {
+        // In an archive or on a full disk no log can be made, and none is needed.
+        Err(Error::Full | Error::Denied) if !has_log() => {
+            let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI;
+            let db = Connection::open_with_flags(immutable_uri(path), flags)?;
+            check(&db).map(|()| db)
+        }
+        other => other,
     }
-    check(&db)?;
-    Ok(db)
 }
 
 /// Writes the schema, unless another process just did.
@@ -134,10 +144,6 @@ fn judge(application_id: i32, version: i32) -> Result<(), Error> {
         (APPLICATION_ID, version) if version > SCHEMA_VERSION => Err(Error::Newer(version)),
         _ => Err(Error::Foreign),
     }
-}
-
-fn is_unwritable(result: &Result<(), Error>) -> bool {
-    matches!(result, Err(Error::Database(error)) if error.is_unwritable())
 }
 
 fn sidecar(path: &Path, ending: &str) -> PathBuf {

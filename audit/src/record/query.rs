@@ -1,7 +1,5 @@
 //! The questions that `history` and `audit` put to a record. Each is answered from one index.
 
-use std::collections::HashMap;
-
 use cbrx_cbs::Page;
 use cbrx_receiver::Event;
 use rusqlite::{Params, Row, Transaction};
@@ -14,6 +12,8 @@ use crate::{Cell, Error, Period, Run};
 
 /// How far the clocks of two stations may differ, in seconds, for what both heard to count once.
 const CLOCK_ERROR: f64 = 60.0;
+/// The slots of both CBCHs in that time, with some to spare. It bounds the search for a twin.
+const MOST_RECENT: usize = 80;
 /// The most broadcasts of one cell that are read at a time: half a year with no slot empty.
 const MOST_HEARINGS: usize = 8_000_000;
 
@@ -29,6 +29,8 @@ pub(crate) struct Hearing {
     pub(crate) payload: PayloadId,
     pub(crate) time: Time,
     pub(crate) drx: bool,
+    run: i64,
+    frame: u32,
 }
 
 /// An event that is not yet parsed.
@@ -132,25 +134,23 @@ impl Snapshot<'_> {
         })?;
         let mut rows = select.query((cell.0, payload.map(|id| id.0), since, until))?;
         let mut hearings: Vec<Hearing> = Vec::new();
-        // For each frame number, the run that last heard a broadcast in it, and its place.
-        let mut by_frame = HashMap::<u32, (i64, usize)>::new();
         while let Some(row) = rows.next()? {
-            let hearing = Hearing {
-                payload: PayloadId(row.get(0)?),
-                time: row.get(1)?,
-                drx: row.get(4)?,
-            };
-            let (run, frame) = (row.get(2)?, row.get(3)?);
-            if let Some(&(other_run, at)) = by_frame.get(&frame)
-                && other_run != run
-                && hearings[at].payload == hearing.payload
-                && hearing.time - hearings[at].time <= CLOCK_ERROR
-            {
-                hearings[at].drx |= hearing.drx;
-                continue;
+            let (payload, time, run, frame, drx) = row.try_into()?;
+            let payload = PayloadId(payload);
+            let recent = hearings.iter_mut().rev();
+            let mut recent = recent
+                .take(MOST_RECENT)
+                .take_while(|h| h.payload == payload && time - h.time <= CLOCK_ERROR);
+            match recent.find(|other| other.frame == frame && other.run != run) {
+                Some(same) => same.drx |= drx,
+                None => hearings.push(Hearing {
+                    payload,
+                    time,
+                    drx,
+                    run,
+                    frame,
+                }),
             }
-            by_frame.insert(frame, (run, hearings.len()));
-            hearings.push(hearing);
             Error::unless_within(hearings.len(), MOST_HEARINGS, "broadcasts of one cell")?;
         }
         Ok(hearings)
