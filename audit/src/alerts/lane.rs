@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
-use cbrx_cbs::{Category, SerialNumber};
+use cbrx_cbs::{AlertSystem, Category, SerialNumber};
 use jiff::Timestamp;
 use serde::Serialize;
 
@@ -165,8 +165,10 @@ fn median_interval(times: &[Time]) -> Option<f64> {
     Some(*intervals.select_nth_unstable_by(middle, f64::total_cmp).1)
 }
 
-/// When each cell sent each category of alert in each language.
-pub(super) struct Languages(Vec<BTreeMap<(Category, String), Spells>>);
+/// When each cell sent each kind of alert in each language.
+pub(super) struct Languages(Vec<BTreeMap<(Kind, String), Spells>>);
+
+type Kind = (AlertSystem, Category);
 
 /// Each beginning, in order, with the latest end so far.
 type Spells = Vec<(Time, Time)>;
@@ -186,7 +188,7 @@ impl Languages {
             for (&place, airings) in &group.airings {
                 if airings.iter().any(|airing| airing.whole.is_some()) {
                     let spells = cells[place]
-                        .entry((alert.category, language.clone()))
+                        .entry(((alert.system, alert.category), language.clone()))
                         .or_default();
                     let end = spells
                         .last()
@@ -199,7 +201,11 @@ impl Languages {
     }
 
     fn during(&self, group: &Group<'_>, place: usize) -> Vec<String> {
-        let category = group.message.alert.as_ref().map(|alert| alert.category);
+        let wanted = group
+            .message
+            .alert
+            .as_ref()
+            .map(|alert| (alert.system, alert.category));
         let overlaps = |spells: &Spells| {
             let begun =
                 spells.partition_point(|spell| spell.0 <= group.last.plus_seconds(Self::TURN));
@@ -208,7 +214,7 @@ impl Languages {
                 .is_some_and(|spell| spell.1.plus_seconds(Self::TURN) >= group.first)
         };
         let sent = self.0[place].iter();
-        let sent = sent.filter(|((kind, _), spells)| Some(*kind) == category && overlaps(spells));
+        let sent = sent.filter(|((kind, _), spells)| Some(*kind) == wanted && overlaps(spells));
         sent.map(|((_, language), _)| language.clone()).collect()
     }
 }

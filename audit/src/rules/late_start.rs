@@ -31,7 +31,7 @@ fn check(facts: &Facts<'_>, findings: &mut Findings) {
                 continue;
             }
             let summary = format!(
-                "It began alert {} {} after the first cell. Of its slots meanwhile, {} were decoded.",
+                "With alert {} it was {} behind the first cell. Of its slots meanwhile, {} were decoded.",
                 alert.number,
                 duration(began - first),
                 percent(coverage),

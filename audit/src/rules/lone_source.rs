@@ -37,9 +37,8 @@ fn check(facts: &Facts<'_>, findings: &mut Findings) {
         };
         let witnesses = alert.lanes(Carriage::Silent).count();
         let summary = format!(
-            "It alone sent alert {}, {}. Meanwhile {} could be heard well.",
+            "It alone sent alert {}, beside {} heard well without it.",
             alert.number,
-            count(lane.broadcasts, "time"),
             count(witnesses, "other cell"),
         );
         let evidence = json!({
