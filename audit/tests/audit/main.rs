@@ -2,6 +2,7 @@
 
 mod alerts;
 mod batches;
+mod fixture;
 mod history;
 mod record;
 mod rules;
