@@ -1,4 +1,4 @@
-//! Subscribers' identities are planted in the paging and dedicated channels, and reach no output.
+//! Subscribers' identities are planted in the paging and dedicated channels, and do not come out.
 
 use std::fs;
 use std::net::UdpSocket;
@@ -26,7 +26,7 @@ fn holds_identity(bytes: &[u8]) -> bool {
     Subscriber::TEST.traces().iter().any(found)
 }
 
-/// Runs the input through every output, as verbosely as can be, and searches all that results.
+/// Runs the input through text, JSON, the log, GSMTAP and the record, and searches all that results.
 fn nothing_leaks(name: &str, input: &[u8]) {
     let (inputs, home) = (Home::new(), Home::new());
     inputs.write(name, input);
