@@ -82,7 +82,9 @@ pub(crate) fn run(args: Args) -> Result<()> {
     let outcome = record(&mut unit, &mut tape, args.duration);
     let (path, seconds, bytes) = (tape.writer.path(), tape.seconds(), tape.bytes);
     let finished = tape.writer.finish().with_context(cannot_write);
-    unit.untold_overflows().map(tell);
+    if let Some(event) = unit.untold_overflows() {
+        tell(event);
+    }
     if bytes > 0 {
         tracing::info!(
             "{} holds {seconds:.1} s in {}",
@@ -121,7 +123,9 @@ fn record(unit: &mut Unit, tape: &mut Tape, duration: Option<Duration>) -> Resul
         if matches!(report, Report::Tuned(_)) && tape.bytes == 0 && unit.lost_for().is_none() {
             began = Instant::now();
         }
-        unit.note(&report)?.map(tell);
+        if let Some(event) = unit.note(&report)? {
+            tell(event);
+        }
         tape.take(report)?;
         progress.set(milliseconds(began.elapsed()), || {
             HumanBytes(tape.bytes).to_string()

@@ -14,7 +14,7 @@ use cbrx_cbs::Status;
 use cbrx_receiver::Event;
 
 use super::{Job, Output, OutputFlags, Update};
-use crate::{logging, stop};
+use crate::stop;
 
 /// The next run waits this long for the last: quick programs keep their order, and a slow one
 /// does not hold back the next alert.
@@ -132,16 +132,12 @@ impl Output for Exec {
 }
 
 fn start(program: &Path, line: &[u8]) -> io::Result<Child> {
-    // Standard output is for events alone, and the terminal UI needs the whole screen.
-    let chatter = || match logging::is_captured() {
-        true => Stdio::null(),
-        false => io::stderr().into(),
-    };
+    // Standard output is for events alone.
     let mut command = Command::new(program);
     command
         .stdin(Stdio::piped())
-        .stdout(chatter())
-        .stderr(chatter());
+        .stdout(io::stderr())
+        .stderr(io::stderr());
     // In a group of its own it outlives Ctrl-C, and can be killed with all that it has started.
     #[cfg(unix)]
     std::os::unix::process::CommandExt::process_group(&mut command, 0);

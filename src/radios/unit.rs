@@ -30,6 +30,7 @@ pub(crate) struct Unit {
     /// Refusals of a setting since the last samples. One alone may be a cable being pulled.
     refusals: u32,
     overflows: u64,
+    last_loss: Option<Loss>,
     /// When overflows were last told of, and how many there were by then.
     overflows_told: Option<(Instant, u64)>,
 }
@@ -47,6 +48,7 @@ impl Unit {
             lost_since: None,
             refusals: 0,
             overflows: 0,
+            last_loss: None,
             overflows_told: None,
         }
     }
@@ -140,11 +142,12 @@ impl Unit {
         let (state, detail) = match report {
             Report::Samples { bytes, .. } => {
                 self.count(bytes.len());
-                return Ok(self.tell_of_overflows(None));
+                return Ok(self.tell_of_overflows());
             }
             Report::Overflow(loss) => {
                 self.overflows += 1;
-                return Ok(self.tell_of_overflows(Some(*loss)));
+                self.last_loss = Some(*loss);
+                return Ok(self.tell_of_overflows());
             }
             Report::Tuned(tuning) => {
                 (self.tuning, self.listened) = (Some(*tuning), 0.0);
@@ -186,12 +189,11 @@ impl Unit {
     }
 
     /// The event for the overflows that have had none, if it is time for one.
-    fn tell_of_overflows(&mut self, latest: Option<Loss>) -> Option<RadioEvent> {
+    fn tell_of_overflows(&mut self) -> Option<RadioEvent> {
         let is_due = |(when, _): (Instant, _)| when.elapsed() >= OVERFLOW_EVENT_INTERVAL;
-        let mut event = self
+        let event = self
             .untold_overflows()
             .filter(|_| self.overflows_told.is_none_or(is_due))?;
-        event.detail = latest.map(explain);
         self.overflows_told = Some((Instant::now(), self.overflows));
         Some(event)
     }
@@ -199,7 +201,8 @@ impl Unit {
     /// The event for the overflows that have had none.
     pub(crate) fn untold_overflows(&self) -> Option<RadioEvent> {
         let told = self.overflows_told.map_or(0, |(_, count)| count);
-        (self.overflows > told).then(|| self.event(RadioState::Overflow, None))
+        (self.overflows > told)
+            .then(|| self.event(RadioState::Overflow, self.last_loss.map(explain)))
     }
 
     fn event(&self, state: RadioState, detail: Option<String>) -> RadioEvent {
