@@ -121,6 +121,23 @@ fn what_the_radio_cannot_do_is_refused_with_its_cure() {
 }
 
 #[test]
+fn the_manuals_configuration_file_is_read() {
+    let (home, server) = (Home::new(), Server::new([]));
+    let manual = fs::read_to_string(crate::common::checkout("docs/live.md")).unwrap();
+    let (_, example) = manual.split_once("```toml").unwrap();
+    home.write("site.toml", example.split_once("```").unwrap().0);
+    let line = format!(
+        "record x --config site.toml --duration 1 -d {}",
+        server.address()
+    );
+    home.run(&line).succeeded();
+    assert_eq!(server.told(server::FREQUENCY), [940_500_000]);
+    home.write("site.toml", "\n\ngain = 'loud'");
+    home.run(&line)
+        .failed(2, "site.toml: line 3: `gain` cannot be");
+}
+
+#[test]
 fn a_wrong_server_is_named() {
     let (home, listener) = (Home::new(), TcpListener::bind("127.0.0.1:0").unwrap());
     let line = format!("live --device rtl_tcp://{}", listener.local_addr().unwrap());
