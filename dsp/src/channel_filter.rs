@@ -14,11 +14,11 @@ use crate::{
 pub(crate) const REACH: f64 = 5.0;
 /// The -6 dB point, in symbol rates. At one sample a symbol it leaves noise nearly white, and
 /// keeps a neighbour's aliases at the band's edge, where whitening can remove them.
-const CUTOFF: f64 = 0.49;
+const CUTOFF: f64 = 0.525;
 /// Of the Kaiser window: about 50 dB of rejection next to the passband, and more further out.
 const SHAPE: f64 = 4.5;
 /// The noise that the filter passes, in symbol rates.
-pub(crate) const NOISE_BANDWIDTH: f32 = 0.9;
+pub(crate) const NOISE_BANDWIDTH: f32 = 0.97;
 /// Output times are rounded to no worse than this fraction of a symbol.
 const STEPS_PER_SYMBOL: f64 = 64.0;
 
@@ -215,7 +215,7 @@ mod tests {
         ] {
             for side in [-1.0, 1.0] {
                 assert!(gain_db(rate, side * 90e3, swapped).abs() < 0.2, "{rate}");
-                assert!(gain_db(rate, side * 180e3, swapped) < -48.0, "{rate}");
+                assert!(gain_db(rate, side * 190e3, swapped) < -48.0, "{rate}");
                 assert!(gain_db(rate, side * 390e3, swapped) < -55.0, "{rate}");
             }
         }

@@ -3,16 +3,21 @@
 use std::{array, ops::Range};
 
 use crate::{
-    DelayProfile, LEAD, Samples, Soft,
+    BURST_SYMBOLS, DelayProfile, LEAD, Samples, Soft,
     burst::{INTERIOR, Taps, expected_symbol, residual},
     channel_filter::NOISE_BANDWIDTH,
     equaliser::Observation,
     estimate::{Basis, Estimator},
+    simd::dot,
     whitening::{NoiseModel, Whitener},
 };
 
 /// The linear model of GMSK is no truer than this share of the received power.
 const MODEL_ERROR: f32 = 0.002;
+
+/// From this change of a path with each symbol, a Doppler shift of 100 Hz, the change is estimated.
+const RESTLESS: f32 = 0.0016;
+const MIDDLE: f32 = (BURST_SYMBOLS - 1) as f32 / 2.0;
 
 /// A burst under demodulation.
 #[derive(Clone)]
@@ -20,6 +25,9 @@ pub struct Demodulator {
     samples: Samples,
     basis: Basis,
     taps: Taps,
+    /// Times `restlessness`: how the taps change with each symbol, if that is worth estimating.
+    slope: Option<Taps>,
+    restlessness: f32,
     floor: f32,
     soft: Soft,
     training_fit: f32,
@@ -38,13 +46,14 @@ impl Demodulator {
         let (basis, symbols) = (Basis::new(profile), known.map(expected_symbol));
         let received = samples.power(INTERIOR);
         // The data on each side of the training sequence disturbs it like noise.
-        let whitener = Whitener::for_white_noise(profile.noise() + 0.1 * received);
+        let whitener = Whitener::for_white_noise(profile.noise() + 0.04 * received);
         let mut estimator = Estimator::new(&basis);
         estimator.observe(
             &whitener.apply(samples),
             &whitener,
             &symbols,
             training.clone(),
+            training.len() as f32,
         );
         let (taps, training_fit) = estimator.solve();
 
@@ -55,6 +64,8 @@ impl Demodulator {
             samples: *samples,
             basis,
             taps,
+            slope: None,
+            restlessness: profile.restlessness(),
             floor,
             soft: *known,
             training_fit,
@@ -69,25 +80,44 @@ impl Demodulator {
     /// decoder has to say of the others.
     pub fn refine(&mut self, prior: &Soft) {
         let symbols = array::from_fn(|k| expected_symbol(self.soft[k] + prior[k]));
-        let rest = residual(&self.samples, &self.taps, &symbols);
-        let noise = NoiseModel::fit(&rest, &self.taps, &symbols, self.floor);
-        let mut estimator = Estimator::new(&self.basis);
-        for (range, whitener) in noise.stretches() {
-            estimator.observe(&whitener.apply(&self.samples), whitener, &symbols, range);
+        let ramp: Soft = array::from_fn(|k| self.restlessness * (k as f32 - MIDDLE));
+        let ramped: Soft = array::from_fn(|k| ramp[k] * symbols[k]);
+        let mut rest = residual(&self.samples, &self.taps, &symbols);
+        if let Some(slope) = &self.slope {
+            rest = residual(&rest, slope, &ramped);
         }
-        self.taps = estimator.solve().0;
+        let noise = NoiseModel::fit(&rest, &self.taps, &symbols, self.floor);
         self.interfered = noise.predicts();
+
+        let estimate = |samples: &Samples, symbols: &Soft, weights: &Soft| {
+            let mut estimator = Estimator::new(&self.basis);
+            for (range, whitener) in noise.stretches() {
+                let energy = dot(&weights[range.clone()], &weights[range.clone()]);
+                estimator.observe(&whitener.apply(samples), whitener, symbols, range, energy);
+            }
+            estimator.solve().0
+        };
+        self.taps = estimate(&self.samples, &symbols, &[1.0; _]);
+        // The ramp is orthogonal to the constant, so the two are estimated apart.
+        self.slope = (self.restlessness > RESTLESS && !self.interfered).then(|| {
+            estimate(
+                &residual(&self.samples, &self.taps, &symbols),
+                &ramped,
+                &ramp,
+            )
+        });
         self.equalise(&noise, prior);
     }
 
     fn equalise(&mut self, noise: &NoiseModel, prior: &Soft) {
         let mut observation = Observation::EMPTY;
         for (range, whitener) in noise.stretches() {
-            observation.describe(
-                range,
-                &whitener.apply(&self.samples),
-                &whitener.apply(&self.taps),
-            );
+            let whitened = whitener.apply(&self.samples);
+            observation.describe(range, &whitened, &whitener.apply(&self.taps));
+            if let Some(slope) = &self.slope {
+                let ramp = |k| self.restlessness * (k as f32 - MIDDLE);
+                observation.add_slope(&whitened, &whitener.apply(slope), ramp);
+            }
         }
         self.soft = observation.equalise(prior);
     }
@@ -120,7 +150,7 @@ mod tests {
 
     use super::*;
     use crate::{
-        BURST_SYMBOLS, KNOWN, Sounding,
+        KNOWN, Sounding,
         testing::{Air, Random},
     };
 

@@ -55,6 +55,19 @@ impl Observation {
         self.long |= neglected > 0.02 * energy + 0.002 * energy * energy;
     }
 
+    /// Lets the taps of symbol `k` differ by `ramp(k)` times `slope`. What that does to the
+    /// interference between symbols is too little to count.
+    pub(crate) fn add_slope(
+        &mut self,
+        samples: &Samples,
+        slope: &Taps,
+        ramp: impl Fn(usize) -> f32,
+    ) {
+        for (k, extra) in matched(samples, slope).into_iter().enumerate() {
+            self.matched[k] += ramp(k) * extra;
+        }
+    }
+
     /// The soft bits that the burst adds to `prior`.
     pub(crate) fn equalise(&self, prior: &Soft) -> Soft {
         if self.long {

@@ -50,17 +50,18 @@ impl<'a> Estimator<'a> {
         }
     }
 
-    /// Adds the evidence of the expected `symbols` in `range`.
+    /// Adds the evidence of the expected `symbols` in `range`. `energy` is the expected sum of their
+    /// squares, which does not depend on how sure their signs are.
     pub(crate) fn observe(
         &mut self,
         whitened: &Samples,
         whitener: &Whitener,
         symbols: &Soft,
         range: Range<usize>,
+        energy: f32,
     ) {
         let mut lags = autocorrelate(&symbols[range.clone()]);
-        // A symbol's square is 1 however unsure its sign is.
-        lags[0] = range.len() as f32;
+        lags[0] = energy;
         let toeplitz: [f32; 2 * TAPS] = array::from_fn(|n| lags[n.abs_diff(TAPS - 1) % TAPS]);
         let correlation = correlate(whitened, symbols, range);
 

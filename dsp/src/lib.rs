@@ -31,6 +31,7 @@ mod simd;
 mod burst;
 mod channel_filter;
 mod cholesky;
+mod convert;
 mod demodulator;
 mod equaliser;
 mod estimate;

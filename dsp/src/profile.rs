@@ -10,6 +10,7 @@ use crate::{
     burst::INTERIOR,
     gmsk::{DIRECT, PATH_TAPS, PATHS, delay},
     simd::dot,
+    sounding::CHANGE_SPAN,
 };
 
 /// The most paths that an estimate uses.
@@ -33,6 +34,7 @@ pub struct DelayProfile {
     powers: [f32; PATHS],
     power: f32,
     noise: f32,
+    change: f32,
 }
 
 impl DelayProfile {
@@ -72,6 +74,7 @@ impl DelayProfile {
         let average = |mean: &mut f32, value: f32| *mean += weight * (value - *mean);
         average(&mut self.power, sounding.power);
         average(&mut self.noise, sounding.noise);
+        average(&mut self.change, sounding.change);
         self.seen
             .iter_mut()
             .zip(sounding.seen)
@@ -86,6 +89,11 @@ impl DelayProfile {
         }
     }
 
+    /// How fast paths fade: the deviation of their change in a symbol, as a share of their own.
+    pub(crate) fn restlessness(&self) -> f32 {
+        (self.change / self.power.max(1e-30)).clamp(0.0, 0.5).sqrt() / CHANGE_SPAN
+    }
+
     /// The strongest paths and their powers, strongest first.
     pub(crate) fn paths(&self) -> impl Iterator<Item = (usize, f32)> {
         // A few soundings may have missed a path in a fade, and the timing is still rough.
@@ -96,7 +104,7 @@ impl DelayProfile {
             (path, self.powers[path] + doubt * (near + direct))
         });
         paths.sort_unstable_by(|a, b| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0)));
-        let least = paths[0].1 * 0.004;
+        let least = paths[0].1 * 0.015;
         paths
             .into_iter()
             .take(MOST_PATHS)

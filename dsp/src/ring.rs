@@ -2,12 +2,16 @@
 
 use std::ops::Range;
 
-use crate::{SampleFormat, simd::LANES};
+use crate::{
+    SampleFormat,
+    convert::{convert, copy_floats, scrub},
+};
 
 /// A bound on converted values, so that sums of their squares stay finite.
 const LIMIT: f32 = 1e5;
 /// [`Ring::calibrate`] looks at this many runs of samples, each of this many.
-const PROBES: (u64, usize) = (16, 128);
+const PROBES: usize = 16;
+const PROBE_SAMPLES: usize = 128;
 
 /// What [`Ring::calibrate`] found.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -70,10 +74,11 @@ impl Ring {
         while !bytes.is_empty() {
             let at = (self.written % self.bytes.len() as u64) as usize;
             let (now, later) = bytes.split_at(bytes.len().min(self.bytes.len() - at));
-            self.bytes[at..at + now.len()].copy_from_slice(now);
-            if self.format == SampleFormat::Cf32 {
-                let floats = self.bytes[at / 4 * 4..at + now.len()].as_chunks_mut().0;
-                self.not_finite += vectorised!(_ => scrub(floats));
+            let room = &mut self.bytes[at..at + now.len()];
+            if self.format != SampleFormat::Cf32 {
+                room.copy_from_slice(now);
+            } else if !copy_floats(now, room) || !at.is_multiple_of(4) {
+                self.not_finite += scrub(self.bytes[at / 4 * 4..at + now.len()].as_chunks_mut().0);
             }
             self.written += now.len() as u64;
             bytes = later;
@@ -116,110 +121,97 @@ impl Ring {
         before.fill([0.0; 2]);
         for bytes in self.raw(wanted) {
             let (now, later) = rest.split_at_mut(bytes.len() / self.format.sample_size());
-            vectorised!(_ => self.convert(bytes, now.as_flattened_mut()));
+            convert(
+                self.format,
+                bytes,
+                now.as_flattened_mut(),
+                self.zero,
+                self.gain,
+                LIMIT,
+            );
             rest = later;
         }
         rest.fill([0.0; 2]);
     }
 
-    #[inline(always)]
-    fn convert(&self, bytes: &[u8], out: &mut [f32]) {
-        let (zero, gain) = (self.zero, self.gain);
-        match self.format {
-            SampleFormat::Cu8 => scale(bytes, out, zero, gain, |[v]| f32::from(v)),
-            SampleFormat::Cs8 => scale(bytes, out, zero, gain, |[v]| f32::from(v as i8)),
-            SampleFormat::Cs16 => scale(bytes, out, zero, gain, |v| i16::from_le_bytes(v).into()),
-            SampleFormat::Cf32 => {
-                scale(bytes, out, zero, gain, f32::from_le_bytes);
-                for value in out {
-                    *value = value.clamp(-LIMIT, LIMIT);
-                }
-            }
-        }
-    }
-
     /// Learns DC and, for floats, the amplitude from a few of `samples`.
     pub fn calibrate(&mut self, samples: Range<u64>) -> Health {
-        let (zero, full_scale) = self.format.zero_and_full_scale();
-        let (mut sum, mut magnitude, mut clipped, mut count) = ([0.0; 2], 0.0, 0, 0.0);
-        let mut levels = [0.0; PROBES.0 as usize];
-        for (probe, level) in (0..).zip(&mut levels) {
-            let first = samples.start + (samples.end - samples.start) * probe / PROBES.0;
-            let [bytes, _] = self.raw(first..first + PROBES.1 as u64);
-            for sample in self.format.decode(bytes) {
-                sum = [sum[0] + f64::from(sample.re), sum[1] + f64::from(sample.im)];
-                magnitude += f64::from(sample.re.abs());
-                clipped += u32::from(sample.re.abs() > 0.995) + u32::from(sample.im.abs() > 0.995);
-                count += 1.0;
-            }
-            *level = std::mem::take(&mut magnitude) / PROBES.1 as f64;
-        }
+        let mut probes: [_; PROBES] = std::array::from_fn(|n| {
+            let first = samples.start + (samples.end - samples.start) * n as u64 / PROBES as u64;
+            Probe::new(
+                self.format,
+                self.raw(first..first + PROBE_SAMPLES as u64)[0],
+            )
+        });
         // The median, so that a few wild values move neither the gain nor the DC.
-        levels.sort_by(f64::total_cmp);
-        let (level, wildest) = (levels[levels.len() / 2], levels[levels.len() - 1]);
-        if count > 0.0 && wildest <= 100.0 * level {
+        probes.sort_unstable_by(|a, b| a.level.total_cmp(&b.level));
+        let (level, wildest) = (probes[PROBES / 2].level, probes[PROBES - 1].level);
+        let total = |of: &dyn Fn(&Probe) -> f32| probes.iter().map(of).sum::<f32>();
+        let count = total(&|probe| probe.count);
+
+        let (zero, full_scale) = self.format.zero_and_full_scale();
+        if count > 0.0 && wildest <= (100.0 * level).min(1e34) {
             self.calibrations = (self.calibrations + 1).min(16);
-            for (stored, sum) in self.zero.iter_mut().zip(sum) {
-                let mean = zero + (sum / count) as f32 * full_scale;
+            for (part, stored) in self.zero.iter_mut().enumerate() {
+                let mean = zero + total(&|probe| probe.sums[part]) / count * full_scale;
                 *stored += (mean - *stored) / self.calibrations as f32;
             }
         }
         let floats = self.format == SampleFormat::Cf32;
         let level = if level > 0.0 { level } else { wildest };
-        if floats && level > 1e-37 && !(1e-4..1e2).contains(&(level * f64::from(self.gain))) {
-            self.gain = (0.1 / level) as f32;
+        if floats && level.is_normal() && !(1e-4..1e2).contains(&(level * self.gain)) {
+            self.gain = 0.1 / level;
         }
         Health {
             clipped: if floats {
                 0.0
             } else {
-                clipped as f32 / (2.0 * count as f32).max(1.0)
+                total(&|probe| probe.clipped) / (2.0 * count).max(1.0)
             },
             not_finite: self.not_finite,
         }
     }
 }
 
-#[inline(always)]
-fn scale<const SIZE: usize>(
-    bytes: &[u8],
-    out: &mut [f32],
-    zero: [f32; 2],
-    gain: f32,
-    value: impl Fn([u8; SIZE]) -> f32,
-) {
-    let zeros: [f32; LANES] = std::array::from_fn(|lane| zero[lane % 2]);
-    let (stored, stored_rest) = bytes.as_chunks::<SIZE>().0.as_chunks::<LANES>();
-    let (out, out_rest) = out.as_chunks_mut::<LANES>();
-    for (out, stored) in out.iter_mut().zip(stored) {
-        for lane in 0..LANES {
-            out[lane] = (value(stored[lane]) - zeros[lane]) * gain;
-        }
-    }
-    for ((out, &stored), zero) in out_rest.iter_mut().zip(stored_rest).zip(zeros) {
-        *out = (value(stored) - zero) * gain;
-    }
+/// What a short run of samples holds, with full scale at 1.
+struct Probe {
+    count: f32,
+    sums: [f32; 2],
+    /// The mean magnitude of I and Q.
+    level: f32,
+    clipped: f32,
 }
 
-/// Zeroes the floats that are not finite, and counts them.
-#[inline(always)]
-fn scrub(floats: &mut [[u8; 4]]) -> u64 {
-    const EXPONENT: u32 = 0x7f80_0000;
-    let mut greatest = 0;
-    for &float in floats.iter() {
-        greatest = greatest.max(u32::from_le_bytes(float) & EXPONENT);
-    }
-    let mut count = 0;
-    if greatest == EXPONENT {
-        for float in floats
-            .iter_mut()
-            .filter(|v| !f32::from_le_bytes(**v).is_finite())
-        {
-            *float = [0; 4];
-            count += 1;
+impl Probe {
+    fn new(format: SampleFormat, bytes: &[u8]) -> Self {
+        let (count, (zero, full_scale)) = (
+            bytes.len() / format.sample_size(),
+            format.zero_and_full_scale(),
+        );
+        let mut values = [0.0; 2 * PROBE_SAMPLES];
+        convert(
+            format,
+            bytes,
+            &mut values[..2 * count],
+            [zero; 2],
+            full_scale.recip(),
+            f32::MAX,
+        );
+        let [mut sums, mut magnitudes, mut clipped] = [[0.0; 4]; 3];
+        for values in values.as_chunks::<4>().0 {
+            for lane in 0..4 {
+                sums[lane] += values[lane];
+                magnitudes[lane] += values[lane].abs();
+                clipped[lane] += f32::from(values[lane].abs() > 0.995);
+            }
+        }
+        Self {
+            count: count as f32,
+            sums: [sums[0] + sums[2], sums[1] + sums[3]],
+            level: magnitudes.iter().sum::<f32>() / (2 * PROBE_SAMPLES) as f32,
+            clipped: clipped.iter().sum(),
         }
     }
-    count
 }
 
 #[cfg(test)]

@@ -13,6 +13,9 @@ use crate::{
 };
 
 const SYMBOLS: f32 = BURST_SYMBOLS as f32;
+const THIRD: usize = BURST_SYMBOLS / 3;
+/// The symbols from a burst's first third to its last.
+pub(crate) const CHANGE_SPAN: f32 = (BURST_SYMBOLS - THIRD - 2) as f32;
 
 /// What a known burst tells of its channel.
 #[derive(Clone, Debug)]
@@ -28,6 +31,8 @@ pub struct Sounding {
     pub peak: f32,
     /// How far the carrier lies above the frequency that the burst was extracted at.
     pub frequency_error_hz: f32,
+    /// The power of the peak's change over [`CHANGE_SPAN`] symbols, less what noise adds.
+    pub(crate) change: f32,
     /// The power at each path's delay, less the noise there.
     pub(crate) seen: [f32; PATHS],
 }
@@ -55,6 +60,11 @@ impl Sounding {
             0.0
         };
 
+        let [first, last] = [1, BURST_SYMBOLS - THIRD - 1].map(|start| {
+            PATH_TAPS[best].project(&correlate(samples, symbols, start..start + THIRD))
+                / THIRD as f32
+        });
+        let turn = (last * first.conj()).arg() / CHANGE_SPAN;
         let tap_noise = rest.power(INTERIOR) * unbias * TAPS as f32 / SYMBOLS;
         Self {
             power: (taps.dot(&taps) - tap_noise)
@@ -63,7 +73,8 @@ impl Sounding {
             noise,
             delay: delay(best) + vertex / 2.0,
             peak: if genuine { peak } else { 0.0 },
-            frequency_error_hz: frequency_error(samples, symbols, &PATH_TAPS[best]),
+            frequency_error_hz: turn * (SYMBOL_RATE / std::f64::consts::TAU) as f32,
+            change: (last - first).norm_sqr() - 2.0 * noise / THIRD as f32,
             seen: raw.map(|power| power - noise / SYMBOLS),
         }
     }
@@ -96,15 +107,6 @@ fn matched_power(samples: &Samples) -> f32 {
         .iter()
         .map(|part| dot(part, part) / part.len() as f32)
         .sum()
-}
-
-/// From the turn of one path between the burst's first and last thirds.
-fn frequency_error(samples: &Samples, symbols: &Soft, path: &Taps) -> f32 {
-    const THIRD: usize = BURST_SYMBOLS / 3;
-    let [first, last] = [1, BURST_SYMBOLS - THIRD - 1]
-        .map(|start| path.project(&correlate(samples, symbols, start..start + THIRD)));
-    let apart = (BURST_SYMBOLS - THIRD - 2) as f32;
-    (last * first.conj()).arg() / apart * (SYMBOL_RATE / std::f64::consts::TAU) as f32
 }
 
 /// Finds `training` in `samples`, trying `LAGS` (whole vectors) places for its first symbol, from

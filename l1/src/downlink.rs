@@ -6,7 +6,7 @@ use cbrx_dsp::{Health, Periodogram};
 
 use crate::{
     CellId, FRAME_SYMBOLS, Indication, Listening, News, Tuning,
-    acquisition::Search,
+    acquisition::{Search, Spacing},
     air::{Air, Workspace},
     cells::Cells,
 };
@@ -50,6 +50,8 @@ impl Default for Options {
 pub struct Downlink {
     air: Air,
     search: Search,
+    /// While no cell has been found, the rate is under suspicion.
+    spacing: Option<Spacing>,
     cells: Cells,
     workspaces: Vec<Workspace>,
     step: u64,
@@ -71,6 +73,7 @@ impl Downlink {
         Self {
             air: Air::new(tuning, (HELD_STEPS * step) as usize),
             search: Search::new(tuning.rate()),
+            spacing: None,
             cells: Cells::new(&options),
             workspaces: (0..threads).map(|_| Workspace::default()).collect(),
             step,
@@ -132,6 +135,16 @@ impl Downlink {
         }
         self.cells
             .advance(&self.air, last, &mut self.workspaces, out);
+        if self.ppm().is_some() {
+            self.spacing = None;
+        } else if end >= (HELD_STEPS - 1) * self.step
+            && (self.cells.is_empty() || self.spacing.is_some())
+        {
+            let (rate, ring) = (self.air.tuning.rate(), &self.air.ring);
+            self.spacing
+                .get_or_insert_with(|| Spacing::new(rate, ring))
+                .advance(ring);
+        }
         end
     }
 
@@ -172,7 +185,7 @@ impl Downlink {
 
     /// The true sample rate, if no cell was found and the spacing of FCCHs shows why.
     pub fn likely_rate(&self) -> Option<f64> {
-        let rate = self.search.likely_rate().filter(|_| self.ppm().is_none())?;
+        let rate = self.spacing.as_ref()?.rate()?;
         let unit = 10f64.powf(rate.log10().floor() - 3.0);
         ((rate / self.air.tuning.rate() - 1.0).abs() > RATE_TOLERANCE)
             .then(|| (rate / unit).round() * unit)

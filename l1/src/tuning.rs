@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use cbrx_dsp::{SYMBOL_RATE, SampleFormat};
 
 /// One sample a symbol, as it is usually written, up to the fastest common radios.
-const RATES: RangeInclusive<f64> = 270_833.0..=61_440_000.0;
+pub(crate) const RATES: RangeInclusive<f64> = 270_833.0..=61_440_000.0;
 /// A carrier this near the band's edge has lost too much of its spectrum.
 const EDGE_HZ: f64 = 70e3;
 

@@ -9,8 +9,8 @@ use std::ops::Range;
 
 use cbrx_dsp::{Periodogram, Tone};
 
-pub(crate) use self::sighting::Acquired;
-use self::{prospects::Prospects, sighting::Sighting, spacing::Spacing};
+use self::{prospects::Prospects, sighting::Sighting};
+pub(crate) use self::{sighting::Acquired, spacing::Spacing};
 use crate::air::{Air, Workspace, share_out};
 
 /// A peak this far above its frequency's mean is looked at. Noise gets there about ten times a
@@ -43,7 +43,6 @@ pub(crate) struct Search {
     candidates: Vec<Candidate>,
     tones: Vec<Tone>,
     prospects: Prospects,
-    spacing: Spacing,
     credit: u32,
     idle: u32,
     hope: u32,
@@ -56,7 +55,6 @@ impl Search {
             candidates: Vec::new(),
             tones: Vec::new(),
             prospects: Prospects::default(),
-            spacing: Spacing::default(),
             credit: SAVINGS,
             idle: 0,
             hope: HOPE,
@@ -93,11 +91,7 @@ impl Search {
         known: impl Fn(&Tone) -> bool,
         workspaces: &mut [Workspace],
     ) {
-        self.find_tones(air, samples.clone(), workspaces);
-        self.spacing.note(
-            samples,
-            self.candidates.iter().map(|candidate| &candidate.tone),
-        );
+        self.find_tones(air, samples, workspaces);
         self.candidates.retain(|candidate| !known(&candidate.tone));
         share_out(&mut self.candidates, workspaces, |candidate, work| {
             let fcch = fcch::refine(air, &candidate.tone, work);
@@ -152,10 +146,5 @@ impl Search {
                 tone,
                 sighting: None,
             }));
-    }
-
-    /// The sample rate that the spacing of FCCHs points to, if any does.
-    pub(crate) fn likely_rate(&self) -> Option<f64> {
-        self.spacing.rate()
     }
 }

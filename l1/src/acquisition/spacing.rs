@@ -1,27 +1,36 @@
 //! Finds the true sample rate from the spacing of FCCHs: 10, 10, 10, 10 and 11 frames.
 
-use std::ops::Range;
+use cbrx_dsp::{Periodogram, Ring, Tone};
 
-use cbrx_dsp::Tone;
+use crate::{FRAME_SECONDS, tuning::RATES};
 
-use crate::FRAME_SECONDS;
-
-/// Peaks that noise does not make.
-const CONTRAST: f32 = 25.0;
-/// The peaks that are kept, of one unbroken run of searches.
-const MOST_TONES: usize = 1024;
+/// The true rate is sought near these multiples of the claimed one, each within a factor of 2.
+const SCALES: [f64; 4] = [1.0, 3.0, 9.0, 1.0 / 3.0];
+/// The windows of a period, which holds about one FCCH, and the periods that are looked at.
+const WINDOWS: i64 = 200;
+const PERIODS: usize = 24;
+/// Peaks that noise seldom makes, and how many of a period's strongest are kept.
+const CONTRAST: f32 = 16.0;
+const MOST_TONES: usize = 64;
+/// Peaks this near each other are one carrier's.
+const SAME_TONE_HZ: f64 = 8e3;
 /// The intervals that it takes to tell the pattern from chance.
 const FEWEST: usize = 6;
 /// The frames that can lie between two FCCHs, up to a multiframe.
 const INTERVALS: [f64; 9] = [10.0, 11.0, 20.0, 21.0, 30.0, 31.0, 40.0, 41.0, 51.0];
-/// Peaks this near each other are one carrier's.
-const SAME_TONE_HZ: f64 = 8e3;
 
-#[derive(Default)]
-pub(super) struct Spacing {
-    tones: Vec<Tone>,
-    searched_to: u64,
-    best: Option<Fit>,
+/// One bounded look at a stream in which no cell is found.
+pub(crate) struct Spacing {
+    scales: Vec<Scale>,
+}
+
+struct Scale {
+    period: Periodogram,
+    part: Periodogram,
+    /// The first window of the period in hand, and its next.
+    start: i64,
+    next: i64,
+    periods: Vec<Vec<Tone>>,
 }
 
 #[derive(Clone, Copy)]
@@ -31,43 +40,80 @@ struct Fit {
 }
 
 impl Spacing {
-    pub(super) fn note<'a>(&mut self, searched: Range<u64>, tones: impl Iterator<Item = &'a Tone>) {
-        if searched.start != self.searched_to {
-            self.best = self.best_fit();
-            self.tones.clear();
-        }
-        self.searched_to = searched.end;
-        let room = MOST_TONES - self.tones.len();
-        self.tones
-            .extend(tones.filter(|tone| tone.contrast > CONTRAST).take(room));
-    }
-
-    /// The samples a second, if FCCHs were seen at a steady pace.
-    pub(super) fn rate(&self) -> Option<f64> {
-        self.best_fit().map(|fit| fit.frame_samples / FRAME_SECONDS)
-    }
-
-    fn best_fit(&self) -> Option<Fit> {
-        let now = self
-            .tones
-            .iter()
-            .max_by(|a, b| a.power.total_cmp(&b.power))
-            .and_then(|strongest| {
-                let same = |tone: &&Tone| (tone.hz - strongest.hz).abs() < SAME_TONE_HZ;
-                let times: Vec<_> = self
-                    .tones
-                    .iter()
-                    .filter(same)
-                    .map(|tone| tone.sample)
-                    .collect();
-                fit(&times
-                    .windows(2)
-                    .map(|pair| pair[1] - pair[0])
-                    .collect::<Vec<_>>())
+    /// Starts with the oldest samples in `ring`.
+    pub(crate) fn new(claimed_rate: f64, ring: &Ring) -> Self {
+        let rates = SCALES.iter().map(|scale| scale * claimed_rate);
+        let scales = rates
+            .filter(|rate| (RATES.start() / 2.0..=*RATES.end()).contains(rate))
+            .map(|rate| {
+                let period = Periodogram::new(rate);
+                let start = (ring.held().start / period.hop() as u64) as i64 + 2;
+                Scale {
+                    part: period.clone(),
+                    period,
+                    start,
+                    next: start,
+                    periods: Vec::new(),
+                }
             });
-        now.into_iter()
-            .chain(self.best)
-            .max_by_key(|fit| fit.intervals)
+        Self {
+            scales: scales.collect(),
+        }
+    }
+
+    pub(crate) fn advance(&mut self, ring: &Ring) {
+        self.scales.iter_mut().for_each(|scale| scale.advance(ring));
+    }
+
+    /// The samples a second, if FCCHs were seen at GSM's pace.
+    pub(crate) fn rate(&self) -> Option<f64> {
+        let best = self
+            .scales
+            .iter()
+            .filter_map(Scale::fit)
+            .max_by_key(|fit| fit.intervals);
+        best.map(|fit| fit.frame_samples / FRAME_SECONDS)
+    }
+}
+
+impl Scale {
+    fn advance(&mut self, ring: &Ring) {
+        let end = (ring.held().end / self.period.hop() as u64) as i64;
+        while self.next < end && self.periods.len() < PERIODS {
+            let windows = self.next..end.min(self.start + WINDOWS);
+            self.next = windows.end;
+            if windows.start == self.start {
+                self.period.measure(ring, windows);
+            } else {
+                self.part.measure(ring, windows);
+                self.period.extend(&self.part);
+            }
+            if self.next == self.start + WINDOWS {
+                let mut tones: Vec<_> = self.period.tones(CONTRAST).collect();
+                tones.sort_by(|a, b| b.power.total_cmp(&a.power));
+                tones.truncate(MOST_TONES);
+                self.periods.push(tones);
+                self.start = self.next;
+            }
+        }
+    }
+
+    fn fit(&self) -> Option<Fit> {
+        let strongest = self
+            .periods
+            .iter()
+            .flatten()
+            .max_by(|a, b| a.power.total_cmp(&b.power))?;
+        let same = |tone: &&Tone| (tone.hz - strongest.hz).abs() < SAME_TONE_HZ;
+        let peaks = self
+            .periods
+            .iter()
+            .filter_map(|tones| tones.iter().find(same));
+        let times: Vec<_> = peaks.map(|tone| tone.sample).collect();
+        fit(&times
+            .windows(2)
+            .map(|pair| pair[1] - pair[0])
+            .collect::<Vec<_>>())
     }
 }
 

@@ -16,7 +16,7 @@ use crate::{
     Channel, MULTIFRAME, Signal,
     air::{Air, Workspace, decibels},
     indication::News,
-    reading::{Budget, Bursts, Decoded, Repeats},
+    reading::{Allowance, Budget, Bursts, Decoded, Repeats},
     tracking::Lock,
 };
 
@@ -29,6 +29,8 @@ pub(super) struct Reader {
     placement: Placement,
     nominal_hz: Option<f64>,
     pub(super) budget: Budget,
+    /// The CBCH's. Other blocks save nothing up.
+    allowance: Allowance,
     /// For the BCCH and for the CBCH, by the multiframe's place in a cycle of four.
     repeats: [[Repeats; 4]; 2],
     /// The first frame in which an unread block may start.
@@ -44,6 +46,7 @@ impl Reader {
             placement: Placement::new(nominal_hz),
             nominal_hz,
             budget: Budget::FULL,
+            allowance: Allowance::default(),
             repeats: Default::default(),
             cursor: 0,
             losses: 0,
@@ -162,13 +165,16 @@ impl Reader {
         let (budget, decoder) = (&mut self.budget, &mut work.decoder);
         let place = lock.frame_number(frame).tc() as usize % 4;
         let repeats = &mut self.repeats[usize::from(channel.is_cbch())][place];
-        match channel {
-            // Paging is never kept, not even as soft bits.
-            Channel::Ccch => budget.with_surplus(|budget| bursts.decode(None, budget, decoder)),
-            Channel::Bcch if self.listening.settled => {
-                budget.with_surplus(|budget| bursts.decode(Some(repeats), budget, decoder))
-            }
-            _ => bursts.decode(Some(repeats), budget, decoder),
+        // Paging is never kept, not even as soft bits.
+        let repeats = (channel != Channel::Ccch).then_some(repeats);
+        if channel.is_cbch() {
+            return bursts.decode(repeats, &mut self.allowance, budget, decoder);
+        }
+        let decode =
+            |budget: &mut _| bursts.decode(repeats, &mut Allowance::default(), budget, decoder);
+        match channel == Channel::Bcch && !self.listening.settled {
+            true => decode(budget),
+            false => budget.with_surplus(decode),
         }
     }
 

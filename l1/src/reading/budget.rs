@@ -3,7 +3,7 @@
 /// The passes, over one block each, that all cells together may make in a step.
 const PASSES_A_STEP: f32 = 160.0;
 /// What one cell may save up: enough for its hardest blocks in a row.
-const SAVINGS: f32 = 64.0;
+const SAVINGS: f32 = 96.0;
 
 /// The passes that one cell may still make.
 #[derive(Clone, Debug)]

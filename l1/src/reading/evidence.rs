@@ -8,14 +8,14 @@ use crate::coding::xcch::{CODED_BITS, Coded, Codeword, FIRST_PARITY_BIT};
 
 /// No one bit counts for more than this, since a burst of interference can make it lie.
 pub(super) const MOST_ODDS: f32 = 8.0;
-/// The log-odds against noise that a block needs. Noise gives them once in e^28 times, so once in
-/// 1e10 times for any of the 128 blocks that a reception may be held against.
+/// The log-odds against noise that a block needs. Noise gives them once in e^28 times, so under
+/// 5e-11 for all the blocks that a reception may be held against.
 const WHOLE: f32 = 28.0;
 /// The log-odds against other parity that a block needs. An update may change one bit of the data,
 /// but it changes about half of the parity's coded bits.
-const PARITY: f32 = 6.0;
-/// The rivals from here on change the parity in only a few bits.
-const FIRST_CLOSE_RIVAL: usize = 144;
+const PARITY: f32 = 4.5;
+/// The rivals from here on differ in only one or two bits of the data and a few of the parity.
+const FIRST_CLOSE_RIVAL: usize = 167;
 
 /// One reception's soft bits, made ready to judge blocks by.
 pub(super) struct Evidence {

@@ -1,5 +1,6 @@
 //! From four bursts to a block, spending more work only where less has failed.
 
+mod allowance;
 mod budget;
 mod evidence;
 mod repeats;
@@ -8,7 +9,7 @@ use std::array;
 
 use cbrx_dsp::{DelayProfile, Demodulator, Samples, Soft, dot, expected_symbol};
 
-pub(crate) use self::{budget::Budget, repeats::Repeats};
+pub(crate) use self::{allowance::Allowance, budget::Budget, repeats::Repeats};
 use crate::{
     Block, Tsc,
     burst::{self, NORMAL_LAYOUT},
@@ -18,18 +19,20 @@ use crate::{
     },
 };
 
-/// Paths tried after each pass, and after the last.
+/// Paths tried after each pass but the last.
 const PATHS_A_PASS: u64 = 8;
-const LAST_PATHS: u64 = 800;
 /// Passes with the decoder's feedback: in noise, and while an interferer is being cancelled.
-const PASSES: [u64; 2] = [3, 10];
-const _: () =
-    assert!(1 + (2 + PASSES[1]) * PATHS_A_PASS + LAST_PATHS + repeats::PATHS <= MOST_PATHS);
+const PASSES: [u64; 2] = [4, 10];
+/// The paths that all but the last, deep search may need.
+const SHALLOW_PATHS: u64 = 1 + PASSES[1] * PATHS_A_PASS + repeats::PATHS;
+/// So many paths cost about as much as a pass.
+const PATHS_FOR_A_PASS: u64 = 1500;
+const _: () = assert!(SHALLOW_PATHS < MOST_PATHS / 2);
 
 /// The confidence under which a half-rate code has no chance.
 const HOPELESS: f32 = 0.42;
 /// Max-log decoding overstates its odds, and errors would feed on themselves.
-const FEEDBACK: f32 = 0.7;
+const FEEDBACK: f32 = 0.6;
 
 /// A block that passed its check.
 pub(crate) struct Decoded {
@@ -77,21 +80,24 @@ impl Bursts {
     pub(crate) fn decode(
         &mut self,
         mut repeats: Option<&mut Repeats>,
+        allowance: &mut Allowance,
         budget: &mut Budget,
         decoder: &mut ListDecoder,
     ) -> Option<Decoded> {
+        let (tried, deep_paths) = (decoder.tried, allowance.grant() - SHALLOW_PATHS);
         let mut found = Codeword::search(decoder, &self.soft(), 1);
         let mut combined = false;
         if found.is_none() && budget.spend() {
             self.refine(&[0.0; CODED_BITS]);
             // These owe nothing to the code, so they are fair evidence for or against any block.
             let unaided = self.soft();
-            found = self.iterate(budget, decoder);
+            found = self.iterate(deep_paths, budget, decoder);
             if let (None, Some(repeats)) = (&found, &mut repeats) {
                 found = repeats.rescue(&unaided, budget, decoder);
                 combined = true;
             }
         }
+        allowance.spend(decoder.tried - tried);
         let codeword = found?;
         if let Some(repeats) = repeats {
             repeats.remember(&codeword);
@@ -106,7 +112,12 @@ impl Bursts {
     }
 
     /// Turbo equalisation: decoder and demodulator take turns.
-    fn iterate(&mut self, budget: &mut Budget, decoder: &mut ListDecoder) -> Option<Codeword> {
+    fn iterate(
+        &mut self,
+        deep_paths: u64,
+        budget: &mut Budget,
+        decoder: &mut ListDecoder,
+    ) -> Option<Codeword> {
         let mut soft = self.soft();
         for pass in 0.. {
             let interfered = self.bursts.iter().flatten().any(Demodulator::interfered);
@@ -127,15 +138,11 @@ impl Bursts {
             );
             soft = self.soft();
         }
-        Codeword::search(
-            decoder,
-            &soft,
-            if budget.spend() {
-                LAST_PATHS
-            } else {
-                PATHS_A_PASS
-            },
-        )
+        let affordable = (0..deep_paths.div_ceil(PATHS_FOR_A_PASS))
+            .take_while(|_| budget.spend())
+            .count();
+        let paths = (affordable as u64 * PATHS_FOR_A_PASS).clamp(PATHS_A_PASS, deep_paths);
+        Codeword::search(decoder, &soft, paths)
     }
 
     fn soft(&self) -> Coded<f32> {
@@ -172,4 +179,31 @@ impl Bursts {
 fn confidence(soft: &Coded<f32>) -> f32 {
     let symbols = soft.map(expected_symbol);
     dot(&symbols, &symbols) / CODED_BITS as f32
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::Random;
+
+    /// Soft bits go straight to the deepest searches, since a demodulator would call noise hopeless
+    /// and stop. `CBRX_NOISE_BLOCKS` sets the length of the run.
+    #[test]
+    fn noise_gives_no_block() {
+        let blocks =
+            std::env::var("CBRX_NOISE_BLOCKS").map_or(1000, |count| count.parse().unwrap());
+        let (mut random, mut decoder) = (Random::new(blocks), ListDecoder::default());
+        let (mut repeats, mut allowance) = (Repeats::default(), Allowance::default());
+        (0..repeats::MOST_KNOWN).for_each(|_| repeats.remember(&Codeword::new(random.block())));
+        for block in 0..blocks {
+            let noise = [(); CODED_BITS].map(|()| random.normal() * (1 + block % 8) as f32);
+            let (tried, paths) = (decoder.tried, allowance.grant() - repeats::PATHS);
+            let found = Codeword::search(&mut decoder, &noise, paths)
+                .or_else(|| repeats.rescue(&noise, &mut Budget::FULL.clone(), &mut decoder));
+            assert!(found.is_none(), "block {block}");
+            allowance.spend(decoder.tried - tried);
+        }
+        println!("{blocks} blocks, {} paths", decoder.tried);
+        assert!((blocks * MOST_PATHS * 9 / 10..=blocks * MOST_PATHS).contains(&decoder.tried));
+    }
 }

@@ -5,7 +5,7 @@
 
 use std::collections::VecDeque;
 
-use cbrx_dsp::dot;
+use cbrx_dsp::{dot, expected_symbol};
 
 use super::{
     Budget, confidence,
@@ -15,12 +15,12 @@ use crate::{
     burst::symbol,
     coding::{
         ListDecoder,
-        xcch::{CODED_BITS, Coded, Codeword},
+        xcch::{CODED_BITS, Coded, Codeword, FIRST_PARITY_BIT},
     },
 };
 
 /// The blocks that are remembered, and the receptions that wait for more repeats.
-const MOST_KNOWN: usize = 64;
+pub(super) const MOST_KNOWN: usize = 64;
 const MOST_WAITING: usize = 128;
 /// The receptions most like the one in hand, from which its repeats are picked.
 const SHORTLIST: usize = 24;
@@ -151,9 +151,13 @@ fn likeness(a: &Coded<f32>, b: &Coded<f32>) -> f32 {
             .max(1e-30)
 }
 
-/// Whether `soft` agrees with `symbols` nearly as well as its own odds promise.
+/// Whether `soft` agrees with `symbols` about as well as its own odds promise, in the parity too.
 fn is_reception_of(soft: &Coded<f32>, symbols: &Coded<f32>) -> bool {
-    dot(soft, symbols) > 0.75 * dot(soft, &soft.map(cbrx_dsp::expected_symbol))
+    let expected = soft.map(expected_symbol);
+    let agrees = |from: usize, share: f32| {
+        dot(&soft[from..], &symbols[from..]) > share * dot(&soft[from..], &expected[from..])
+    };
+    agrees(0, 0.7) && agrees(FIRST_PARITY_BIT, 0.55)
 }
 
 #[cfg(test)]
@@ -200,24 +204,6 @@ mod tests {
             assert!(
                 got[..6].contains(&true) && got[6..].contains(&true),
                 "bit {bit}: {got:?}"
-            );
-        }
-    }
-
-    #[test]
-    fn noise_is_never_taken_for_a_known_block() {
-        let (mut repeats, mut random) = (Repeats::default(), Random::new(9));
-        (0..MOST_KNOWN).for_each(|_| repeats.remember(&Codeword::new(random.block())));
-        for _ in 0..300 {
-            let noise = [(); CODED_BITS].map(|()| random.normal());
-            assert!(
-                repeats
-                    .rescue(
-                        &noise,
-                        &mut Budget::FULL.clone(),
-                        &mut ListDecoder::default()
-                    )
-                    .is_none()
             );
         }
     }

@@ -5,7 +5,7 @@ use cbrx_dsp::{DelayProfile, SYMBOL_RATE, Samples, Sounding, Spot, Tone};
 use super::{
     carrier_hz,
     kalman::Kalman,
-    synchronisation::{Verifier, soft_bits},
+    synchronisation::{Finding, Verifier, soft_bits},
 };
 use crate::{
     Bsic, FRAME_SECONDS, FRAME_SYMBOLS, FrameNumber, Signal,
@@ -70,8 +70,8 @@ impl Lock {
             anchor: first.sample,
             samples_per_symbol: air.tuning.samples(1.0),
             // Both allow for a crystal that warms up by a ppm a second.
-            timing: Kalman::new([0.0, drift], [0.7, doubt], [0.03, 0.25]),
-            tone: Kalman::new([first.tone_hz, 0.0], [250.0, 500.0], [40.0, 120.0]),
+            timing: Kalman::new([0.0, drift], [0.7, doubt], [0.015, 0.2]),
+            tone: Kalman::new([first.tone_hz, 0.0], [250.0, 500.0], [20.0, 100.0]),
             verifier: Verifier::EMPTY,
             verified: false,
             next: 0,
@@ -227,17 +227,22 @@ impl Lock {
         self.profile.learn(&sounding);
 
         // The SCH that gave the lock cannot vouch for it.
-        if frame > 0 {
-            let snr = sounding.power / sounding.noise;
-            let soft = soft_bits(&samples, &self.profile, snr < WEAK);
-            match self
-                .verifier
-                .add(&soft, &self.predicted(frame), snr, &mut work.decoder)
-            {
-                Some(true) => (self.verified, self.doubts) = (true, 0),
-                Some(false) => self.doubts += 1,
-                None => {}
-            }
+        if frame == 0 {
+            return;
+        }
+        let soft = soft_bits(
+            &samples,
+            &self.profile,
+            sounding.power < WEAK * sounding.noise,
+        );
+        match self
+            .verifier
+            .add(&soft, &self.predicted(frame), &mut work.decoder)
+        {
+            Finding::Right => (self.verified, self.doubts) = (true, 0),
+            Finding::Wrong => self.doubts += 1,
+            Finding::Plausible => {}
+            Finding::Unclear => return,
         }
         if self.verified && self.doubts == 0 {
             self.confirmed = Some(frame);

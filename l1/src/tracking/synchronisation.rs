@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use cbrx_dsp::{DelayProfile, Demodulator, Samples, Soft};
+use cbrx_dsp::{DelayProfile, Demodulator, Samples, Soft, expected_symbol};
 
 use crate::{
     burst::{self, SYNCHRONISATION_LAYOUT, symbol},
@@ -11,6 +11,10 @@ use crate::{
 
 /// The sum of signal-to-noise ratios, 4 dB, at which a right prediction is all but sure to win.
 const ENOUGH: f32 = 2.5;
+
+/// The share of the agreement that its soft bits promise which one burst must show. The SCH of
+/// another frame shows about a third.
+const PLAUSIBLE: f32 = 0.65;
 
 pub(crate) static KNOWN_BITS: LazyLock<Soft> =
     LazyLock::new(|| SYNCHRONISATION_LAYOUT.known(&burst::synchronisation(&[0; sch::CODED_BITS])));
@@ -51,21 +55,43 @@ impl Verifier {
         evidence: 0.0,
     };
 
-    /// Adds a burst. Once there are enough, tells whether the predictions were right.
+    /// Adds a burst, and tells what is now known of the predictions.
     pub(super) fn add(
         &mut self,
         soft: &[f32; sch::CODED_BITS],
         predicted: &[u8; sch::CODED_BITS],
-        snr: f32,
         decoder: &mut ListDecoder,
-    ) -> Option<bool> {
-        for ((sum, soft), &bit) in self.agreement.iter_mut().zip(soft).zip(predicted) {
+    ) -> Finding {
+        let (mut agreement, mut promised) = (0.0, 0.0);
+        for ((sum, &soft), &bit) in self.agreement.iter_mut().zip(soft).zip(predicted) {
             *sum += soft * symbol(bit);
+            agreement += soft * symbol(bit);
+            promised += soft * expected_symbol(soft);
         }
-        self.evidence += snr;
-        (self.evidence >= ENOUGH).then(|| {
-            let sums = std::mem::replace(self, Self::EMPTY).agreement;
-            sch::favours_zeros(decoder, &sums)
-        })
+        // A soft bit's mean is four times the signal-to-noise ratio.
+        self.evidence += promised / (4 * sch::CODED_BITS) as f32;
+        if self.evidence < ENOUGH {
+            return if agreement > PLAUSIBLE * promised {
+                Finding::Plausible
+            } else {
+                Finding::Unclear
+            };
+        }
+        let sums = std::mem::replace(self, Self::EMPTY).agreement;
+        if sch::favours_zeros(decoder, &sums) {
+            Finding::Right
+        } else {
+            Finding::Wrong
+        }
     }
+}
+
+/// What a [`Verifier`] makes of the predictions.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Finding {
+    Right,
+    Wrong,
+    /// There are not yet enough bursts, but the last one fits.
+    Plausible,
+    Unclear,
 }

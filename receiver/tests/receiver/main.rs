@@ -1,3 +1,4 @@
 //! Tests of `cbrx-receiver` through its public interface.
 
 mod monitor;
+mod radio;

@@ -1,0 +1,191 @@
+//! What real radios do to samples.
+
+use cbrx_l1::{FRAME_SECONDS, HYPERFRAME};
+use cbrx_receiver::event::{Diagnosis, WarningKind};
+use cbrx_sim::Gap;
+
+use super::*;
+
+fn warnings(heard: &Heard) -> Vec<WarningKind> {
+    let kinds = heard.0.iter().filter_map(|event| match event {
+        Event::Warning(warning) => Some(warning.kind),
+        _ => None,
+    });
+    kinds.collect()
+}
+
+#[test]
+fn any_crystal_gives_the_right_arfcn_and_is_measured() {
+    for ppm in [-150.0, -107.0, 3.0, 106.0, 150.0] {
+        let heard = listen(
+            &Radio {
+                ppm,
+                snr_db: 8.0,
+                ..radio(6e5, 77)
+            },
+            &[cell(77)],
+            2.5,
+        );
+        assert_eq!(
+            (heard.syncs(), heard.missed(&cell(77), 1.6..2.5)),
+            (vec![77], 0),
+            "{ppm} ppm"
+        );
+        assert!(
+            (heard.summary().ppm.unwrap() - ppm).abs() < 0.2,
+            "{ppm} ppm"
+        );
+    }
+}
+
+#[test]
+fn drift_and_a_tuner_with_its_own_crystal_are_tracked_across_the_hyperframe() {
+    let cell = cell(600).first_frame(HYPERFRAME - 700);
+    let radio = Radio {
+        ppm: 20.0,
+        warm_up_ppm: 30.0,
+        tuner_offset_hz: -60e3,
+        snr_db: 10.0,
+        ..radio(6e5, 600)
+    };
+    let heard = listen(&radio, std::slice::from_ref(&cell), 10.0);
+    assert_eq!(
+        (heard.syncs(), heard.missed(&cell, 1.6..10.0)),
+        (vec![600], 0)
+    );
+}
+
+#[test]
+fn swapped_i_and_q_leave_no_ghost() {
+    for snr_db in [1.0, 30.0] {
+        let heard = listen(
+            &Radio {
+                swap_iq: true,
+                snr_db,
+                ppm: 30.0,
+                ..radio(1.2e6, 35)
+            },
+            &[cell(33)],
+            4.5,
+        );
+        assert_eq!(
+            (heard.syncs(), warnings(&heard)),
+            (vec![33], vec![WarningKind::SwappedIq])
+        );
+        assert_eq!(heard.texts(), ["TEST 33"].into());
+    }
+}
+
+#[test]
+fn a_dc_spike_on_the_carrier_or_on_its_tone_does_no_harm() {
+    for offset_hz in [0.0, 67_708.0] {
+        let mut radio = Radio {
+            level: 0.05,
+            snr_db: 10.0,
+            ..radio(6e5, 33)
+        };
+        (radio.dc.re, radio.dc.im, radio.centre) = (0.4, -0.3, radio.centre + offset_hz);
+        assert_eq!(
+            listen(&radio, &[cell(33)], 3.0).missed(&cell(33), 1.6..3.0),
+            0
+        );
+    }
+}
+
+#[test]
+fn clipping_is_warned_of_once_and_makes_no_ghosts() {
+    let heard = listen(
+        &Radio {
+            level: 2.0,
+            ..radio(2e6, 50)
+        },
+        &[cell(51)],
+        4.0,
+    );
+    assert_eq!(
+        (heard.syncs(), warnings(&heard)),
+        (vec![51], vec![WarningKind::Clipping])
+    );
+}
+
+#[test]
+fn nans_and_wild_values_cost_only_their_own_bursts() {
+    let radio = Radio {
+        format: SampleFormat::Cf32,
+        ..radio(5e5, 20)
+    };
+    let mut bytes = record(&radio, &[cell(20)], 4.0);
+    let wild = [f32::NAN, f32::INFINITY, f32::MAX, -1e20]
+        .into_iter()
+        .cycle();
+    for (float, value) in bytes.as_chunks_mut::<4>().0[..1_000_000]
+        .iter_mut()
+        .step_by(9001)
+        .zip(wild)
+    {
+        *float = value.to_le_bytes();
+    }
+    let heard = replay(tuning(&radio), &bytes);
+    assert_eq!(
+        (warnings(&heard), heard.missed(&cell(20), 2.6..4.0)),
+        (vec![WarningKind::BadSamples], 0)
+    );
+}
+
+#[test]
+fn a_gap_of_any_length_costs_at_most_two_blocks() {
+    let (rate, frame) = (6.5e5, (6.5e5 * FRAME_SECONDS).round() as u64);
+    // Whole timeslots, frames and multiframes leave bursts, even SCHs, just where they are expected.
+    for samples in [
+        1,
+        2,
+        4,
+        11,
+        frame / 8,
+        frame,
+        10 * frame,
+        51 * frame,
+        123_457,
+    ] {
+        let cell = never_repeating(cell(77));
+        let radio = Radio {
+            gaps: vec![Gap { at: 2.5, samples }],
+            snr_db: 12.0,
+            ..radio(rate, 77)
+        };
+        let heard = listen(&radio, std::slice::from_ref(&cell), 4.5);
+        let after = 2.5 + samples as f64 / rate;
+        assert!(
+            heard.missed(&cell, 1.6..2.5) + heard.missed(&cell, after..4.5) <= 2,
+            "{samples}"
+        );
+        assert_eq!(heard.summary().counters.cells, 1, "{samples}");
+    }
+}
+
+#[test]
+fn a_wrong_rate_is_found_out() {
+    let radio = radio(2.048e6, 12);
+    let bytes = record(&radio, &[cell(12)], 2.0);
+    for claimed in [3e5, 1e6, 2e6, 2.4e6, 8e6] {
+        let heard = replay(Tuning::new(radio.format, claimed, None).unwrap(), &bytes);
+        let summary = heard.summary();
+        assert_eq!(summary.diagnosis, Diagnosis::WrongRate, "{claimed}");
+        assert!(
+            (summary.likely_rate.unwrap() / radio.rate - 1.0).abs() < 0.003,
+            "{summary:?}"
+        );
+    }
+}
+
+#[test]
+fn noise_and_silence_hold_no_cell() {
+    let radio = radio(2e6, 20);
+    for bytes in [record(&radio, &[], 5.0), vec![0; 2_000_000], Vec::new()] {
+        let heard = replay(tuning(&radio), &bytes);
+        assert_eq!(
+            (heard.0.len(), heard.summary().diagnosis),
+            (1, Diagnosis::NoSignal)
+        );
+    }
+}
