@@ -19,6 +19,8 @@ const CUTOFF: f64 = 0.525;
 const SHAPE: f64 = 4.5;
 /// The noise that the filter passes, in symbol rates.
 pub(crate) const NOISE_BANDWIDTH: f32 = 0.97;
+/// Outputs that are computed together, so that each input is loaded once for all of them.
+const GROUP: usize = 4;
 /// Output times are rounded to no worse than this fraction of a symbol.
 const STEPS_PER_SYMBOL: f64 = 64.0;
 
@@ -50,15 +52,16 @@ pub struct Spot {
 #[derive(Default)]
 pub struct Scratch {
     wideband: Vec<[f32; 2]>,
-    mixed: [Vec<f32>; 2],
+    mixed: Vec<Planar<LANES>>,
 }
 
 /// A polyphase filter from one sample rate to one sample a symbol.
 pub struct ChannelFilter {
     rate: f64,
     phases: usize,
-    /// Taps in each phase: whole vectors.
+    /// Taps in each phase, and the zeros on each side of them.
     length: usize,
+    padding: usize,
     taps: Vec<f32>,
 }
 
@@ -67,16 +70,19 @@ impl ChannelFilter {
     pub fn new(rate: f64) -> Self {
         let per_symbol = rate / SYMBOL_RATE;
         let phases = (STEPS_PER_SYMBOL / per_symbol).ceil() as usize;
-        let length = ((2.0 * REACH * per_symbol).ceil() as usize).next_multiple_of(LANES);
-        let taps = (0..phases * length).map(|n| {
-            let delay = (n / length) as f64 / phases as f64;
-            let time = ((n % length + 1) as f64 - delay) / per_symbol - REACH;
+        let length = (2.0 * REACH * per_symbol).ceil() as usize;
+        let padding = ((GROUP - 1) as f64 * per_symbol).ceil() as usize + LANES;
+        let stride = length + 2 * padding;
+        let taps = (0..phases * stride).map(|n| {
+            let delay = (n / stride) as f64 / phases as f64 + padding as f64;
+            let time = ((n % stride + 1) as f64 - delay) / per_symbol - REACH;
             (impulse_response(time) / per_symbol) as f32
         });
         Self {
             rate,
             phases,
             length,
+            padding,
             taps: taps.collect(),
         }
     }
@@ -88,6 +94,7 @@ impl ChannelFilter {
         spot: Spot,
         scratch: &mut Scratch,
     ) -> Planar<N> {
+        const { assert!(N.is_multiple_of(GROUP)) };
         let mut out = Planar::ZERO;
         let [re, im] = &mut out.parts;
         self.extract_into(ring, spot, scratch, [re, im]);
@@ -102,55 +109,67 @@ impl ChannelFilter {
         let count = count.next_multiple_of(2 * LANES);
         if scratch.wideband.len() < count {
             scratch.wideband.resize(count, [0.0; 2]);
-            scratch
-                .mixed
-                .iter_mut()
-                .for_each(|part| part.resize(count, 0.0));
+            scratch.mixed.resize(count / LANES, Planar::ZERO);
         }
         let wideband = &mut scratch.wideband[..count];
         ring.read(start.floor() as i64 + 1, wideband);
-        let [re, im] = &mut scratch.mixed;
-        let planes = if spot.swapped { [im, re] } else { [re, im] };
         // Swapping I and Q mirrors the spectrum, before the mixer or after it.
-        let turn = TAU * spot.carrier_hz / self.rate * if spot.swapped { 1.0 } else { -1.0 };
-        vectorised!(simd => mix(simd, wideband.as_flattened(), turn, planes));
-        let offset = start - start.floor();
-        vectorised!(simd => self.decimate(simd, &scratch.mixed, offset, per_symbol, out));
+        let [re, im] = out;
+        let (sign, out) = if spot.swapped {
+            (1.0, [im, re])
+        } else {
+            (-1.0, [re, im])
+        };
+        let turn = sign * TAU * spot.carrier_hz / self.rate;
+        vectorised!(simd => mix(simd, wideband.as_flattened(), turn, &mut scratch.mixed));
+        vectorised!(simd => self.decimate(simd, &scratch.mixed, start - start.floor(), out));
     }
 
     #[inline(always)]
     fn decimate<S: Simd>(
         &self,
         simd: S,
-        [re, im]: &[Vec<f32>; 2],
+        mixed: &[Planar<LANES>],
         offset: f64,
-        per_symbol: f64,
-        [out_re, out_im]: [&mut [f32]; 2],
+        [re, im]: [&mut [f32]; 2],
     ) {
         // Times have 32 bits of fraction.
-        let [mut time, step] = [offset, per_symbol].map(|v| (v * (1u64 << 32) as f64) as u64);
-        for (out_re, out_im) in out_re.iter_mut().zip(out_im) {
-            let first = (time >> 32) as usize;
-            let phase = ((u64::from(time as u32) * self.phases as u64) >> 32) as usize;
-            let taps = self.taps[phase * self.length..][..self.length]
-                .as_chunks::<LANES>()
-                .0;
-            let re = re[first..][..self.length].as_chunks::<LANES>().0;
-            let im = im[first..][..self.length].as_chunks::<LANES>().0;
-            let mut sums = [f32x16::splat(simd, 0.0); 2];
-            for ((taps, re), im) in taps.iter().zip(re).zip(im) {
-                sums[0] = load(simd, taps).mul_add(load(simd, re), sums[0]);
-                sums[1] = load(simd, taps).mul_add(load(simd, im), sums[1]);
+        let [mut time, step] =
+            [offset, self.rate / SYMBOL_RATE].map(|v| (v * (1u64 << 32) as f64) as u64);
+        let groups = re
+            .as_chunks_mut::<GROUP>()
+            .0
+            .iter_mut()
+            .zip(im.as_chunks_mut::<GROUP>().0);
+        for (re, im) in groups {
+            let last = ((time + (GROUP as u64 - 1) * step) >> 32) as usize + self.length;
+            let vectors = (time >> 32) as usize / LANES..last.div_ceil(LANES);
+            let mut taps: [&[[f32; LANES]]; GROUP] = [&[]; GROUP];
+            for taps in &mut taps {
+                let phase = ((u64::from(time as u32) * self.phases as u64) >> 32) as usize;
+                let early = (time >> 32) as usize - vectors.start * LANES;
+                let first = phase * (self.length + 2 * self.padding) + self.padding - early;
+                *taps = &self.taps[first..].as_chunks().0[..vectors.len()];
+                time += step;
             }
-            (*out_re, *out_im) = (sums[0].reduce_sum(), sums[1].reduce_sum());
-            time += step;
+            let mut sums = [[f32x16::splat(simd, 0.0); 2]; GROUP];
+            for (v, input) in mixed[vectors].iter().enumerate() {
+                let (i, q) = (load(simd, &input.parts[0]), load(simd, &input.parts[1]));
+                for n in 0..GROUP {
+                    let taps = load(simd, &taps[n][v]);
+                    sums[n] = [taps.mul_add(i, sums[n][0]), taps.mul_add(q, sums[n][1])];
+                }
+            }
+            for n in 0..GROUP {
+                (re[n], im[n]) = (sums[n][0].reduce_sum(), sums[n][1].reduce_sum());
+            }
         }
     }
 }
 
-/// Turns sample `n` of interleaved I and Q by `n * turn` radians, into two planes.
+/// Turns sample `n` of interleaved I and Q by `n * turn` radians.
 #[inline(always)]
-fn mix<S: Simd>(simd: S, samples: &[f32], turn: f64, [re, im]: [&mut Vec<f32>; 2]) {
+fn mix<S: Simd>(simd: S, samples: &[f32], turn: f64, out: &mut [Planar<LANES>]) {
     let (one, mut phasor) = (Complex64::cis(turn), Complex64::ONE);
     // Two oscillators take turns, so that neither waits for its own last step.
     let start = Planar::<{ 2 * LANES }>::from_fn(|_| {
@@ -164,17 +183,15 @@ fn mix<S: Simd>(simd: S, samples: &[f32], turn: f64, [re, im]: [&mut Vec<f32>; 2
         (load(simd, cos), load(simd, sin)),
         (load(simd, &cos[LANES..]), load(simd, &sin[LANES..])),
     ];
-    let planes = re
-        .chunks_exact_mut(2 * LANES)
-        .zip(im.chunks_exact_mut(2 * LANES));
-    for (samples, (re, im)) in samples.chunks_exact(4 * LANES).zip(planes) {
+    for (samples, out) in samples
+        .chunks_exact(4 * LANES)
+        .zip(out.as_chunks_mut::<2>().0)
+    {
         for (n, (cos, sin)) in oscillators.iter_mut().enumerate() {
             let samples = &samples[2 * LANES * n..];
             let (i, q) = load(simd, samples).deinterleave(load(simd, &samples[LANES..]));
-            i.mul_sub(*cos, q * *sin)
-                .store_slice(&mut re[LANES * n..][..LANES]);
-            i.mul_add(*sin, q * *cos)
-                .store_slice(&mut im[LANES * n..][..LANES]);
+            i.mul_sub(*cos, q * *sin).store_slice(&mut out[n].parts[0]);
+            i.mul_add(*sin, q * *cos).store_slice(&mut out[n].parts[1]);
             (*cos, *sin) = (
                 cos.mul_sub(step_cos, *sin * step_sin),
                 cos.mul_add(step_sin, *sin * step_cos),

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::{
     SampleFormat,
-    convert::{convert, copy_floats, scrub},
+    convert::{Conversion, copy_floats, scrub},
 };
 
 /// A bound on converted values, so that sums of their squares stay finite.
@@ -119,16 +119,15 @@ impl Ring {
         let wanted = (first + missing).max(0) as u64..(first + out.len() as i64).max(0) as u64;
         let (before, mut rest) = out.split_at_mut(missing as usize);
         before.fill([0.0; 2]);
+        let conversion = Conversion {
+            format: self.format,
+            zero: self.zero,
+            gain: self.gain,
+            limit: LIMIT,
+        };
         for bytes in self.raw(wanted) {
             let (now, later) = rest.split_at_mut(bytes.len() / self.format.sample_size());
-            convert(
-                self.format,
-                bytes,
-                now.as_flattened_mut(),
-                self.zero,
-                self.gain,
-                LIMIT,
-            );
+            conversion.apply(bytes, now.as_flattened_mut());
             rest = later;
         }
         rest.fill([0.0; 2]);
@@ -189,14 +188,13 @@ impl Probe {
             format.zero_and_full_scale(),
         );
         let mut values = [0.0; 2 * PROBE_SAMPLES];
-        convert(
+        let conversion = Conversion {
             format,
-            bytes,
-            &mut values[..2 * count],
-            [zero; 2],
-            full_scale.recip(),
-            f32::MAX,
-        );
+            zero: [zero; 2],
+            gain: full_scale.recip(),
+            limit: f32::MAX,
+        };
+        conversion.apply(bytes, &mut values[..2 * count]);
         let [mut sums, mut magnitudes, mut clipped] = [[0.0; 4]; 3];
         for values in values.as_chunks::<4>().0 {
             for lane in 0..4 {

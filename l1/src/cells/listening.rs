@@ -28,26 +28,27 @@ pub(super) enum Thoroughness {
 impl Listening {
     /// The channel of the block that starts in `frame`, if that block is to be read.
     pub(super) fn wants(&self, frame: FrameNumber, thoroughness: Thoroughness) -> Option<Channel> {
-        let all_bcch = thoroughness != Thoroughness::Sample || !self.settled;
-        let all_ccch = thoroughness == Thoroughness::All || self.etws_under_way;
+        let all = thoroughness == Thoroughness::All;
+        let cbch_start = self.cbch.as_ref().map(|cbch| cbch.kind.first_frame());
+        // Past the third block, timeslot 0 may hold dedicated channels, until SI 3 says otherwise.
+        let long_ccch = match self.combined_ccch {
+            Some(combined) => !combined,
+            None => all && cbch_start != Some(32),
+        };
         // SI 1, 3 and 4 are sent at these places in the cycle (6.3.1.3). Paging is read in between.
         let bcch_turn = matches!(frame.tc(), 0 | 2 | 3 | 7);
-        let cbch_start = self.cbch.as_ref().map(|cbch| cbch.kind.first_frame());
-        let combined = self.combined_ccch.unwrap_or(cbch_start == Some(32));
+        // The last block of a CCCH is never reserved for access grants (6.5.1).
+        let last_ccch = if long_ccch { 46 } else { 16 };
         let (channel, wanted) = match frame.t3() {
             t3 if Some(t3) == cbch_start => (Channel::cbch_at(frame), true),
-            2 => (Channel::Bcch, bcch_turn || all_bcch),
-            // The last block of a CCCH is never reserved for access grants (6.5.1).
-            16 => (
-                Channel::Ccch,
-                all_ccch || !bcch_turn && self.combined_ccch != Some(false),
+            2 => (
+                Channel::Bcch,
+                bcch_turn || !self.settled || thoroughness != Thoroughness::Sample,
             ),
-            46 if !combined => (
+            t3 @ (6 | 12 | 16 | 22 | 26 | 32 | 36 | 42 | 46) if t3 <= last_ccch => (
                 Channel::Ccch,
-                all_ccch || !bcch_turn && self.combined_ccch.is_some(),
+                all || self.etws_under_way || t3 == last_ccch && !bcch_turn,
             ),
-            6 | 12 => (Channel::Ccch, all_ccch),
-            22 | 26 | 32 | 36 | 42 if !combined => (Channel::Ccch, all_ccch),
             _ => return None,
         };
         wanted.then_some(channel)
