@@ -19,7 +19,9 @@ pub const HYPERFRAME: u32 = 2048 * SUPERFRAME;
 #[serde(try_from = "u32", into = "u32")]
 pub struct FrameNumber(u32);
 
-bounded_number!(FrameNumber, u32, HYPERFRAME - 1, "a frame number");
+const LAST_FRAME: u32 = HYPERFRAME - 1;
+
+bounded_number!(FrameNumber, u32, LAST_FRAME, "a frame number");
 
 impl FrameNumber {
     /// The frame so many frames later (or earlier), across the hyperframe's wrap.
