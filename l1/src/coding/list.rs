@@ -4,6 +4,8 @@
 //! merges, at the cost of that merge's margin. The block code is linear, so a detour changes the
 //! remainder by a known amount. A path is thus tried in a few steps, without tracing it back.
 
+use std::hint::select_unpredictable as select;
+
 use cbrx_dsp::Margins;
 
 use super::{
@@ -24,8 +26,10 @@ struct Node {
     parent: u16,
     /// The cost of coming from the parent's sibling.
     detour: f32,
-    /// The cheapest detour on the path up to here.
+    /// The cheapest detour on the path up to here, its node, and the cheapest one after it.
     cheapest: f32,
+    cheapest_at: u16,
+    cheapest_since: f32,
     /// What the path's bits leave when the whole word is divided by the generator.
     remainder: u64,
 }
@@ -138,14 +142,22 @@ impl ListDecoder {
                 let margin = self.margins[step][state];
                 let from = 2 * state % STATES + usize::from(margin < 0.0);
                 let (parent, detour) = (&before[step][from], margin.abs());
+                let record = detour < parent.cheapest;
+                let since = select(
+                    detour < parent.cheapest_since,
+                    detour,
+                    parent.cheapest_since,
+                );
                 *node = Node {
                     parent: (STATES * step + from) as u16,
                     detour,
-                    cheapest: if detour < parent.cheapest {
-                        detour
-                    } else {
-                        parent.cheapest
-                    },
+                    cheapest: select(record, detour, parent.cheapest),
+                    cheapest_at: select(
+                        record,
+                        (STATES * (step + 1) + state) as u16,
+                        parent.cheapest_at,
+                    ),
+                    cheapest_since: select(record, f32::INFINITY, since),
                     remainder: parent.remainder ^ if state < 8 { 0 } else { columns[step] },
                 };
             }
@@ -155,6 +167,9 @@ impl ListDecoder {
     /// Tries the round's paths that add detours at or before node `at` to the path in hand.
     fn explore(&mut self, mut at: usize, cost: f32, remainder: u64, round: &Round) -> bool {
         while cost + self.nodes[at].cheapest < round.to && self.tried < round.last {
+            if cost + self.nodes[at].cheapest_since >= round.to {
+                at = self.nodes[at].cheapest_at.into();
+            }
             let node = self.nodes[at];
             let (parent, cost) = (usize::from(node.parent), cost + node.detour);
             if cost < round.to {

@@ -3,6 +3,7 @@
 mod allowance;
 mod budget;
 mod evidence;
+mod reception;
 mod repeats;
 
 use std::array;
@@ -196,7 +197,8 @@ mod tests {
         let (mut repeats, mut allowance) = (Repeats::default(), Allowance::default());
         (0..repeats::MOST_KNOWN).for_each(|_| repeats.remember(&Codeword::new(random.block())));
         for block in 0..blocks {
-            let noise = [(); CODED_BITS].map(|()| random.normal() * (1 + block % 8) as f32);
+            let noise = [(); CODED_BITS]
+                .map(|()| (random.uniform() - random.uniform()) * (2 << (block % 4)) as f32);
             let (tried, paths) = (decoder.tried, allowance.grant() - repeats::PATHS);
             let found = Codeword::search(&mut decoder, &noise, paths)
                 .or_else(|| repeats.rescue(&noise, &mut Budget::FULL.clone(), &mut decoder));

@@ -3,20 +3,12 @@
 //! The sum of repeats only suggests a block. It is given out when the reception in hand bears it
 //! out, so neither an update nor silence is masked by what came before.
 
-use std::collections::VecDeque;
+use std::{cell::LazyCell, collections::VecDeque};
 
-use cbrx_dsp::{dot, expected_symbol};
-
-use super::{
-    Budget, confidence,
-    evidence::{Evidence, MOST_ODDS},
-};
-use crate::{
-    burst::symbol,
-    coding::{
-        ListDecoder,
-        xcch::{CODED_BITS, Coded, Codeword, FIRST_PARITY_BIT},
-    },
+use super::{Budget, confidence, evidence::Evidence, reception::Reception};
+use crate::coding::{
+    ListDecoder,
+    xcch::{Coded, Codeword},
 };
 
 /// The blocks that are remembered, and the receptions that wait for more repeats.
@@ -32,15 +24,12 @@ const ATTEMPTS: u64 = 4;
 const PATHS_AN_ATTEMPT: u64 = 24;
 pub(super) const PATHS: u64 = ATTEMPTS * PATHS_AN_ATTEMPT;
 
-/// Stored soft bits count in this unit.
-const UNIT: f32 = MOST_ODDS / 127.0;
-
 /// The past of one place in a channel's cycle, where only the blocks of that place can recur.
 #[derive(Default)]
 pub(crate) struct Repeats {
     /// The most recently heard comes last.
     known: VecDeque<Codeword>,
-    waiting: VecDeque<Coded<i8>>,
+    waiting: VecDeque<Reception>,
 }
 
 impl Repeats {
@@ -54,9 +43,7 @@ impl Repeats {
             self.known.remove(place);
         } else {
             // Its receptions would only mislead the sums for an update of it.
-            let symbols = codeword.bits.map(symbol);
-            self.waiting
-                .retain(|stored| !is_reception_of(&restore(stored), &symbols));
+            self.waiting.retain(|waiting| !waiting.may_be(codeword));
         }
         if self.known.len() == MOST_KNOWN {
             self.known.pop_front();
@@ -71,56 +58,52 @@ impl Repeats {
         budget: &mut Budget,
         decoder: &mut ListDecoder,
     ) -> Option<Codeword> {
-        let evidence = Evidence::new(soft);
-        if let Some(known) = self
+        let (reception, evidence) = (Reception::new(soft), LazyCell::new(|| Evidence::new(soft)));
+        let mut explained = false;
+        for known in self
             .known
             .iter()
             .rev()
-            .find(|known| evidence.bears_out(known))
+            .filter(|known| reception.may_be(known))
         {
-            return Some(known.clone());
-        }
-        let stored = soft.map(|odds| (odds / UNIT) as i8);
-        let soft = restore(&stored);
-        let suggested = if budget.spend() {
-            self.combine(&soft, decoder)
-        } else {
-            None
-        };
-        if let Some(codeword) = suggested {
-            self.remember(&codeword);
-            if evidence.bears_out(&codeword) {
-                return Some(codeword);
+            if evidence.bears_out(known) {
+                return Some(known.clone());
             }
+            explained = true;
         }
-        if !self
-            .known
-            .iter()
-            .any(|known| is_reception_of(&soft, &known.bits.map(symbol)))
+        if budget.spend()
+            && let Some(suggested) = self.combine(&reception, decoder)
         {
+            self.remember(&suggested);
+            if evidence.bears_out(&suggested) {
+                return Some(suggested);
+            }
+            explained |= reception.may_be(&suggested);
+        }
+        if !explained {
             if self.waiting.len() == MOST_WAITING {
                 self.waiting.pop_front();
             }
-            self.waiting.push_back(stored);
+            self.waiting.push_back(reception);
         }
         None
     }
 
     /// Adds the reception most like the sum so far, again and again, decoding on the way.
-    fn combine(&self, soft: &Coded<f32>, decoder: &mut ListDecoder) -> Option<Codeword> {
+    fn combine(&self, reception: &Reception, decoder: &mut ListDecoder) -> Option<Codeword> {
         let mut ranks = [(f32::MIN, 0); MOST_WAITING];
-        for (n, stored) in self.waiting.iter().enumerate() {
-            ranks[n] = (likeness(soft, &restore(stored)), n);
+        for (n, waiting) in self.waiting.iter().enumerate() {
+            ranks[n] = (reception.likeness(waiting), n);
         }
         ranks.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
         let mut shortlist = &mut ranks[..SHORTLIST.min(self.waiting.len())];
 
-        let (mut sum, mut attempts) = (*soft, 0);
+        let (mut sum, mut attempts) = (reception.soft(), 0);
         while attempts < ATTEMPTS {
             let best =
                 (0..shortlist.len()).max_by(|&a, &b| shortlist[a].0.total_cmp(&shortlist[b].0));
             shortlist.swap(0, best.filter(|&best| shortlist[best].0 > ALIKE)?);
-            let repeat = restore(&self.waiting[shortlist[0].1]);
+            let repeat = self.waiting[shortlist[0].1].soft();
             sum.iter_mut()
                 .zip(repeat)
                 .for_each(|(sum, odds)| *sum += odds);
@@ -130,34 +113,14 @@ impl Repeats {
                     return found;
                 }
             }
+            let so_far = Reception::new(&sum);
             shortlist = &mut shortlist[1..];
             for (rank, n) in shortlist.iter_mut() {
-                *rank = likeness(&sum, &restore(&self.waiting[*n]));
+                *rank = so_far.likeness(&self.waiting[*n]);
             }
         }
         None
     }
-}
-
-fn restore(stored: &Coded<i8>) -> Coded<f32> {
-    stored.map(|odds| f32::from(odds) * UNIT)
-}
-
-/// The correlation of two receptions, in deviations of that of unrelated ones.
-fn likeness(a: &Coded<f32>, b: &Coded<f32>) -> f32 {
-    dot(a, b)
-        / (dot(a, a) * dot(b, b) / CODED_BITS as f32)
-            .sqrt()
-            .max(1e-30)
-}
-
-/// Whether `soft` agrees with `symbols` about as well as its own odds promise, in the parity too.
-fn is_reception_of(soft: &Coded<f32>, symbols: &Coded<f32>) -> bool {
-    let expected = soft.map(expected_symbol);
-    let agrees = |from: usize, share: f32| {
-        dot(&soft[from..], &symbols[from..]) > share * dot(&soft[from..], &expected[from..])
-    };
-    agrees(0, 0.7) && agrees(FIRST_PARITY_BIT, 0.55)
 }
 
 #[cfg(test)]

@@ -1,0 +1,60 @@
+//! A block's soft bits in an octet each: small to keep, and quick to compare.
+
+use std::ops::Range;
+
+use cbrx_dsp::expected_symbol;
+
+use super::evidence::MOST_ODDS;
+use crate::coding::xcch::{CODED_BITS, Coded, Codeword, FIRST_PARITY_BIT};
+
+/// The log-odds of one step.
+const UNIT: f32 = MOST_ODDS / 127.0;
+/// The whole block and its parity, each with the share of the promised agreement that it must show.
+const PARTS: [(Range<usize>, f32); 2] =
+    [(0..CODED_BITS, 0.7), (FIRST_PARITY_BIT..CODED_BITS, 0.55)];
+
+pub(super) struct Reception {
+    odds: Coded<i8>,
+    norm: f32,
+    /// For each of `PARTS`: the most that the bits which are 1 in its block may add up to.
+    limits: [i32; 2],
+}
+
+impl Reception {
+    pub(super) fn new(soft: &Coded<f32>) -> Self {
+        let odds = soft.map(|odds| (odds / UNIT) as i8);
+        let promises = odds.map(|odds| f32::from(odds) * expected_symbol(f32::from(odds) * UNIT));
+        // The agreement with a block is the sum of all odds, less twice that of its ones.
+        let limits = PARTS.map(|(part, share)| {
+            let promised = cbrx_dsp::dot(&promises[part.clone()], &[share; CODED_BITS]);
+            (dot(&odds[part], &[1u8; CODED_BITS]) - promised as i32) / 2
+        });
+        Self {
+            odds,
+            norm: (dot(&odds, &odds) as f32).sqrt().max(1.0),
+            limits,
+        }
+    }
+
+    pub(super) fn soft(&self) -> Coded<f32> {
+        self.odds.map(|odds| f32::from(odds) * UNIT)
+    }
+
+    /// The correlation with another reception, in deviations of that of unrelated ones.
+    pub(super) fn likeness(&self, other: &Self) -> f32 {
+        dot(&self.odds, &other.odds) as f32 * (CODED_BITS as f32).sqrt() / (self.norm * other.norm)
+    }
+
+    /// Whether it agrees with a block about as well as its own odds promise, in the parity too.
+    pub(super) fn may_be(&self, codeword: &Codeword) -> bool {
+        let mut parts = PARTS.into_iter().zip(self.limits);
+        parts.all(|((part, _), limit)| dot(&self.odds[part.clone()], &codeword.bits[part]) < limit)
+    }
+}
+
+fn dot<T: Copy + Into<i16>>(a: &[i8], b: &[T]) -> i32 {
+    a.iter()
+        .zip(b)
+        .map(|(&a, &b)| i32::from(a) * i32::from(b.into()))
+        .sum()
+}
