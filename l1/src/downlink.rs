@@ -21,8 +21,10 @@ const SEARCH_LAG_FRAMES: f64 = 1.3;
 const THREADED_RATE: f64 = 4e6;
 /// The FFTs that are averaged for [`Downlink::spectrum`].
 const SPECTRUM_WINDOWS: i64 = 24;
+/// The steps, about a minute, after which a fruitless look at the rate is made again.
+const SECOND_LOOK: u64 = 1024;
 /// A sample rate that is off by less is a crystal's fault, not the user's.
-const RATE_TOLERANCE: f64 = 1e-3;
+const RATE_TOLERANCE: f64 = 5e-4;
 
 /// How a [`Downlink`] works.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -50,6 +52,7 @@ impl Default for Options {
 pub struct Downlink {
     air: Air,
     search: Search,
+    searches: u64,
     /// While no cell has been found, the rate is under suspicion.
     spacing: Option<Spacing>,
     cells: Cells,
@@ -73,6 +76,7 @@ impl Downlink {
         Self {
             air: Air::new(tuning, (HELD_STEPS * step) as usize),
             search: Search::new(tuning.rate()),
+            searches: 0,
             spacing: None,
             cells: Cells::new(&options),
             workspaces: (0..threads).map(|_| Workspace::default()).collect(),
@@ -109,7 +113,9 @@ impl Downlink {
         };
         self.air.ring.skip_to(to.min(end));
         *lost = to.saturating_sub(end);
-        self.search.renew();
+        if self.cells.is_empty() {
+            self.search.renew();
+        }
         (to >= end).then(|| self.process(false, out))
     }
 
@@ -122,30 +128,51 @@ impl Downlink {
         let end = self.position();
         let new = self.done.max(end.saturating_sub(self.step))..end;
         self.done = end;
-        self.health = self.air.ring.calibrate(new.clone());
+        self.health = self.air.ring.calibrate(new);
         if self.search.is_due(self.cells.wants_search()) {
-            let lag = self.air.tuning.samples(SEARCH_LAG_FRAMES * FRAME_SYMBOLS) as u64;
-            let samples = end.saturating_sub(self.step + lag)..end.saturating_sub(lag);
+            self.search_step();
+        }
+        self.cells
+            .advance(&self.air, last, &mut self.workspaces, out);
+        self.check_rate();
+        end
+    }
+
+    fn search_step(&mut self) {
+        // A look sees one FCCH on each carrier. In short ones, a weaker cell's gets its turn.
+        self.searches += 1;
+        let looks = if self.searches.is_multiple_of(2) && self.cells.has_room_beneath() {
+            3
+        } else {
+            1
+        };
+        let lag = self.air.tuning.samples(SEARCH_LAG_FRAMES * FRAME_SYMBOLS) as u64;
+        let boundary = |look: u64| {
+            self.done
+                .saturating_sub(lag + self.step * (looks - look) / looks)
+        };
+        for look in 0..looks {
             let (swapped, known) = (self.cells.swapped(), |tone: &_| self.cells.explains(tone));
+            let samples = boundary(look)..boundary(look + 1);
             self.search
                 .look(&self.air, samples, swapped, known, &mut self.workspaces);
             for acquired in self.search.acquisitions(&self.air, &mut self.workspaces[0]) {
                 self.cells.put_on_probation(&self.air, acquired);
             }
         }
-        self.cells
-            .advance(&self.air, last, &mut self.workspaces, out);
-        if self.ppm().is_some() {
-            self.spacing = None;
-        } else if end >= (HELD_STEPS - 1) * self.step
-            && (self.cells.is_empty() || self.spacing.is_some())
+    }
+
+    fn check_rate(&mut self) {
+        let steps = self.done / self.step;
+        if self.ppm().is_some() || steps.is_multiple_of(SECOND_LOOK) && self.likely_rate().is_none()
         {
+            self.spacing = None;
+        } else if steps >= HELD_STEPS - 1 && (self.cells.is_empty() || self.spacing.is_some()) {
             let (rate, ring) = (self.air.tuning.rate(), &self.air.ring);
             self.spacing
                 .get_or_insert_with(|| Spacing::new(rate, ring))
                 .advance(ring);
         }
-        end
     }
 
     /// Says what is known of a cell's channels.

@@ -91,8 +91,7 @@ impl Search {
         known: impl Fn(&Tone) -> bool,
         workspaces: &mut [Workspace],
     ) {
-        self.find_tones(air, samples, workspaces);
-        self.candidates.retain(|candidate| !known(&candidate.tone));
+        self.find_tones(air, samples, known, workspaces);
         share_out(&mut self.candidates, workspaces, |candidate, work| {
             let fcch = fcch::refine(air, &candidate.tone, work);
             candidate.sighting = fcch.and_then(|fcch| Sighting::after(air, fcch, swapped, work));
@@ -116,7 +115,13 @@ impl Search {
         })
     }
 
-    fn find_tones(&mut self, air: &Air, samples: Range<u64>, workspaces: &mut [Workspace]) {
+    fn find_tones(
+        &mut self,
+        air: &Air,
+        samples: Range<u64>,
+        known: impl Fn(&Tone) -> bool,
+        workspaces: &mut [Workspace],
+    ) {
         let (hop, count) = (self.shares[0].0.hop() as u64, self.shares.len() as u64);
         let (first, windows) = (samples.start / hop, samples.end / hop - samples.start / hop);
         let boundary = |share| (first + windows * share / count) as i64;
@@ -132,7 +137,8 @@ impl Search {
         later.iter().for_each(|(share, _)| whole.extend(share));
 
         self.tones.clear();
-        self.tones.extend(whole.tones(CONTRAST));
+        self.tones
+            .extend(whole.tones(CONTRAST).filter(|tone| !known(tone)));
         let strongest = self.tones.iter().enumerate().filter(|&(n, tone)| {
             let near = |other: &&Tone| (other.hz - tone.hz).abs() < CROWD_HZ;
             let mut below = self.tones[..n].iter().rev().take_while(near);

@@ -141,9 +141,14 @@ impl Cell {
     }
 
     fn next_block(&self) -> Option<(i64, Channel)> {
-        self.reader
-            .next_block(&self.lock)
-            .filter(|_| !self.lost && self.role != Role::Shadowed)
+        match self.role {
+            _ if self.lost => None,
+            Role::Followed => self.reader.next_block(&self.lock, |_| true),
+            Role::Twin(_) => self
+                .reader
+                .next_block(&self.lock, |channel| channel == Channel::Bcch),
+            Role::Shadowed => None,
+        }
     }
 
     /// Reads the blocks that end before frame `end`, and gives up those that can wait no longer.

@@ -30,7 +30,8 @@ impl Listening {
     pub(super) fn wants(&self, frame: FrameNumber, thoroughness: Thoroughness) -> Option<Channel> {
         let all = thoroughness == Thoroughness::All;
         let cbch_start = self.cbch.as_ref().map(|cbch| cbch.kind.first_frame());
-        // Past the third block, timeslot 0 may hold dedicated channels, until SI 3 says otherwise.
+        // Only SI 3 tells whether the CCCH goes on past its third block. Until then the rest is read
+        // only when every block is asked for.
         let long_ccch = match self.combined_ccch {
             Some(combined) => !combined,
             None => all && cbch_start != Some(32),

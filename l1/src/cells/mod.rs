@@ -82,6 +82,12 @@ impl Cells {
                 .any(|cell| cell.role == Role::Followed && cell.lock.setbacks() > 0)
     }
 
+    /// Whether a weaker cell on some carrier would be followed, if it were found.
+    pub(crate) fn has_room_beneath(&self) -> bool {
+        self.followed()
+            .any(|cell| cell.reader.listening().lacks_cbch())
+    }
+
     pub(crate) fn explains(&self, tone: &Tone) -> bool {
         self.locks().any(|lock| lock.explains(tone))
     }
@@ -136,7 +142,10 @@ impl Cells {
             cell.advance(air, work)
         });
         if last {
-            self.probations.iter_mut().for_each(Probation::close);
+            let short = air.ring.held().start == 0;
+            self.probations
+                .iter_mut()
+                .for_each(|probation| probation.close(short));
         }
         let admitted = self.admit(air);
         rivalry::settle(&mut self.cells, air);
@@ -209,7 +218,10 @@ impl Cells {
             !gone
         });
         out[first..].sort_by_key(|indication| indication.sample);
-        if let Some(ppm) = self.clearest().map(|cell| cell.ppm(air)) {
+        let proven = self
+            .clearest()
+            .filter(|cell| cell.lock.confirmed().is_some());
+        if let Some(ppm) = proven.map(|cell| cell.ppm(air)) {
             (self.hint, self.measured) = (ppm * 1e-6, true);
         }
     }

@@ -2,10 +2,14 @@
 
 use cbrx_dsp::Spot;
 
-use crate::{Arfcn, Band, Cbch, CbchKind, Timeslot, Tsc, Tuning, tracking::Lock};
+use crate::{Arfcn, Band, Block, Cbch, CbchKind, Timeslot, Tsc, Tuning, tracking::Lock};
 
 /// The log-likelihood by which one length of timeslots must lead before the other is dropped.
 const DECIDED: f32 = 60.0;
+
+/// With no centre frequency, each of a CBCH's carriers is tried so often as the cell's own. If none
+/// is, the CBCH cannot be placed, and whatever else lies there must be left alone.
+const GUESSES: usize = 3;
 
 /// The two timings that a base station may use (TS 45.010 5.7).
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -35,6 +39,8 @@ pub(super) struct Placement {
     /// If it is not: which of the CBCH's carriers is taken for the cell's own.
     guess: usize,
     guess_is_right: bool,
+    /// Those that failed although the signal was good.
+    wrong_guesses: usize,
     /// The evidence for [`Slots::Whole`] over [`Slots::Equal`].
     whole: f32,
 }
@@ -54,6 +60,7 @@ impl Placement {
         }
         let own_hz = match self.nominal_hz.filter(|&hz| Band::at(hz).is_some()) {
             Some(hz) => hz,
+            None if self.wrong_guesses >= GUESSES * cbch.arfcns.len() => return None,
             None => cbch
                 .arfcns
                 .get(self.guess % cbch.arfcns.len().max(1))?
@@ -131,10 +138,15 @@ impl Placement {
         self.whole += (whole_fit - equal_fit).clamp(-DECIDED / 8.0, DECIDED / 8.0);
     }
 
-    pub(super) fn note_outcome(&mut self, decoded: bool) {
-        self.guess_is_right |= decoded;
-        self.guess += usize::from(!self.guess_is_right);
-        if !decoded {
+    /// Takes the block that was found in the CBCH's place, if any.
+    pub(super) fn note_outcome(&mut self, block: Option<&Block>, lock: &Lock) {
+        // The link protocol discriminator of cell broadcast (TS 44.012 3.3.1).
+        self.guess_is_right |= block.is_some_and(|block| block[0] & 0x60 == 0x20);
+        if !self.guess_is_right {
+            self.guess += 1;
+            self.wrong_guesses += usize::from(!lock.is_weak());
+        }
+        if block.is_none() {
             self.whole *= 0.98;
         }
     }

@@ -80,7 +80,11 @@ impl Reader {
     }
 
     /// The first frame and the channel of the next block to be read.
-    pub(super) fn next_block(&self, lock: &Lock) -> Option<(i64, Channel)> {
+    pub(super) fn next_block(
+        &self,
+        lock: &Lock,
+        allowed: fn(Channel) -> bool,
+    ) -> Option<(i64, Channel)> {
         let thoroughness = match (self.all_blocks, self.losses >= SUSPICIOUS) {
             (true, _) => Thoroughness::All,
             (false, true) => Thoroughness::AllBcch,
@@ -90,7 +94,7 @@ impl Reader {
             let channel = self
                 .listening
                 .wants(lock.frame_number(frame), thoroughness)?;
-            Some((frame, channel))
+            allowed(channel).then_some((frame, channel))
         })
     }
 
@@ -104,7 +108,7 @@ impl Reader {
     ) -> Option<News> {
         self.cursor = frame + 1;
         if channel.is_cbch() && self.cbch_carriers(air, lock).0 == 0 {
-            self.placement.note_outcome(false);
+            self.placement.note_outcome(None, lock);
             return None;
         }
         let decoded = match air.has_gone(lock.sample(frame)) {
@@ -117,7 +121,8 @@ impl Reader {
             } else {
                 self.losses.saturating_add(1)
             };
-            self.placement.note_outcome(decoded.is_some());
+            self.placement
+                .note_outcome(decoded.as_ref().map(|decoded| &decoded.block), lock);
         }
         let news = decoded.map(|decoded| News::Block {
             channel,

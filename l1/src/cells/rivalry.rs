@@ -25,6 +25,10 @@ pub(super) fn settle(cells: &mut [Cell], air: &Air) {
                 };
                 match cell.identity.zip(cells[original].identity) {
                     Some((own, theirs)) if own != theirs => cells[n].role = Role::Shadowed,
+                    // A ghost does not outlive its original. The tuner has jumped.
+                    _ if cells[original].lost && cell.lock.setbacks() == 0 => {
+                        cells[n].role = Role::Shadowed
+                    }
                     // It was the ghost that was found first.
                     Some(_) if outshines(cell, &cells[original]) => {
                         cells[original].unfollow(air, News::Replaced);

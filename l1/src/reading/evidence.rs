@@ -13,7 +13,7 @@ pub(super) const MOST_ODDS: f32 = 8.0;
 const WHOLE: f32 = 28.0;
 /// The log-odds against other parity that a block needs. An update may change one bit of the data,
 /// but it changes about half of the parity's coded bits.
-const PARITY: f32 = 4.5;
+const PARITY: f32 = 6.0;
 /// The rivals from here on differ in only one or two bits of the data and a few of the parity.
 const FIRST_CLOSE_RIVAL: usize = 167;
 

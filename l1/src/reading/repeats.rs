@@ -1,7 +1,7 @@
 //! Wins blocks from their repeats, which are found by the correlation of their soft bits.
 //!
 //! The sum of repeats only suggests a block. It is given out when the reception in hand bears it
-//! out, so neither an update nor silence is masked by what came before.
+//! out, parity and all. `docs/performance.md` has the odds of taking silence or an update for it.
 
 use std::{cell::LazyCell, collections::VecDeque};
 

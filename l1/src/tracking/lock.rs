@@ -153,7 +153,11 @@ impl Lock {
     /// Whether it needs every SCH.
     pub(crate) fn is_unsteady(&self) -> bool {
         let surprised = self.timing.is_surprised() || self.tone.is_surprised();
-        surprised || self.heard < YOUNG || self.setbacks() > 0 || self.snr() < WEAK
+        surprised || self.heard < YOUNG || self.setbacks() > 0 || self.is_weak()
+    }
+
+    pub(crate) fn is_weak(&self) -> bool {
+        self.snr() < WEAK
     }
 
     /// Whether a peak in the spectrum is this cell's FCCH.

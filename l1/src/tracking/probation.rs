@@ -65,10 +65,11 @@ impl Probation {
         }
     }
 
-    /// No more samples will come: a lock passes if it is verified, or too strong to be chance.
-    pub(crate) fn close(&mut self) {
-        let sound =
-            self.lock.setbacks() == 0 && (self.lock.confirmed().is_some() || self.lock.snr() > 3.0);
+    /// No more samples will come: a lock passes if it is verified. In an input too `short` for
+    /// that, it passes if it is too strong to be chance.
+    pub(crate) fn close(&mut self, short: bool) {
+        let proven = self.lock.confirmed().is_some() || short && self.lock.snr() > 3.0;
+        let sound = proven && self.lock.setbacks() == 0;
         if self.verdict == Verdict::Open {
             self.verdict = if sound {
                 Verdict::Passed

@@ -12,12 +12,15 @@ use crate::{CellKey, Event};
 const MOST_BYTES: usize = 96 << 20;
 /// The most seconds for which they are held.
 const OLDEST: f64 = 300.0;
+/// The seconds that the longest message takes, with the System Information before it.
+const NEEDED: f64 = 35.0;
 /// The most alerts that wait to be taken.
 const MOST_READY: usize = 64;
 /// The BCCH blocks before each page that are added: two rounds of SI 1, 3 and 4.
 const BCCH_BLOCKS: usize = 8;
 
-/// The samples behind one alert. Received again with their gaps, they give the same alert.
+/// The samples behind one alert. Received again with their gaps, they give the same alert, unless
+/// it took combining, or a warning has said that the band is too wide and busy to keep them all.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Evidence {
@@ -61,6 +64,8 @@ pub(super) struct Archive {
     tuning: Tuning,
     kept: VecDeque<Kept>,
     size: usize,
+    /// Whether samples that an alert may need have had to go.
+    pub(super) overflowed: bool,
     pub(super) ready: Vec<Evidence>,
 }
 
@@ -70,6 +75,7 @@ impl Archive {
             tuning,
             kept: VecDeque::new(),
             size: 0,
+            overflowed: false,
             ready: Vec::new(),
         }
     }
@@ -97,11 +103,14 @@ impl Archive {
         };
         self.size += kept.size();
         self.kept.push_back(kept);
-        let oldest = indication
-            .sample
-            .saturating_sub((OLDEST * self.tuning.rate()) as u64);
-        while self.size > MOST_BYTES || self.kept.front().is_some_and(|kept| kept.sample < oldest) {
-            self.size -= self.kept.pop_front().map_or(self.size, |kept| kept.size());
+        let age =
+            |kept: &Kept| indication.sample.saturating_sub(kept.sample) as f64 / self.tuning.rate();
+        while let Some(first) = self.kept.front()
+            && (self.size > MOST_BYTES || age(first) > OLDEST)
+        {
+            self.overflowed |= age(first) < NEEDED;
+            self.size -= first.size();
+            self.kept.pop_front();
         }
     }
 

@@ -16,6 +16,7 @@ pub(super) struct Faults {
     not_finite_told: Option<Timestamp>,
     not_finite: u64,
     swap_told: bool,
+    overflow_told: bool,
 }
 
 impl Faults {
@@ -46,6 +47,19 @@ impl Faults {
             )));
         }
         self.not_finite = health.not_finite;
+    }
+
+    pub(super) fn note_overflow(
+        &mut self,
+        overflowed: bool,
+        time: Timestamp,
+        events: &mut Vec<Event>,
+    ) {
+        if overflowed && !std::mem::replace(&mut self.overflow_told, true) {
+            let text = "this band is too wide and busy for all evidence to be held, so that of a long \
+                        alert may lack its start; a lower rate cures it";
+            events.push(Event::Warning(Warning::new(time, WarningKind::Other, text)));
+        }
     }
 
     pub(super) fn note_swap(&mut self, swapped: bool, time: Timestamp, events: &mut Vec<Event>) {

@@ -198,6 +198,8 @@ impl Receiver {
         self.indications = indications;
         monitor.advance(now, events);
         if self.options.evidence {
+            self.faults
+                .note_overflow(self.archive.overflowed, now, events);
             self.archive.gather(&events[first..], &self.timebase);
         }
     }

@@ -155,3 +155,24 @@ fn sectors_that_share_bsic_and_timing_are_both_cells() {
         ["TEST 49", "TEST 52"].into()
     );
 }
+
+#[test]
+fn a_cell_is_found_beneath_a_stronger_one_that_has_no_cbch() {
+    let stronger = cell(20).bsic(10).first_frame(777).power_db(4.0).no_cbch();
+    assert_eq!(
+        listen(&radio(5e5, 20), &[stronger, cell(20)], 14.0).texts(),
+        ["TEST 20"].into()
+    );
+}
+
+#[test]
+fn with_no_centre_frequency_a_cbch_on_another_carrier_is_left_alone() {
+    let radio = radio(8e5, 20);
+    let unknown = Tuning::new(radio.format, radio.rate, None).unwrap();
+    let heard = replay(
+        unknown,
+        &record(&radio, &[cell(20).off_carrier(1, 21)], 5.0),
+    );
+    assert_eq!(heard.summary().diagnosis, Diagnosis::CbchOutOfBand);
+    assert!(heard.summary().counters.cbch_blocks_lost <= 3);
+}

@@ -189,3 +189,16 @@ fn noise_and_silence_hold_no_cell() {
         );
     }
 }
+
+#[test]
+fn a_jump_of_the_tuner_is_ridden_through() {
+    let (radio, cell) = (radio(5e5, 20), never_repeating(cell(20)));
+    let mut simulator = Simulator::new(radio.clone(), [cell.clone()]);
+    let mut bytes = simulator.record(2.0);
+    simulator.set_radio(Radio {
+        tuner_offset_hz: 30e3,
+        ..radio.clone()
+    });
+    bytes.extend(simulator.record(4.0));
+    assert_eq!(replay(tuning(&radio), &bytes).missed(&cell, 4.6..6.0), 0);
+}
