@@ -53,14 +53,29 @@ impl fmt::Display for MessageId {
 
 /// A set of identifiers, written as in `50, 4370-4399, 0xA001`.
 ///
-/// A settings file may also give one number, or a list of numbers and such strings.
+/// A settings file may also give one number, or a list of numbers and such strings. Order and
+/// repetition do not count.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct IdSet(Vec<RangeInclusive<u16>>);
 
 impl IdSet {
+    /// Keeps the ranges ascending and apart, so there are at most 32,768 however they were written.
+    fn union(mut ranges: Vec<RangeInclusive<u16>>) -> Self {
+        ranges.sort_unstable_by_key(|range| *range.start());
+        ranges.dedup_by(|next, kept| {
+            let touches = *next.start() <= kept.end().saturating_add(1);
+            if touches {
+                *kept = *kept.start()..=*kept.end().max(next.end());
+            }
+            touches
+        });
+        Self(ranges)
+    }
+
     /// Whether `id` is in the set.
     pub fn contains(&self, id: MessageId) -> bool {
-        self.0.iter().any(|range| range.contains(&id.0))
+        let below = self.0.partition_point(|range| *range.end() < id.0);
+        self.0.get(below).is_some_and(|range| range.contains(&id.0))
     }
 
     /// Whether the set has no members.
@@ -68,7 +83,7 @@ impl IdSet {
         self.0.is_empty()
     }
 
-    /// The members, in the order in which they were given.
+    /// The members, in ascending order.
     pub fn iter(&self) -> impl Iterator<Item = MessageId> + '_ {
         self.0.iter().cloned().flatten().map(MessageId)
     }
@@ -76,7 +91,7 @@ impl IdSet {
 
 impl FromIterator<MessageId> for IdSet {
     fn from_iter<I: IntoIterator<Item = MessageId>>(ids: I) -> Self {
-        Self(ids.into_iter().map(|id| id.0..=id.0).collect())
+        Self::union(ids.into_iter().map(|id| id.0..=id.0).collect())
     }
 }
 
@@ -85,7 +100,10 @@ impl FromStr for IdSet {
 
     fn from_str(text: &str) -> Result<Self, Error> {
         let items = text.split(',').map(str::trim).filter(|i| !i.is_empty());
-        items.map(parse_range).collect::<Result<_, _>>().map(Self)
+        items
+            .map(parse_range)
+            .collect::<Result<_, _>>()
+            .map(Self::union)
     }
 }
 
@@ -153,6 +171,6 @@ impl<'de> Visitor<'de> for IdSetVisitor {
         while let Some(IdSet(more)) = items.next_element()? {
             ranges.extend(more);
         }
-        Ok(IdSet(ranges))
+        Ok(IdSet::union(ranges))
     }
 }

@@ -162,6 +162,18 @@ fn identifier_sets_read_back_as_they_print() {
 }
 
 #[test]
+fn an_identifier_set_has_each_member_once() {
+    let set = |text: &str| text.parse::<IdSet>().unwrap();
+    let jumbled = set("9, 3-5, 65535, 4, 1, 6, 9");
+    assert_eq!(jumbled, set("1, 3-6, 9, 65535"));
+    let members = [1, 3, 4, 5, 6, 9, 65535].map(MessageId);
+    assert!(jumbled.iter().eq(members));
+    let all = (0..=u16::MAX).map(MessageId);
+    assert!(all.filter(|&id| jumbled.contains(id)).eq(members));
+    assert_eq!(set(&"0-65535,".repeat(1000)).iter().count(), 65_536);
+}
+
+#[test]
 fn networks_have_names_and_keep_their_digits() {
     let plmn = |text: &str| text.parse::<Plmn>().unwrap();
     assert_eq!(plmn("234-15").operator(), Some("Vodafone"));
