@@ -65,6 +65,15 @@ impl Recorder {
                 }
                 continue;
             };
+            // A message may time out after its cell was dropped, and no `lost` would follow it.
+            let may_be_late = matches!(
+                event,
+                Event::Message(_) | Event::Repeat(_) | Event::Content(_)
+            );
+            if may_be_late && !self.tracks.contains_key(&origin.cell_key) {
+                Track::new(origin, run).push(origin, event, &mut entries);
+                continue;
+            }
             let track = self.tracks.entry(origin.cell_key);
             let track = track.or_insert_with(|| Track::new(origin, run));
             track.push(origin, event, &mut entries);
@@ -97,5 +106,51 @@ impl Recorder {
         if let Some(run) = &self.run {
             self.backlog.add(run, entries);
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use cbrx_l1::{Channel, FrameNumber, Signal};
+    use cbrx_receiver::{Carrier, Heard, Monitor};
+    use jiff::{SignedDuration, Timestamp};
+
+    use super::*;
+    use crate::Filter;
+
+    #[test]
+    fn a_message_that_outlasts_its_cell_is_stored_and_leaves_no_track() {
+        let time = Timestamp::constant(1_767_225_600, 0);
+        let (frame, signal) = (FrameNumber::wrapping(32), Signal::default());
+        // Page 1 of 2, in one block.
+        let mut block = [0x0D; 23];
+        block[..7].copy_from_slice(&[0x30, 0xC0, 0x00, 0x00, 0x32, 0x01, 0x12]);
+
+        let (mut monitor, mut events) = (Monitor::new(Default::default()), Vec::new());
+        let key = monitor.add_cell(Carrier::at(939e6), None, time);
+        monitor.block(
+            key,
+            Channel::Basic,
+            Heard {
+                time,
+                frame,
+                signal,
+            },
+            &block,
+            &mut events,
+        );
+        monitor.drop_cell(key, time, LostReason::Vanished, &mut events);
+        monitor.advance(time + SignedDuration::from_mins(2), &mut events);
+        assert!(matches!(
+            events[..],
+            [.., Event::Lost(_), Event::Message(_)]
+        ));
+
+        let mut recorder = Recorder::new(Record::in_memory().unwrap());
+        recorder.begin(Run::new("roof".parse().unwrap(), "", &().into(), time));
+        recorder.push(&events);
+        assert!(recorder.tracks.is_empty());
+        let record = recorder.finish().unwrap();
+        assert_eq!(record.history(&Filter::default()).unwrap().count(), 1);
     }
 }

@@ -1,7 +1,7 @@
 //! What is kept of one cell's events.
 
 use cbrx_l1::{Block, Channel, FrameNumber, MULTIFRAME};
-use cbrx_l2::cbch::{SLOT_FRAMES, Schedule};
+use cbrx_l2::cbch::{BlockType, SLOT_FRAMES, Schedule};
 use cbrx_receiver::Event;
 use cbrx_receiver::event::{BlockEvent, Origin, Outcome, Quality, SlotEvent};
 
@@ -112,11 +112,7 @@ impl Track {
     }
 
     fn broadcast(&self, slot: &SlotEvent) -> Option<Broadcast> {
-        let kept = || {
-            slot.blocks
-                .iter()
-                .filter(|block| is_broadcast(&block.octets))
-        };
+        let kept = || slot.blocks.iter().filter(|block| is_part(&block.octets));
         kept().next()?;
         let place = |frame: FrameNumber| (frame.since(slot.frame) / MULTIFRAME) as u8;
         Some(Broadcast {
@@ -191,10 +187,9 @@ impl Track {
     }
 }
 
-/// Whether a block bears cell broadcast's protocol discriminator and is not null (TS 44.012 3.3.1).
-/// Any other may be from a dedicated channel.
-fn is_broadcast(block: &Block) -> bool {
-    block[0] & 0x60 == 0x20 && block[0] & 0x0F != 0x0F
+/// Whether a block is part of a page or a schedule. Any other is idle, or may name a subscriber.
+fn is_part(block: &Block) -> bool {
+    matches!(BlockType::of(block), BlockType::Part { .. })
 }
 
 fn signal(place: u8, quality: Quality) -> BlockSignal {
