@@ -15,8 +15,9 @@ use std::time::{Duration, Instant};
 
 use cbrx_audit::mqtt::{Broker, Collector, Publisher};
 use cbrx_audit::{Record, Recorder};
+use cbrx_l2::cbch::SLOT_SECONDS;
 
-use self::network::{Network, SLOT_SECONDS};
+use self::network::Network;
 
 const CELLS: u16 = 24;
 const LENGTH: Duration = Duration::from_secs(20);

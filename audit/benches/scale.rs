@@ -7,9 +7,10 @@ mod network;
 use std::time::Instant;
 
 use cbrx_audit::{Audit, Error, Filter, Record, Recorder, Settings};
+use cbrx_l2::cbch::SLOT_SECONDS;
 use jiff::SignedDuration;
 
-use self::network::{Network, SLOT_SECONDS, START};
+use self::network::{Network, START};
 
 type Choice = fn(&mut Filter);
 

@@ -1,11 +1,11 @@
 //! An audit of a record.
 
+use cbrx_l2::cbch::SLOT_SECONDS;
 use jiff::Timestamp;
 use serde::Serialize;
 
 use crate::rules::{self, Facts};
 use crate::survey::{self, Survey};
-use crate::time::SLOT_SECONDS;
 use crate::{AlertReport, Cell, Error, Finding, Hash, Record, Run, Settings, alerts};
 
 /// Which cell carried which alert, and what in the record is worth a closer look.

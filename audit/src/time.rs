@@ -3,14 +3,10 @@
 use std::ops::Sub;
 use std::time::Duration;
 
-use cbrx_l1::FRAME_SECONDS;
-use cbrx_l2::cbch::SLOT_FRAMES;
+use cbrx_l2::cbch::SLOT_SECONDS;
 use jiff::Timestamp;
 use rusqlite::types::{FromSql, FromSqlError, FromSqlResult, ToSql, ToSqlOutput, ValueRef};
 use serde::{Deserialize, Serialize};
-
-/// The length of a message slot: 1.883 s.
-pub(crate) const SLOT_SECONDS: f64 = SLOT_FRAMES as f64 * FRAME_SECONDS;
 
 /// Milliseconds since 1970.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]

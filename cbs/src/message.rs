@@ -74,6 +74,7 @@ pub struct Message {
 /// How a message relates to those heard before it in its geographical scope.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum Status {
     /// The first with its identifier and message code.
     New,

@@ -8,13 +8,13 @@ use std::ops::Range;
 
 use cbrx_audit::{Error, Record, Recorder, Run};
 use cbrx_l1::{Channel, FRAME_SECONDS, FrameNumber, MULTIFRAME, Signal};
+use cbrx_l2::cbch::SLOT_SECONDS;
 use cbrx_receiver::{Carrier, CellKey, Event, Heard, Monitor};
 use cbrx_sim::pages::{self, Page, Scope};
 use cbrx_sim::{Cell, blocks};
 use jiff::{SignedDuration, Timestamp};
 
 const SLOT_FRAMES: u64 = 8 * MULTIFRAME as u64;
-pub(crate) const SLOT_SECONDS: f64 = SLOT_FRAMES as f64 * FRAME_SECONDS;
 pub(crate) const START: Timestamp = Timestamp::constant(1_767_225_600, 0);
 
 pub(crate) struct Network {

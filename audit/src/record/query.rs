@@ -1,13 +1,14 @@
 //! The questions that `history` and `audit` put to a record. Each is answered from one index.
 
 use cbrx_cbs::Page;
+use cbrx_l2::cbch::SLOT_SECONDS;
 use cbrx_receiver::Event;
 use rusqlite::{Params, Row, Transaction};
 use serde::de::DeserializeOwned;
 
 use super::chain::{End, Hash};
 use super::{Record, extract};
-use crate::time::{SLOT_SECONDS, Time};
+use crate::time::Time;
 use crate::{Cell, Error, Period, Run};
 
 /// How far the clocks of two stations may differ, in seconds, for what both heard to count once.

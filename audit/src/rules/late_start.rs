@@ -1,8 +1,9 @@
+use cbrx_l2::cbch::SLOT_SECONDS;
 use serde_json::json;
 
 use super::{Facts, Findings, Rule, Severity};
 use crate::survey::Listening;
-use crate::time::{SLOT_SECONDS, Time};
+use crate::time::Time;
 use crate::words::{duration, percent};
 use crate::{Carriage, Lane};
 

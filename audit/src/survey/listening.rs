@@ -1,6 +1,8 @@
 //! Which of a cell's slots were decoded, by any station.
 
-use crate::time::{SLOT_SECONDS, Time};
+use cbrx_l2::cbch::SLOT_SECONDS;
+
+use crate::time::Time;
 
 const SPAN_SLOTS: u32 = u32::BITS;
 

@@ -56,7 +56,8 @@ fn every_event_of_version_1_still_parses() {
     let mut select = db.prepare("SELECT json FROM event").unwrap();
     let events = select.query_map([], |row| row.get::<_, String>(0)).unwrap();
     let parse = |json: String| serde_json::from_str::<Event>(&json).expect(&json);
-    assert!(events.map(Result::unwrap).map(parse).count() > 40);
+    let events: Vec<_> = events.map(Result::unwrap).map(parse).collect();
+    assert!(events.len() > 40);
 }
 
 #[test]

@@ -126,6 +126,7 @@ named! {
 
 named! {
     /// The urgencies of the Common Alerting Protocol that an identifier can tell.
+    #[non_exhaustive]
     Urgency {
         /// The identifier does not tell.
         Unknown = "unknown",
@@ -138,6 +139,7 @@ named! {
 
 named! {
     /// The certainties of the Common Alerting Protocol that an identifier can tell.
+    #[non_exhaustive]
     Certainty {
         /// The identifier does not tell.
         Unknown = "unknown",
@@ -150,6 +152,7 @@ named! {
 
 named! {
     /// The Warning Type of an ETWS primary notification (TS 23.041 9.3.24).
+    #[non_exhaustive]
     WarningType {
         /// An earthquake.
         Earthquake = "earthquake",

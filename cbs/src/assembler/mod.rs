@@ -48,6 +48,7 @@ pub struct Delivery<T = ()> {
 
 /// How an [`Assembler`] waits, and what it takes for an alert.
 #[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
 pub struct AssemblerSettings {
     /// How long after its last new page a message is delivered as incomplete. 60 s by default.
     pub timeout: Duration,

@@ -42,6 +42,7 @@ pub enum Screen<'a> {
 
 /// A key that the user presses.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Key {
     /// The default soft key: shows a message that is offered, and closes one that is shown.
     Ok,
@@ -180,11 +181,6 @@ impl Handset {
 }
 
 impl Stored {
-    /// Whether the user has yet to read or dismiss it.
-    pub fn is_pending(&self) -> bool {
-        self.attention.is_some()
-    }
-
     /// Alerts have room of their own.
     fn pages_in(&self, storage: Storage) -> usize {
         match self.storage == storage && self.message.alert.is_none() {

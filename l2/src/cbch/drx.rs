@@ -5,9 +5,9 @@ use std::collections::VecDeque;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Description, DescriptionKind, PageId, Payload, Schedule, Slot,
+    Description, DescriptionKind, Payload, Schedule, Slot,
     schedule::{FIXED_OCTETS, Period, SlotCount},
-    slot::BLOCK_OCTETS,
+    slot::{BLOCK_OCTETS, PageId},
 };
 
 /// The pages that the phone remembers; it forgets the one that it saw longest ago.

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Description, DescriptionKind, PageId, Payload, Slot, schedule::Period};
+use super::{Description, DescriptionKind, Payload, Slot, schedule::Period, slot::PageId};
 
 /// Follows the schedule of one channel, basic or extended.
 #[derive(Clone, Debug, Default)]
@@ -14,6 +14,7 @@ pub struct Follower {
 
 /// A slot's place in a schedule period.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Placement {
     /// What was announced for it.
     pub announced: Description,

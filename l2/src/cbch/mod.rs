@@ -16,4 +16,4 @@ pub use block_type::{BlockType, is_broadcast};
 pub use drx::{DrxMode, DrxPhone, DrxReading};
 pub use follower::{Deviation, Follower, Placement};
 pub use schedule::{Description, DescriptionKind, Schedule, ScheduleError};
-pub use slot::{Fault, PageId, Payload, SLOT_FRAMES, Slot};
+pub use slot::{Fault, Payload, SLOT_FRAMES, SLOT_SECONDS, Slot};

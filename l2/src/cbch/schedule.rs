@@ -40,6 +40,7 @@ pub struct Description {
 /// The message description type.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
+#[non_exhaustive]
 pub enum DescriptionKind {
     /// The first transmission of a page within the period.
     First,

@@ -1,12 +1,15 @@
 //! A message slot: four blocks, which carry one CB message (TS 44.012 2.1, 3.1).
 
-use cbrx_l1::{Channel, FrameNumber, MULTIFRAME};
+use cbrx_l1::{Channel, FRAME_SECONDS, FrameNumber, MULTIFRAME};
 use serde::{Deserialize, Serialize};
 
 use super::{Schedule, ScheduleError};
 
-/// Frames from one message slot to the next on the same channel: 1.883 s (TS 45.002 6.5.4).
+/// Frames from one message slot to the next on the same channel (TS 45.002 6.5.4).
 pub const SLOT_FRAMES: u32 = 8 * MULTIFRAME;
+
+/// The same in seconds: 1.883.
+pub const SLOT_SECONDS: f64 = SLOT_FRAMES as f64 * FRAME_SECONDS;
 
 /// The octets of a block that follow its block type.
 pub(super) const BLOCK_OCTETS: usize = 22;
@@ -44,7 +47,7 @@ pub enum Payload {
 
 impl Payload {
     /// Which page this is, if it is one.
-    pub fn page_id(&self) -> Option<PageId> {
+    pub(super) fn page_id(&self) -> Option<PageId> {
         let Self::Page(octets) = self else {
             return None;
         };
@@ -60,13 +63,11 @@ impl Payload {
 
 /// The fields of a page's header that tell it from other pages (TS 23.041 9.4.1.2).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct PageId {
-    /// The serial number.
-    pub serial: u16,
-    /// The message identifier.
-    pub message_id: u16,
+pub(super) struct PageId {
+    serial: u16,
+    pub(super) message_id: u16,
     /// The page's number and the count of pages, four bits each.
-    pub page_parameter: u8,
+    page_parameter: u8,
 }
 
 /// Why a message is ignored.

@@ -113,6 +113,7 @@ pub struct SlotEvent {
 #[non_exhaustive]
 pub enum Outcome {
     /// A page.
+    #[non_exhaustive]
     Page {
         /// Its message identifier.
         message_id: MessageId,

@@ -140,6 +140,7 @@ pub struct OutOfBandEvent {
 
 /// A setting for a radio.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Tuning {
     /// The centre frequency.
     pub centre_hz: f64,

@@ -35,10 +35,8 @@ pub(super) struct Messages {
 impl Messages {
     /// Unless `cells_have_identities`, no page waits for its cell's.
     pub(super) fn new(settings: Settings, cells_have_identities: bool) -> Self {
-        let mut assembly = AssemblerSettings {
-            alerts: settings.alerts.clone(),
-            ..AssemblerSettings::default()
-        };
+        let mut assembly = AssemblerSettings::default();
+        assembly.alerts = settings.alerts.clone();
         if !cells_have_identities {
             assembly.identity_wait = Duration::ZERO;
         }

@@ -1,7 +1,7 @@
 //! Schedule: the slots of the current period, announced against received.
 
 use cbrx_l1::Channel;
-use cbrx_l2::cbch::{Description, DescriptionKind, Deviation};
+use cbrx_l2::cbch::{Description, DescriptionKind, Deviation, SLOT_SECONDS};
 use cbrx_receiver::event::{Outcome, SlotEvent};
 use ratatui::layout::Rect;
 use ratatui::text::{Line, Span};
@@ -14,9 +14,6 @@ use crate::state::State;
 use crate::state::messages::Entry;
 use crate::state::slots::{Mark, Period};
 use crate::theme::Tone;
-
-/// Eight multiframes of 51 frames (TS 45.002 6.5.4).
-const SLOT_SECONDS: f64 = 408.0 * 60e-3 / 13.0;
 
 #[derive(Clone, Copy)]
 enum Field {
