@@ -22,6 +22,7 @@ const EXTENSION: [(char, u8); 9] = [
 const ENGLISH: u8 = 0x01;
 const UCS2_WITH_LANGUAGE: u8 = 0x11;
 const UCS2: u8 = 0x48;
+const TEXT_WITH_HEADER: u8 = 0x91;
 const DATA_WITH_HEADER: u8 = 0x95;
 
 /// The application port of OMA Push.
@@ -111,9 +112,28 @@ pub fn ucs2(id: u16, serial: u16, language: Option<&str>, text: &str) -> Vec<Pag
 
 /// 8-bit data for an application port, which a header on every page names (TS 23.040 9.2.3.24.4).
 pub fn ported(id: u16, serial: u16, port: u16, data: &[u8]) -> Vec<Page> {
+    paginate(
+        id,
+        serial,
+        DATA_WITH_HEADER,
+        &fill(&port_header(port), data, [0, 0]),
+    )
+}
+
+/// One page to a port in the default alphabet: the octets of `header`, then `text` from the next
+/// whole septet.
+pub fn ported_text(id: u16, serial: u16, port: u16, header: &[u8], text: &str) -> Vec<Page> {
+    let octets = [&port_header(port), header].concat();
+    let room = "@".repeat((8 * octets.len()).div_ceil(7));
+    let mut pages = gsm7(id, serial, TEXT_WITH_HEADER, &(room + text));
+    assert_eq!(pages.len(), 1, "the text must fit one page");
+    pages[0][6..][..octets.len()].copy_from_slice(&octets);
+    pages
+}
+
+fn port_header(port: u16) -> [u8; 7] {
     let [high, low] = port.to_be_bytes();
-    let header = [6, 0x05, 4, high, low, 0, 0];
-    paginate(id, serial, DATA_WITH_HEADER, &fill(&header, data, [0, 0]))
+    [6, 0x05, 4, high, low, 0, 0]
 }
 
 /// A Push or DCD body in segments of `size` octets, each to be sent as a [`ported`] message.

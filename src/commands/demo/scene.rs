@@ -114,18 +114,19 @@ fn old_town() -> Cell {
 /// It carries Push and DCD, and joins the drill late.
 fn airport() -> Cell {
     let serial = pages::serial(Scope::Plmn, 1, 0);
-    let push = pages::push_indication(
-        PUSH,
-        serial,
-        "https://example.org/gates",
-        "TEST: gate changes",
-    );
-    let update = r#"<ContentUpdate channel-id="weather"><item>TEST: fog until noon, then sun</item></ContentUpdate>"#;
+    let indication =
+        r#"<si><indication href="https://example.org/">TEST: gate changes</indication></si>"#;
+    // One packet with no length, of the type text/vnd.wap.si.
+    let push = pages::ported_text(PUSH, serial, pages::PUSH_PORT, &[0, 0x2d], indication);
+    let update = r#"<ContentUpdate channel-id="weather"><item>TEST: fog</item></ContentUpdate>"#;
+    // Packet 1, of XML, in one segment of this length.
+    let header = [1, 1, 0x11, 0, update.len() as u8];
+    let dcd = pages::ported_text(DCD, serial, pages::DCD_PORT, &header, update);
     let cell = cell(57, 2, 1)
         .power_db(1.0)
         .sdcch8(2)
         .basic(Carousel::pages([push, area_name("Airport")].concat()));
-    let cell = cell.extended(Carousel::pages(pages::dcd(DCD, serial, update)));
+    let cell = cell.extended(Carousel::pages(dcd));
     after_the_drill(drill(cell.at(LATE_START), 2, "Airport"), "Airport")
 }
 
@@ -162,7 +163,10 @@ fn ferry_pier() -> Cell {
         Some("ja"),
         "TEST これは訓練です。",
     );
-    let cell = cell(61, 3, 1).power_db(-17.0).fading(Fading::TU50).sdcch8(1);
+    let cell = cell(61, 3, 1)
+        .power_db(-17.0)
+        .fading(Fading::TU50)
+        .sdcch8(1);
     let cell = drill(cell, 3, "Ferry Pier").at(ETWS_TEST.start).etws(etws);
     let cell = cell
         .extended(Carousel::pages([secondary, spanish(3)].concat()))
