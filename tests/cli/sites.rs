@@ -236,6 +236,22 @@ fn a_station_that_dies_is_marked_offline() {
 }
 
 #[test]
+#[ignore = "needs mosquitto and mosquitto-clients"]
+fn a_collector_hears_nothing_of_a_prefix_that_it_has_left() {
+    let site = Site::new();
+    let _broker = site.broker(OPEN);
+    site.client("mosquitto_pub -r -t trial/a/record -m {");
+    let refused = |prefix: &str| {
+        let url = format!("mqtt://127.0.0.1:{}/{prefix}", site.port);
+        let line = format!("collect --db all.db --duration 2 --mqtt {url}");
+        site.home.events(&line)[0]["refused"].clone()
+    };
+    assert_eq!(refused("trial"), 1);
+    site.client("mosquitto_pub -t trial/a/record -m {");
+    assert_eq!(refused("cbrx"), 0);
+}
+
+#[test]
 #[ignore = "needs mosquitto and openssl"]
 fn tls_checks_the_broker_and_the_broker_checks_the_password() {
     let site = Site::new();

@@ -4,8 +4,10 @@ use std::collections::HashMap;
 use std::thread;
 use std::time::{Duration, Instant};
 
+use cbrx_cbs::hex;
 use rumqttc::v5::mqttbytes::v5::Publish;
 use serde::Serialize;
+use sha2::{Digest, Sha256};
 
 use super::batch::Resend;
 use super::link::{Broken, Link, Outage};
@@ -62,8 +64,10 @@ struct Asked {
 impl Collector {
     /// A collector that writes to `record`.
     pub fn new(record: Record, broker: Broker) -> Result<Self, Error> {
+        // A session keeps its subscriptions (MQTT 5, 4.1), so each prefix needs its own.
+        let session = Sha256::digest(record.uid()? + &broker.topic("+", topic::RECORD));
         Ok(Self {
-            client_id: format!("cbrxcollect{:.12}", record.uid()?),
+            client_id: format!("cbrxcollect{}", hex::encode(&session[..6])),
             record,
             broker,
             asked: HashMap::new(),

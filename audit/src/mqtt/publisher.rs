@@ -184,10 +184,24 @@ impl Worker {
             None,
         ));
         let mut link = Link::connect(options)?;
+        let followed = self.follow(outbox, &mut link, outage);
+        // After an error too, since our goodbye makes the broker discard the will (MQTT 5, 3.14.4).
+        let left = link.retain(status, "offline".into());
+        followed.and(left)?;
+        link.settle(|_| {})
+    }
+
+    /// Sends the record as it grows, until the run has ended.
+    fn follow(
+        &self,
+        outbox: &mut Outbox,
+        link: &mut Link,
+        outage: &mut Outage,
+    ) -> Result<(), Broken> {
         link.subscribe(self.topic(topic::RESEND))?;
-        link.retain(status.clone(), "online".into())?;
+        link.retain(self.topic(topic::STATUS), "online".into())?;
         // Even if it is empty, it shows a collector whether it has everything.
-        self.send_batch(outbox, &mut link)?;
+        self.send_batch(outbox, link)?;
         outage.ended(self.broker.address());
 
         let mut sent = Instant::now();
@@ -195,13 +209,12 @@ impl Worker {
             // Before the record is looked at, so that its last rows are not missed.
             let ending = self.is_ending();
             if outbox.waiting()? > 0 {
-                self.send_batch(outbox, &mut link)?;
+                self.send_batch(outbox, link)?;
                 sent = Instant::now();
             } else if ending && sent.elapsed() >= LINGER {
-                link.retain(status, "offline".into())?;
-                return link.settle(|_| {});
+                return Ok(());
             } else if let Some(request) = link.receive(POLL)? {
-                self.rewind(&request, outbox, &link)?;
+                self.rewind(&request, outbox, link)?;
             }
         }
     }
