@@ -69,6 +69,16 @@ impl Tuner {
         known.unwrap_or(&TUNERS[0])
     }
 
+    /// What to ask of SoapyRTLSDR, which drops tenths, to get the step at `db`.
+    #[cfg(feature = "soapy")]
+    pub(super) fn whole_gain(&self, db: f64) -> f64 {
+        // An FC0012 takes the step below what it is given, and the others the step above.
+        match self.name {
+            "FC0012" => db.ceil(),
+            _ => db.floor(),
+        }
+    }
+
     pub(super) fn label(&self) -> String {
         format!("RTL-SDR ({})", self.name)
     }

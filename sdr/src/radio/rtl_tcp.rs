@@ -5,6 +5,7 @@
 
 use std::io::{self, ErrorKind, Read, Write};
 use std::net::{TcpStream, ToSocketAddrs};
+use std::thread;
 use std::time::{Duration, Instant};
 
 use cbrx_dsp::SampleFormat;
@@ -20,7 +21,7 @@ const PATIENCE: Duration = Duration::from_secs(3);
 /// Ample for the server to retune over USB.
 const TUNING: Duration = Duration::from_millis(100);
 /// Ample for it to work through the commands that open a session, too.
-const SETTING_UP: Duration = Duration::from_millis(300);
+const SETTING_UP: Duration = Duration::from_millis(600);
 
 #[derive(Clone, Copy)]
 enum Command {
@@ -29,6 +30,7 @@ enum Command {
     ManualGain = 3,
     Gain = 4,
     DigitalAgc = 8,
+    DirectSampling = 9,
     BiasTee = 14,
 }
 
@@ -38,6 +40,7 @@ pub(super) struct RtlTcp {
     description: Description,
     opened: Instant,
     round_trip: Duration,
+    bias_tee: bool,
     buffer: Box<[u8]>,
 }
 
@@ -77,9 +80,11 @@ impl RtlTcp {
             },
             opened: Instant::now(),
             round_trip,
+            bias_tee: settings.bias_tee,
             buffer: vec![0; 1 << 16].into(),
         };
-        // The server keeps its last client's settings.
+        // The server keeps its last client's settings. The first starts the tuner afresh.
+        radio.send(Command::DirectSampling, 0)?;
         radio.send(Command::SampleRate, rate as u32)?;
         radio.send(Command::DigitalAgc, 0)?;
         radio.send(Command::ManualGain, (settings.gain != Gain::Agc).into())?;
@@ -97,6 +102,16 @@ impl RtlTcp {
     fn send(&mut self, command: Command, parameter: u32) -> Result<(), Error> {
         let [a, b, c, d] = parameter.to_be_bytes();
         (self.stream.write_all(&[command as u8, a, b, c, d])).map_err(broken)
+    }
+}
+
+/// The server leaves the bias tee on when its client goes.
+impl Drop for RtlTcp {
+    fn drop(&mut self) {
+        if self.bias_tee && self.send(Command::BiasTee, 0).is_ok() {
+            // Once it sees the connection close, it reads no more commands.
+            thread::sleep(TUNING);
+        }
     }
 }
 

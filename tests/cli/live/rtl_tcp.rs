@@ -37,6 +37,7 @@ fn a_closed_or_silent_radio_is_reopened() {
     let events = live.stop(Signal::TERM);
     assert_eq!(events.last().unwrap()["diagnosis"], "ok");
     assert_eq!(server.told(server::RATE), [1_000_000; 3]);
+    assert_eq!(server.told(server::DIRECT_SAMPLING), [0; 3]);
     assert_eq!(server.told(server::MANUAL_GAIN), [1; 3]);
     assert_eq!(server.told(server::FREQUENCY), [939_700_000; 3]);
     assert_eq!(server.told(server::BIAS_TEE), [0; 0]);
@@ -66,7 +67,7 @@ fn gain_from_the_configuration_file_backs_off_on_clipping() {
         gains[0] == 445 && gains.is_sorted_by(|a, b| a > b),
         "{gains:?}"
     );
-    assert_eq!(server.told(server::BIAS_TEE), [1]);
+    server.wait_until_told(server::BIAS_TEE, &[1, 0]);
 }
 
 #[test]

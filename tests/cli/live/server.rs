@@ -13,6 +13,7 @@ pub(super) const FREQUENCY: u8 = 1;
 pub(super) const RATE: u8 = 2;
 pub(super) const MANUAL_GAIN: u8 = 3;
 pub(super) const GAIN: u8 = 4;
+pub(super) const DIRECT_SAMPLING: u8 = 9;
 pub(super) const BIAS_TEE: u8 = 14;
 
 /// What befalls the connection that is being served.
@@ -79,6 +80,16 @@ impl Server {
         let matching = commands.iter().filter(|told| told.0 == command);
         matching.map(|told| told.1).collect()
     }
+
+    /// For a client's last words, which may be read after it has ended.
+    #[track_caller]
+    pub(super) fn wait_until_told(&self, command: u8, parameters: &[u32]) {
+        let began = Instant::now();
+        while self.told(command) != parameters && began.elapsed() < super::PATIENCE {
+            thread::sleep(Duration::from_millis(20));
+        }
+        assert_eq!(self.told(command), parameters);
+    }
 }
 
 impl Drop for Server {
@@ -116,7 +127,9 @@ impl Shared {
                 air.fill(&mut bytes);
                 let due = Duration::from_secs_f64(air.time());
                 thread::sleep(due.saturating_sub(self.began.elapsed()));
-                client.write_all(&bytes)?;
+                if client.write_all(&bytes).is_err() {
+                    return self.obey(&mut client, &mut radio);
+                }
             }
         }
     }

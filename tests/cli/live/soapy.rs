@@ -123,7 +123,8 @@ fn soapy_rtlsdr_receives_and_comes_back_after_unplugging() {
     live.next(json!({"type": "message", "arfcn": 25}));
     live.stop(Signal::TERM);
     assert_eq!(server.told(server::MANUAL_GAIN), [1, 1]);
-    assert_eq!(server.told(server::BIAS_TEE), [1, 1]);
+    // The first dongle was unplugged before it could be told to switch off.
+    server.wait_until_told(server::BIAS_TEE, &[1, 1, 0]);
     // The module drops the tenths, and the tuner takes the next step up, which is 32.8 dB.
     assert_eq!(server.told(server::GAIN), [320, 320]);
 

@@ -50,10 +50,11 @@ impl Soapy {
     pub(super) fn open(arguments: &[(String, String)], settings: &Settings) -> Result<Self, Error> {
         let (device, found, claim) = search::open(arguments)?;
         let driver = found.address.driver().unwrap_or_default();
-        let front_end = FrontEnd {
+        let mut front_end = FrontEnd {
             tuner: (driver == "rtlsdr")
                 .then(|| Tuner::named(&device.hardware_key().unwrap_or_default())),
             label: found.label,
+            bias_tee: None,
             device,
         };
         let rate = front_end.set_rate(settings.rate, driver)?;
@@ -114,6 +115,18 @@ struct FrontEnd {
     label: String,
     /// The tuner, if this is an RTL-SDR.
     tuner: Option<&'static Tuner>,
+    /// The setting by which the bias tee was switched on.
+    bias_tee: Option<&'static str>,
+}
+
+/// librtlsdr leaves the bias tee on when it closes.
+impl Drop for FrontEnd {
+    fn drop(&mut self) {
+        if let Some(key) = self.bias_tee {
+            // This fails only if the radio has gone.
+            let _ = self.device.write_setting(key, "false");
+        }
+    }
 }
 
 impl FrontEnd {
@@ -180,13 +193,14 @@ impl FrontEnd {
     }
 
     /// Drivers name the setting as they please, and ignore names that they do not know.
-    fn set_bias_tee(&self) -> Result<(), Error> {
-        let switch_on = |key: &str| {
+    fn set_bias_tee(&mut self) -> Result<(), Error> {
+        let switch_on = |&key: &&str| {
             self.device.write_setting(key, "true").is_ok()
                 && self.device.read_setting(key).is_ok_and(|on| on == "true")
         };
         let keys = ["biastee", "biasT_ctrl", "biastee_rx", "bias_tx"];
-        if keys.into_iter().any(switch_on) {
+        self.bias_tee = keys.into_iter().find(switch_on);
+        if self.bias_tee.is_some() {
             return Ok(());
         }
         Err(self.refused(
@@ -235,8 +249,10 @@ impl FrontEnd {
     fn set_gain(&self, db: f64) -> Result<f64, Error> {
         // On an E4000, an overall gain would go to the IF stages before any reached the tuner.
         let set = match self.tuner {
-            Some(_) => (self.device.set_gain_element(Rx, CHANNEL, "TUNER", db))
-                .and_then(|()| self.device.gain_element(Rx, CHANNEL, "TUNER")),
+            // Its gain cannot be read back: the module only echoes what it was asked for.
+            Some(tuner) => (self.device)
+                .set_gain_element(Rx, CHANNEL, "TUNER", tuner.whole_gain(db))
+                .map(|()| db),
             None => {
                 (self.device.set_gain(Rx, CHANNEL, db)).and_then(|()| self.device.gain(Rx, CHANNEL))
             }
