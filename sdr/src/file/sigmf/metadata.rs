@@ -48,7 +48,7 @@ struct Capture {
     global_index: Option<Number>,
     #[serde(rename = "core:header_bytes")]
     header_bytes: Option<Number>,
-    #[serde(rename = "core:frequency")]
+    #[serde(rename = "core:frequency", default, deserialize_with = "frequency")]
     frequency: Option<Number>,
     #[serde(rename = "core:datetime", default, deserialize_with = "time")]
     datetime: Option<Timestamp>,
@@ -75,6 +75,10 @@ impl Metadata {
         metadata
             .captures
             .sort_by_key(|capture| count(capture.sample_start));
+        if let Some(first) = metadata.captures.first_mut() {
+            // An index that is left out equals `core:sample_start`.
+            first.global_index = first.global_index.or(first.sample_start);
+        }
         Ok(metadata)
     }
 
@@ -215,6 +219,14 @@ impl<'de> Deserialize<'de> for Number {
 
 fn count(number: Option<Number>) -> u64 {
     number.map_or(0, |number| number.0 as u64)
+}
+
+/// SigMF allows a negative frequency, which tells of no carrier.
+fn frequency<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Number>, D::Error> {
+    match Value::deserialize(deserializer)? {
+        value if value.as_f64().is_some_and(|hz| hz < 0.0) => Ok(None),
+        value => Option::deserialize(value).map_err(de::Error::custom),
+    }
 }
 
 /// SigMF's times are in UTC, so a missing `Z` is no riddle. The samples are good without a time.

@@ -96,6 +96,17 @@ fn captures_become_gaps_and_retunings() {
 }
 
 #[test]
+fn the_first_index_may_be_left_out_and_the_frequency_be_negative() {
+    let meta = metadata(json!([
+        {"core:sample_start": 0, "core:frequency": -250e3},
+        {"core:sample_start": 10, "core:global_index": 25},
+    ]));
+    let read = pair(&meta, &sweep(SampleFormat::Cs16, 20), &Given::default()).unwrap();
+    assert_eq!(read.description.centre_hz, None);
+    assert_eq!(read.seams, [(40, seam(15, None))]);
+}
+
+#[test]
 fn headers_and_trailers_are_not_samples() {
     let captures = json!([
         {"core:sample_start": 500, "core:header_bytes": 3},
