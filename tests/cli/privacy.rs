@@ -26,14 +26,16 @@ fn holds_identity(bytes: &[u8]) -> bool {
     Subscriber::TEST.traces().iter().any(found)
 }
 
-/// Runs the input through text, JSON, the log, GSMTAP and the record, and searches all that results.
+/// Runs the input through text, JSON, the log, GSMTAP, a program and the record, and searches all
+/// that results. MQTT is fed from the record.
 fn nothing_leaks(name: &str, input: &[u8]) {
     let (inputs, home) = (Home::new(), Home::new());
     inputs.write(name, input);
     let listener = UdpSocket::bind("127.0.0.1:0").unwrap();
     listener.set_nonblocking(true).unwrap();
     let outputs = format!(
-        "-vv --blocks --handset --pcap out.pcap --db record.db --save-content content --gsmtap {}",
+        "-vv --blocks --handset --pcap out.pcap --db record.db --save-content content \
+         --exec cat --gsmtap {}",
         listener.local_addr().unwrap()
     );
     let replay = |form: &str| {
@@ -44,6 +46,7 @@ fn nothing_leaks(name: &str, input: &[u8]) {
     let json = replay("--json");
     let events = json.events();
     assert_eq!(texts(&events), [TEXT]);
+    assert!(json.stderr.contains(r#""type":"etws""#), "the program ran");
     assert_eq!(of("etws", &events).len(), 1, "the paging channel was read");
     assert!(
         of("block", &events)
