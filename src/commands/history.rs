@@ -8,6 +8,7 @@ use anyhow::{Context, Result};
 use cbrx_audit::words::{count, moment};
 use cbrx_audit::{CellName, CsvWriter, Filter, History};
 use cbrx_cbs::IdSet;
+use cbrx_cbs::content::Service;
 use cbrx_l1::Arfcn;
 
 use crate::config;
@@ -145,9 +146,11 @@ fn table(history: History<'_>) -> Result<()> {
         if !message.complete {
             text += "[incomplete] ";
         }
-        text += &match &message.text {
-            Some(text) => escape(text),
-            None => format!("({} of data)", count(message.payload().len(), "octet")),
+        let service = Service::of(message).filter(|_| message.alert.is_none());
+        text += &match (service, &message.text) {
+            (Some(service), _) => format!("(a packet of {service})"),
+            (None, Some(text)) => escape(text),
+            (None, None) => format!("({} of data)", count(message.payload().len(), "octet")),
         };
         table.push([
             moment(stored.first_heard),

@@ -60,6 +60,18 @@ fn the_short_run_shows_every_kind_of_broadcast() {
 }
 
 #[test]
+fn a_packet_in_a_text_alphabet_is_shown_only_as_its_content() {
+    let home = Home::new();
+    let shown = home
+        .run("demo --duration 4 --db demo.db")
+        .succeeded()
+        .stdout;
+    assert_eq!(shown.matches("TEST: gate changes").count(), 1, "{shown}");
+    let listed = home.run("history --db demo.db").succeeded().stdout;
+    assert!(listed.contains("(a packet of Push)"), "{listed}");
+}
+
+#[test]
 fn it_says_that_it_is_simulated() {
     assert!(
         Home::new()

@@ -9,6 +9,18 @@ const SECURE_PUSH_PORT: u16 = 2949;
 /// The example in Push/CBS 5.2.3 writes the decimal digits of the port as if they were hex.
 pub(super) const MISPRINTED_PUSH_PORT: u16 = 0x2948;
 
+impl Service {
+    /// The service that `message` is a packet of, by its port. Even in a text alphabet, a packet
+    /// begins with a binary header, so its `text` is not fit to be shown.
+    pub fn of(message: &Message) -> Option<Self> {
+        match message.ports()?.destination {
+            DCD_PORT => Some(Self::Dcd),
+            PUSH_PORT | SECURE_PUSH_PORT | MISPRINTED_PUSH_PORT => Some(Self::Push),
+            _ => None,
+        }
+    }
+}
+
 /// Why a message on a DCD or Push port gives no content.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -65,14 +77,10 @@ pub(super) struct Packet {
 impl Packet {
     /// `None` if the message is for neither service.
     pub(super) fn read(message: &Message) -> Result<Option<Self>, Discard> {
-        let Some(port) = message.ports().map(|ports| ports.destination) else {
+        let (Some(service), Some(ports)) = (Service::of(message), message.ports()) else {
             return Ok(None);
         };
-        let service = match port {
-            DCD_PORT => Service::Dcd,
-            PUSH_PORT | SECURE_PUSH_PORT | MISPRINTED_PUSH_PORT => Service::Push,
-            _ => return Ok(None),
-        };
+        let port = ports.destination;
         if message.faults.contains(&Fault::UserDataHeader) {
             return Err(Discard::UserDataHeader);
         }

@@ -1,7 +1,7 @@
 //! What the card of a message, a payload or an ETWS notification says.
 
 use anstyle::{AnsiColor, Style};
-use cbrx_cbs::content::{Content, Entity};
+use cbrx_cbs::content::{Content, Entity, Service};
 use cbrx_cbs::{Alert, Message, SerialNumber, Severity, Shape, Status, hex};
 use cbrx_l1::Channel;
 use cbrx_receiver::event::{EtwsEvent, MessageEvent};
@@ -29,8 +29,8 @@ pub(super) fn message(heard: &MessageEvent) -> Card {
         card.badges.push("INCOMPLETE".into());
     }
     card.text = match &message.text {
-        // A packet of DCD or Push says nothing until its content is whole.
-        None if message.ports().is_some() => String::new(),
+        // A packet says nothing until its content is whole. A port must not hide a warning, though.
+        _ if Service::of(message).is_some() && message.alert.is_none() => String::new(),
         Some(text) => text.clone(),
         None => dump(&message.payload()),
     };
