@@ -99,19 +99,35 @@ fn soapy_rtlsdr(home: &Home) -> PathBuf {
     home.path("modules")
 }
 
+/// The program with one RTL-SDR plugged in, whose antenna is `server`.
+fn with_dongle(home: &Home, server: &Server) -> impl Fn(&str) -> Command {
+    // Preloading works whichever version of librtlsdr the module was linked with.
+    let stand_in = build(home, "librtlsdr.cpp", "librtlsdr.so", &[]).join("librtlsdr.so");
+    let modules = soapy_rtlsdr(home);
+    move |line| {
+        let mut command = with_modules(home, &modules, line);
+        command.env("LD_PRELOAD", &stand_in);
+        command.env("STAND_IN_PORT", server.port.to_string());
+        command
+    }
+}
+
+#[test]
+#[ignore = "needs libsoapysdr-dev, soapysdr-module-rtlsdr and a C++ compiler"]
+fn with_no_flags_it_finds_the_dongle_and_the_cell_and_keeps_a_record() {
+    let (home, server) = (Home::new(), Server::new([talkative(77)]));
+    let mut live = Running::start(&mut with_dongle(&home, &server)("live"));
+    live.next(json!({"state": "tuned"}));
+    live.any(json!({"type": "message", "arfcn": 77}));
+    live.stop(Signal::TERM);
+    assert_eq!(home.events("history")[0]["arfcn"], 77);
+}
+
 #[test]
 #[ignore = "needs libsoapysdr-dev, soapysdr-module-rtlsdr and a C++ compiler"]
 fn soapy_rtlsdr_receives_and_comes_back_after_unplugging() {
     let (home, server) = (Home::new(), Server::new([talkative(25)]));
-    // Preloading works whichever version of librtlsdr the module was linked with.
-    let stand_in = build(&home, "librtlsdr.cpp", "librtlsdr.so", &[]).join("librtlsdr.so");
-    let modules = soapy_rtlsdr(&home);
-    let cbrx = |line: &str| {
-        let mut command = with_modules(&home, &modules, line);
-        command.env("LD_PRELOAD", &stand_in);
-        command.env("STAND_IN_PORT", server.port.to_string());
-        command
-    };
+    let cbrx = with_dongle(&home, &server);
 
     let mut live = Running::start(&mut cbrx(
         "live --device driver=rtlsdr --arfcn 25 --bias-tee",
