@@ -37,12 +37,12 @@ impl FrameNumber {
     }
 
     /// The superframe's number.
-    pub const fn t1(self) -> u32 {
+    pub(crate) const fn t1(self) -> u32 {
         self.0 / SUPERFRAME
     }
 
     /// The place in the 26-frame multiframe.
-    pub const fn t2(self) -> u32 {
+    pub(crate) const fn t2(self) -> u32 {
         self.0 % 26
     }
 

@@ -24,6 +24,7 @@ const LIGHT_KM_H: f64 = 299_792.458 * 3600.0;
 
 /// A kind of terrain.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Terrain {
     /// Typical urban (TU): echoes up to 5 µs.
     Urban,

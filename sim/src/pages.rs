@@ -111,7 +111,7 @@ pub fn ucs2(id: u16, serial: u16, language: Option<&str>, text: &str) -> Vec<Pag
 }
 
 /// 8-bit data for an application port, which a header on every page names (TS 23.040 9.2.3.24.4).
-pub fn ported(id: u16, serial: u16, port: u16, data: &[u8]) -> Vec<Page> {
+fn ported(id: u16, serial: u16, port: u16, data: &[u8]) -> Vec<Page> {
     paginate(
         id,
         serial,
@@ -136,32 +136,6 @@ fn port_header(port: u16) -> [u8; 7] {
     [6, 0x05, 4, high, low, 0, 0]
 }
 
-/// A Push or DCD body in segments of `size` octets, each to be sent as a [`ported`] message.
-/// Segments state their length, so the padding of the last page is no part of the body.
-pub fn segments(packet_id: u8, content_type: u8, body: &[u8], size: usize) -> Vec<Vec<u8>> {
-    let total = body.len().div_ceil(size);
-    assert!(
-        (1..64).contains(&packet_id),
-        "a packet identifier runs from 1 to 63"
-    );
-    assert!(total <= 15, "a packet has at most 15 segments");
-    let segment = |(part, number): (&[u8], u8)| {
-        let [high, low] = (part.len() as u16).to_be_bytes();
-        [
-            &[
-                packet_id,
-                content_type,
-                number << 4 | total as u8,
-                high,
-                low,
-            ],
-            part,
-        ]
-        .concat()
-    };
-    body.chunks(size).zip(1..).map(segment).collect()
-}
-
 /// A Push of a Service Indication, in WBXML: a link and a line of text.
 pub fn push_indication(id: u16, serial: u16, href: &str, text: &str) -> Vec<Page> {
     const UNSEGMENTED_SI: [u8; 2] = [0, 0x2e];
@@ -178,14 +152,6 @@ pub fn push_indication(id: u16, serial: u16, href: &str, text: &str) -> Vec<Page
         &[END; 2],
     ];
     ported(id, serial, PUSH_PORT, &data.concat())
-}
-
-/// A DCD transaction as XML, in one segment.
-pub fn dcd(id: u16, serial: u16, xml: &str) -> Vec<Page> {
-    const XML: u8 = 1;
-    let packet_id = (serial % 63) as u8 + 1;
-    let data = segments(packet_id, XML, xml.as_bytes(), xml.len()).concat();
-    ported(id, serial, DCD_PORT, &data)
 }
 
 /// Whole contents that each begin with `prefix`.
