@@ -26,13 +26,15 @@ pub(crate) struct Args {
 }
 
 const HOUR: usize = 3600;
-const ARFCNS: [u16; 3] = [58, 60, 62];
+/// Enough cells to fill the table of messages within the first hour.
+const ARFCNS: [u16; 6] = [55, 57, 59, 61, 63, 65];
 /// Seconds to find a cell that has appeared, and then to read its System Information.
 const FINDING: f64 = 10.0 + 2.5;
 /// Seconds to be back after a gap: two CBCH blocks, and the one that the gap cut.
 const RECOVERY: f64 = 0.75;
-/// Seconds from the start of a page's first block to the end of its last.
-const PAGE: f64 = 0.75;
+/// Seconds from the start of a page's first block to the end of the SCH after its last. Without
+/// that SCH the block is not read, since it could be another timeslot's.
+const PAGE: f64 = (3.0 * 51.0 + 4.0 + 11.0) * cbrx_l1::FRAME_SECONDS;
 /// What memory may gain after the first hour, for the allocator's sake.
 const SLACK_MB: f64 = 2.0;
 
@@ -81,12 +83,7 @@ impl Visit {
         let cell = match number % 3 {
             0 => cell.sdcch4(),
             1 => cell.sdcch8(1 + random.below(3) as u8),
-            _ => cell.hopping(
-                2,
-                &[arfcn, if arfcn < 60 { 59 } else { 61 }],
-                random.below(64) as u8,
-                0,
-            ),
+            _ => cell.hopping(2, &[arfcn, arfcn + 1], random.below(64) as u8, 0),
         };
         let id = 20_000 + 2 * number;
         let cell = cell
@@ -112,7 +109,7 @@ impl Soak {
             while start < end {
                 // Too short for the 1,024 message codes to come round.
                 let stay = start..end.min(start + 120.0 + 1800.0 * random.fraction());
-                start = stay.end + 5.0 + 1500.0 * random.fraction();
+                start = stay.end + 5.0 + 300.0 * random.fraction();
                 visits.push(Visit::new(visits.len() as u16, arfcn, stay, &mut random));
             }
         }
@@ -129,7 +126,7 @@ impl Soak {
             dc: 0.01.into(),
             gaps: gaps.collect(),
             seed,
-            ..Radio::new(SampleFormat::Cu8, 1.2e6, 947e6)
+            ..Radio::new(SampleFormat::Cu8, 2.56e6, 947.1e6)
         };
         Self {
             radio,
@@ -237,7 +234,7 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     let shown: Vec<String> = hourly.iter().map(|mb| format!("{mb:.1}")).collect();
     heading(&["Soak", "Result"]);
     println!(
-        "| Signal | {} h at 1.2 MS/s, with {} cells and {} gaps |",
+        "| Signal | {} h at 2.56 MS/s, with {} cells and {} gaps |",
         args.hours,
         soak.visits.len(),
         soak.radio.gaps.len()
