@@ -14,11 +14,11 @@ use crate::process::{self, Cost};
 use crate::soak::Soak;
 use crate::{heading, scenes};
 
-/// Ten times the length, cells, messages and record; needs 1 GB in the temporary folder
+/// Ten times the length, rate, cells, messages and record; needs 1 GB in the temporary folder
 #[derive(Debug, clap::Args)]
 pub(crate) struct Args {
     /// Measure only these
-    #[arg(value_parser = ["length", "cells", "messages", "record", "limits"])]
+    #[arg(value_parser = ["length", "rate", "cells", "messages", "record", "limits"])]
     parts: Vec<String>,
 }
 
@@ -32,8 +32,9 @@ type Part = fn(usize, &Path) -> Result<Steps>;
 
 pub(crate) fn run(args: &Args) -> Result<()> {
     let chosen = |name: &str| args.parts.is_empty() || args.parts.iter().any(|part| part == name);
-    let parts: [(&str, Part); 4] = [
+    let parts: [(&str, Part); 5] = [
         ("length", length),
+        ("rate", rate),
         ("cells", cells),
         ("messages", messages),
         ("record", record),
@@ -73,18 +74,27 @@ pub(crate) fn run(args: &Args) -> Result<()> {
 fn length(times: usize, folder: &Path) -> Result<Steps> {
     let outcome = Soak::new(300 * times, 1).run(&folder.join("length.db"))?;
     outcome.check_messages()?;
-    Ok(vec![("Replay 5 minutes of the soak's scene", outcome.cost)])
+    Ok(vec![(
+        "Length: 5 minutes of the soak's scene",
+        outcome.cost,
+    )])
 }
 
-/// A cell on every carrier, in a band that widens with them.
+fn rate(times: usize, folder: &Path) -> Result<Steps> {
+    let cost = band(24, 6.144e6 * times as f64, folder)?;
+    Ok(vec![("Rate: 5 s of 24 cells in 6.144 MS/s", cost)])
+}
+
 fn cells(times: usize, folder: &Path) -> Result<Steps> {
-    let (count, path) = (24 * times, folder.join("band"));
+    let cost = band(24 * times, 61.44e6, folder)?;
+    Ok(vec![("Cells: 5 s of 24 cells in 61.44 MS/s", cost)])
+}
+
+/// Replays cells on neighbouring carriers.
+fn band(count: usize, rate: f64, folder: &Path) -> Result<Cost> {
+    let path = folder.join("band");
     let cells = scenes::band((700 - count as u16 / 2..).take(count), 3.0);
-    let radio = Radio::new(
-        SampleFormat::Cs8,
-        6.144e6 * times as f64,
-        cells[count / 2].carrier_hz(),
-    );
+    let radio = Radio::new(SampleFormat::Cs8, rate, cells[count / 2].carrier_hz());
     let radio = Radio {
         snr_db: 15.0,
         ppm: 3.0,
@@ -96,7 +106,7 @@ fn cells(times: usize, folder: &Path) -> Result<Steps> {
         heard == count,
         "only {heard} of {count} cells gave their message"
     );
-    Ok(vec![("Replay 5 s of 24 cells in 6.144 MS/s", cost)])
+    Ok(cost)
 }
 
 fn distinct_page(number: usize) -> Vec<u8> {
