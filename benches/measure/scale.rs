@@ -34,10 +34,11 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     let chosen = |name: &str| args.parts.is_empty() || args.parts.iter().any(|part| part == name);
     let parts: [(&str, Part); 5] = [
         ("length", length),
-        ("rate", rate),
-        ("cells", cells),
         ("messages", messages),
         ("record", record),
+        // Last, since the memory that simulating them leaves here is counted to later children.
+        ("rate", rate),
+        ("cells", cells),
     ];
     let mut too_steep = Vec::new();
     if parts.iter().any(|(name, _)| chosen(name)) {
@@ -101,7 +102,11 @@ fn band(count: usize, rate: f64, folder: &Path) -> Result<Cost> {
         ..radio
     };
     scenes::record(&path, &radio, &cells, 5.0)?;
-    let (heard, cost) = scenes::cells_heard(&mut process::replay(&path, &radio))?;
+    // The least of a few, since these runs are short and a busy machine only ever adds time.
+    let runs = (0..5).map(|_| scenes::cells_heard(&mut process::replay(&path, &radio)));
+    let mut runs = runs.collect::<Result<Vec<_>>>()?;
+    runs.sort_by(|a, b| a.1.processor_s.total_cmp(&b.1.processor_s));
+    let (heard, cost) = runs[0];
     ensure!(
         heard == count,
         "only {heard} of {count} cells gave their message"
