@@ -4,11 +4,11 @@ use std::{f32::consts::PI, ops::Range, sync::Arc};
 
 use fearless_simd::{f32x16, prelude::*};
 use num_complex::Complex32;
-use rustfft::{Fft, FftPlanner};
+use rustfft::Fft;
 
 use crate::{
     Ring, SYMBOL_RATE,
-    simd::{LANES, load},
+    simd::{self, LANES, load},
 };
 
 /// The longest window, in symbols. Windows overlap by half, so one lies nearly inside any burst.
@@ -56,7 +56,7 @@ impl Periodogram {
         } else {
             power_of_two
         };
-        let fft = FftPlanner::new().plan_fft_forward(size);
+        let fft = simd::fft(size);
         let taper = |n: usize| {
             let edge = (n.min(size - 1 - n) as f32 + 0.5) / (TAPER * size as f32);
             (0.5 - 0.5 * (PI * edge.min(1.0)).cos()) / (size as f32 * (1.0 - TAPER))

@@ -3,9 +3,10 @@
 //! A kernel is an `#[inline(always)]` function over 16 lanes, compiled once for each instruction
 //! set by [`vectorised!`].
 
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
 use fearless_simd::{Level, f32x16, prelude::*};
+use rustfft::{Fft, FftPlanner, FftPlannerScalar};
 
 pub(crate) const LANES: usize = 16;
 
@@ -40,6 +41,15 @@ pub fn instruction_set() -> &'static str {
         #[cfg(target_arch = "x86_64")]
         level if level.as_sse4_2().is_some() => "SSE4.2",
         _ => "portable",
+    }
+}
+
+/// A forward FFT. rustfft would choose AVX by itself, even on the portable path.
+pub(crate) fn fft(size: usize) -> Arc<dyn Fft<f32>> {
+    if cfg!(target_arch = "x86_64") && instruction_set() == "portable" {
+        FftPlannerScalar::new().plan_fft_forward(size)
+    } else {
+        FftPlanner::new().plan_fft_forward(size)
     }
 }
 
