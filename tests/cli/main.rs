@@ -1,14 +1,20 @@
 //! The built program, driven as its users drive it.
 
+mod basestation;
 mod captures;
 mod common;
 mod conformance;
 mod decode;
 mod demo;
 mod docs;
+mod gsmtap;
+mod inputs;
 mod live;
+mod lte;
 mod manual;
+mod mcdata;
 mod meanings;
+mod official;
 mod outputs;
 mod privacy;
 mod record;

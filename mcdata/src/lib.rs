@@ -1,0 +1,1 @@
+//! MCData file distribution over MBMS, as a client receives it.

@@ -1,0 +1,1 @@
+//! Public warnings in LTE and NR System Information.
