@@ -11,10 +11,10 @@ use crate::record::SCHEMA_VERSION;
 #[non_exhaustive]
 pub enum Error {
     /// There is no such file.
-    #[error("there is no such file; a record is made by receiving with --db")]
+    #[error("there is no such file")]
     Missing,
     /// The file has no content.
-    #[error("the file is empty; a record is made by receiving with --db")]
+    #[error("the file is empty")]
     Empty,
     /// The file is something else.
     #[error("this is not a cbrx record, so it was left untouched; name another file")]
@@ -32,10 +32,10 @@ pub enum Error {
     #[error("the disk is full")]
     Full,
     /// The content is not what the program writes.
-    #[error("the record is damaged ({0}); `cbrx verify` tells more")]
+    #[error("the record is damaged ({0}); verifying it tells more")]
     Damaged(String),
     /// The work would take more memory than is allowed for it.
-    #[error("there are more than {most} {what}; take a shorter time with --since and --until")]
+    #[error("there are more than {most} {what}; take a shorter time")]
     TooLarge {
         /// What there is too much of.
         what: &'static str,

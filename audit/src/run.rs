@@ -5,8 +5,10 @@ use std::{fmt, str::FromStr};
 use cbrx_cbs::hex;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
 use sha2::{Digest, Sha256};
 
+use crate::Position;
 use crate::time::Time;
 
 /// The name of a receiving site: 1 to 64 letters, digits, `.`, `_` or `-`, so that it fits a topic.
@@ -93,6 +95,48 @@ impl Run {
         self.uid = uid(&[&sha256, &self.settings, &self.version]);
         self.sha256 = Some(sha256);
         self
+    }
+
+    /// Says where the station was.
+    ///
+    /// The position is one of the run's settings, which every version of cbrx stores and passes on.
+    #[must_use]
+    pub fn at(self, position: Position) -> Self {
+        self.with_setting("position", |value| *value = serde_json::json!(position))
+    }
+
+    /// Notes a file that bears on how broadcasts are read, such as an alert table.
+    ///
+    /// The SHA-256 of its `content` joins the list `name` among the settings, so a replay with
+    /// another such file is another run.
+    #[must_use]
+    pub fn with_file(self, name: &str, content: &[u8]) -> Self {
+        let hash = Value::from(hex::encode(&Sha256::digest(content)));
+        self.with_setting(name, |value| match value {
+            Value::Array(hashes) => hashes.push(hash),
+            _ => *value = vec![hash].into(),
+        })
+    }
+
+    fn with_setting(mut self, name: &str, change: impl FnOnce(&mut Value)) -> Self {
+        let mut settings = match serde_json::from_str(&self.settings) {
+            Ok(Value::Object(settings)) => settings,
+            Ok(Value::Null) | Err(_) => Map::new(),
+            Ok(other) => Map::from_iter([("settings".into(), other)]),
+        };
+        change(settings.entry(name).or_insert(Value::Null));
+        self.settings = Value::from(settings).to_string();
+        self.uid = match &self.sha256 {
+            Some(sha256) => uid(&[sha256, &self.settings, &self.version]),
+            None => uid(&[&self.uid, &self.settings]),
+        };
+        self
+    }
+
+    /// Where the station was, if the run says.
+    pub fn position(&self) -> Option<Position> {
+        let settings: Value = serde_json::from_str(&self.settings).ok()?;
+        Position::deserialize(settings.get("position")?).ok()
     }
 
     /// What times that are relative count from.
