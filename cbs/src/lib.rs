@@ -9,6 +9,7 @@
 //! | Name a network | [`Plmn::operator`], [`Mcc::country`] |
 //! | Receive DCD and Push | [`content`] |
 //! | Learn what a phone would do | [`handset`] |
+//! | Show a broadcast text safely | [`escape`] |
 //!
 //! ```
 //! use cbrx_cbs::{Assembler, CellKey, GlobalCellId, Origin, Status};
@@ -40,6 +41,7 @@ pub mod content;
 mod dcs;
 mod ems;
 mod error;
+pub mod escape;
 pub mod handset;
 pub mod hex;
 mod identifier;
@@ -53,6 +55,7 @@ mod pdu;
 mod serial;
 mod settings_file;
 mod text;
+pub mod text_file;
 mod udh;
 
 pub use alert::{

@@ -5,8 +5,9 @@
 use std::fmt::Write;
 
 use anstyle::Style;
+use cbrx_cbs::escape;
 
-use super::{BOLD, DIM, escape};
+use super::{BOLD, DIM};
 
 /// The columns before a line of text.
 const INDENT: usize = 4;
@@ -35,12 +36,11 @@ impl Card {
         for word in &self.badges {
             let _ = write!(out, "{badge}[{word}]{badge:#} ");
         }
-        let (title, subtitle) = (escape(&self.title), escape(&self.subtitle));
+        let (title, subtitle) = (escape::line(&self.title), escape::line(&self.subtitle));
         let _ = writeln!(out, "{BOLD}{title}{BOLD:#}{DIM} · {subtitle}{DIM:#}");
 
         let columns = columns.map(|columns| columns - INDENT);
-        let text = self.text.replace("\r\n", "\n");
-        for line in text.split_terminator(['\n', '\r']) {
+        for line in escape::lines(&self.text).split_terminator('\n') {
             for row in rows(line, columns) {
                 let _ = writeln!(out, "  {accent}┃{accent:#} {row}");
             }
@@ -57,8 +57,8 @@ impl Card {
 /// A line, escaped, and wrapped if there is a width.
 pub(super) fn rows(line: &str, columns: Option<usize>) -> Vec<String> {
     match columns {
-        Some(columns) => cbrx_tui::wrap(&escape(line), columns),
-        None => vec![escape(line)],
+        Some(columns) => cbrx_tui::wrap(&escape::line(line), columns),
+        None => vec![escape::line(line)],
     }
 }
 

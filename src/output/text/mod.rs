@@ -9,6 +9,7 @@ use std::fmt::Write;
 
 use anstream::adapter::strip_str;
 use anstyle::{AnsiColor, Style};
+pub(crate) use cbrx_cbs::escape::{is_needed as steers_terminal, line as escape};
 use cbrx_l1::Channel;
 use cbrx_l2::cbch::{Description, DescriptionKind};
 use cbrx_receiver::event::{BlockEvent, ScheduleEvent, is_relative};
@@ -26,23 +27,6 @@ const NOTICE: Style = AnsiColor::Yellow.on_default();
 const WIDEST: usize = 100;
 /// The CBCHs whose last schedule is remembered.
 const MOST_SCHEDULES: usize = 1024;
-
-/// Whether a character could move the cursor, start an escape sequence or disguise other text.
-pub(crate) fn steers_terminal(c: char) -> bool {
-    c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
-}
-
-/// `text` on one line, with whatever [steers a terminal](steers_terminal) written as an escape.
-pub(crate) fn escape(text: &str) -> String {
-    let mut escaped = String::with_capacity(text.len());
-    for c in text.chars() {
-        match steers_terminal(c) {
-            true => escaped.extend(c.escape_default()),
-            false => escaped.push(c),
-        }
-    }
-    escaped
-}
 
 /// Turns a run's events into styled text.
 pub(super) struct Transcript {

@@ -3,9 +3,9 @@
 mod arabic;
 mod direction;
 
-use std::fmt::Write;
 use std::ops::Range;
 
+use cbrx_cbs::escape;
 use unicode_segmentation::UnicodeSegmentation;
 use unicode_width::UnicodeWidthStr;
 
@@ -87,20 +87,14 @@ fn clean(text: &str) -> String {
     let mut previous = ' ';
     for c in text.chars() {
         match c {
-            '\n' if previous == '\r' => {}
-            '\n' | '\r' | '\u{2028}' | '\u{2029}' => out.push('\n'),
             '\t' => out.push(' '),
             '\u{fe0e}' | '\u{fe0f}' | '\u{1f3fb}'..='\u{1f3ff}' => {}
             '\u{200d}' if previous >= '\u{2000}' => {}
-            // The two overrides can make text read as something that it is not.
-            c if c.is_control() || matches!(c, '\u{202d}' | '\u{202e}') => {
-                let _ = write!(out, "{}", c.escape_unicode());
-            }
             c => out.push(c),
         }
         previous = c;
     }
-    out
+    escape::lines(&out)
 }
 
 /// The byte ranges of a paragraph's rows, without the spaces at which they break.
