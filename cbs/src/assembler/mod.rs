@@ -8,7 +8,8 @@ use std::time::Duration;
 
 use crate::pdu::Pdu;
 use crate::{
-    AlertTable, CellKey, Error, GlobalCellId, Message, MessageId, Page, Region, SerialNumber,
+    AlertTable, CellIdentity, CellKey, Error, GlobalCellId, Message, MessageId, Page, Region,
+    ScopeArea, SerialNumber,
 };
 use history::Outcome;
 use table::{Key, Table};
@@ -40,8 +41,11 @@ pub struct Delivery<T = ()> {
     pub message: Message,
     /// That of its last page.
     pub origin: Origin<T>,
-    /// The area that it was judged in.
+    /// `scope_area` in GSM's terms. For a tracking area or an LTE or NR cell it is the sending
+    /// cell's key.
     pub region: Region,
+    /// The area that it was judged in.
+    pub scope_area: ScopeArea,
     /// How often it was heard whole in that area before, by any cell.
     pub repeats: u64,
 }
@@ -85,7 +89,7 @@ pub struct Assembler<T = ()> {
     alerts: AlertTable,
     table: Table<T>,
     /// `None` for a cell whose identity did not come in time.
-    cells: BTreeMap<CellKey, Option<GlobalCellId>>,
+    cells: BTreeMap<CellKey, Option<CellIdentity>>,
     /// From cells that are not yet in `cells`.
     waiting: VecDeque<(Origin<T>, Pdu)>,
     primary_notifications: VecDeque<(Origin, MessageId, SerialNumber)>,
@@ -127,6 +131,11 @@ impl<T: Clone> Assembler<T> {
 
     /// Says which cell `cell` is. Messages that it sent before are moved into their true scope.
     pub fn identify(&mut self, cell: CellKey, identity: GlobalCellId) -> Vec<Delivery<T>> {
+        self.identify_as(cell, identity.into())
+    }
+
+    /// As [`identify`](Self::identify), for a cell of any technology.
+    pub fn identify_as(&mut self, cell: CellKey, identity: CellIdentity) -> Vec<Delivery<T>> {
         if self.cells.get(&cell) == Some(&None) {
             self.table.relocate(cell, identity, self.now);
         }
@@ -199,7 +208,7 @@ impl<T: Clone> Assembler<T> {
     }
 
     /// Settles a cell's identity, or the lack of one, and lets its waiting pages in.
-    fn admit(&mut self, cell: CellKey, identity: Option<GlobalCellId>) {
+    fn admit(&mut self, cell: CellKey, identity: Option<CellIdentity>) {
         if self.cells.len() >= MAX_CELLS && !self.cells.contains_key(&cell) {
             self.cells.pop_first();
         }
@@ -218,13 +227,15 @@ impl<T: Clone> Assembler<T> {
             .touch(key, self.now, |history, out| history.push(pdu, origin, out));
     }
 
-    fn identity(&self, cell: CellKey) -> Option<GlobalCellId> {
+    fn identity(&self, cell: CellKey) -> Option<CellIdentity> {
         self.cells.get(&cell).copied().flatten()
     }
 
-    fn region(&self, cell: CellKey, serial: SerialNumber) -> Region {
+    fn region(&self, cell: CellKey, serial: SerialNumber) -> ScopeArea {
         let identity = self.identity(cell);
-        identity.map_or(Region::Unidentified(cell), |id| id.region(serial.scope()))
+        identity.map_or(ScopeArea::Unidentified(cell), |id| {
+            id.scope_area(serial.scope())
+        })
     }
 
     fn deliveries(&mut self) -> Vec<Delivery<T>> {
@@ -234,20 +245,21 @@ impl<T: Clone> Assembler<T> {
             .collect()
     }
 
-    fn deliver(&self, region: Region, outcome: Outcome<T>) -> Delivery<T> {
+    fn deliver(&self, region: ScopeArea, outcome: Outcome<T>) -> Delivery<T> {
         let announced = self.was_announced(region, outcome.pdu.head());
         let mut message = Message::read(outcome.pdu, outcome.status);
         message.classify(&self.alerts, region.plmn().map(|plmn| plmn.mcc));
         message.etws_primary = announced;
         Delivery {
             message,
+            region: (region.region()).unwrap_or(Region::Unidentified(outcome.origin.cell)),
+            scope_area: region,
             origin: outcome.origin,
-            region,
             repeats: outcome.repeats,
         }
     }
 
-    fn was_announced(&self, region: Region, page: &Page) -> bool {
+    fn was_announced(&self, region: ScopeArea, page: &Page) -> bool {
         self.primary_notifications.iter().any(|(from, id, serial)| {
             (*id, *serial) == (page.message_id, page.serial)
                 && self.region(from.cell, *serial) == region

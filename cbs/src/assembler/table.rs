@@ -5,18 +5,18 @@ use std::time::Duration;
 
 use super::history::{History, Outcome};
 use super::{MAX_PAGES, MEMORY};
-use crate::{CellKey, GlobalCellId, MessageId, Page, Region, SerialNumber};
+use crate::{CellIdentity, CellKey, MessageId, Page, ScopeArea, SerialNumber};
 
 /// What all versions of one message share.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Key {
-    region: Region,
+    region: ScopeArea,
     message_id: MessageId,
     serial: SerialNumber,
 }
 
 impl Key {
-    pub(super) fn new(region: Region, page: &Page) -> Self {
+    pub(super) fn new(region: ScopeArea, page: &Page) -> Self {
         Self {
             region,
             message_id: page.message_id,
@@ -37,7 +37,7 @@ pub(super) struct Table<T> {
     weight: usize,
     count: u64,
     /// What has come out and is still to be delivered.
-    pub(super) outcomes: Vec<(Region, Outcome<T>)>,
+    pub(super) outcomes: Vec<(ScopeArea, Outcome<T>)>,
 }
 
 impl<T: Clone> Table<T> {
@@ -90,14 +90,14 @@ impl<T: Clone> Table<T> {
     }
 
     /// Moves what an unidentified cell sent into the regions that it turns out to be in.
-    pub(super) fn relocate(&mut self, cell: CellKey, identity: GlobalCellId, now: Duration) {
+    pub(super) fn relocate(&mut self, cell: CellKey, identity: CellIdentity, now: Duration) {
         let keys = self.histories.keys().copied();
         let strays: Vec<_> = keys
-            .filter(|key| key.region == Region::Unidentified(cell))
+            .filter(|key| key.region == ScopeArea::Unidentified(cell))
             .collect();
         for key in strays {
             if let Some((_, stray)) = self.take(key) {
-                let region = identity.region(key.serial.scope());
+                let region = identity.scope_area(key.serial.scope());
                 self.touch(Key { region, ..key }, now, |known, _| known.merge(stray));
             }
         }

@@ -4,7 +4,7 @@
 use std::collections::VecDeque;
 
 use super::Reason;
-use crate::{GeographicalScope, GlobalCellId, Message, MessageId, Region, SerialNumber};
+use crate::{CellIdentity, GeographicalScope, Message, MessageId, ScopeArea, SerialNumber};
 
 const MAX_HEADERS: usize = 256;
 
@@ -14,15 +14,15 @@ pub(super) struct Headers(VecDeque<Header>);
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct Header {
-    region: Option<Region>,
+    region: Option<ScopeArea>,
     message_id: MessageId,
     serial: SerialNumber,
 }
 
 impl Header {
-    pub(super) fn of(message: &Message, cell: Option<GlobalCellId>) -> Self {
+    pub(super) fn of(message: &Message, cell: Option<CellIdentity>) -> Self {
         Self {
-            region: cell.map(|cell| cell.region(message.scope)),
+            region: cell.map(|cell| cell.scope_area(message.scope)),
             message_id: message.message_id,
             serial: message.serial,
         }

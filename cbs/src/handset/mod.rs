@@ -20,7 +20,7 @@ mod selection;
 mod settings;
 mod verdict;
 
-use crate::{Category, GeographicalScope, GlobalCellId, Message, MessageClass};
+use crate::{Category, CellIdentity, GeographicalScope, GlobalCellId, Message, MessageClass};
 use headers::{Header, Headers};
 pub use inbox::{Key, Screen, Stored};
 pub use selection::Menu;
@@ -34,7 +34,7 @@ pub use verdict::{Action, Reason, Storage, Tone, Verdict};
 #[derive(Debug, Clone)]
 pub struct Handset {
     settings: Settings,
-    cell: Option<GlobalCellId>,
+    cell: Option<CellIdentity>,
     headers: Headers,
     idle: Option<Message>,
     /// The oldest is first.
@@ -65,6 +65,11 @@ impl Handset {
 
     /// Moves to `cell`. What was valid only in the old one is dropped (requirements 23 and 24).
     pub fn reselect(&mut self, cell: Option<GlobalCellId>) {
+        self.reselect_to(cell.map(Into::into));
+    }
+
+    /// As [`reselect`](Self::reselect), for a cell of any technology.
+    pub fn reselect_to(&mut self, cell: Option<CellIdentity>) {
         if std::mem::replace(&mut self.cell, cell) != cell {
             self.idle = None;
             self.headers.forget_scope(GeographicalScope::is_cell_wide);
@@ -83,7 +88,12 @@ impl Handset {
 
     /// Receives `message` from `cell`, to which the phone moves first.
     pub fn receive(&mut self, message: &Message, cell: Option<GlobalCellId>) -> Verdict {
-        self.reselect(cell);
+        self.receive_from(message, cell.map(Into::into))
+    }
+
+    /// As [`receive`](Self::receive), for a cell of any technology.
+    pub fn receive_from(&mut self, message: &Message, cell: Option<CellIdentity>) -> Verdict {
+        self.reselect_to(cell);
         if !message.complete {
             return Reason::Incomplete.into();
         }
