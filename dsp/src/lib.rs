@@ -3,7 +3,8 @@
 //! Raw samples wait in a [`Ring`]. A [`Periodogram`] looks for tones in them, and a
 //! [`ChannelFilter`] cuts one burst out of them, given its time and frequency. A [`Sounding`] of a
 //! known burst teaches a [`DelayProfile`], with which a [`Demodulator`] turns other bursts into
-//! soft bits. Nothing here knows of frames.
+//! soft bits. A [`FrontEnd`] finds the radio's spurs and I/Q imbalance, so that they can be taken
+//! out on the way. Nothing here knows of frames.
 //!
 //! A *soft bit* is the natural logarithm of the odds that the bit is 0.
 //!
@@ -36,12 +37,15 @@ mod demodulator;
 mod equaliser;
 mod estimate;
 mod format;
+mod frontend;
 mod gmsk;
+mod imbalance;
 mod periodogram;
 mod planar;
 mod profile;
 mod ring;
 mod sounding;
+mod spur;
 #[cfg(test)]
 mod testing;
 mod trellis;
@@ -52,12 +56,14 @@ pub use burst::{BURST_SYMBOLS, KNOWN, LEAD, Samples, Soft, expected_symbol};
 pub use channel_filter::{ChannelFilter, Scratch, Spot};
 pub use demodulator::Demodulator;
 pub use format::{SampleFormat, UnknownFormat};
+pub use frontend::FrontEnd;
 pub use periodogram::{Periodogram, Tone};
 pub use planar::Planar;
 pub use profile::DelayProfile;
 pub use ring::{Health, Ring};
 pub use simd::{dot, instruction_set};
 pub use sounding::{Sounding, locate};
+pub use spur::{Spur, SpurModel};
 pub use viterbi::{Margins, Viterbi};
 
 /// GSM's symbols per second (TS 45.004 2.1).

@@ -7,8 +7,9 @@ use num_complex::Complex32;
 use rustfft::Fft;
 
 use crate::{
-    Ring, SYMBOL_RATE,
+    Ring, SYMBOL_RATE, Spur,
     simd::{self, LANES, load},
+    spur::Notches,
 };
 
 /// The longest window, in symbols. Windows overlap by half, so one lies nearly inside any burst.
@@ -36,7 +37,6 @@ pub struct Periodogram {
     rate: f64,
     fft: Arc<dyn Fft<f32>>,
     window: Vec<f32>,
-    samples: Vec<[f32; 2]>,
     bins: Vec<Complex32>,
     fft_room: Vec<Complex32>,
     windows: Range<i64>,
@@ -49,13 +49,7 @@ pub struct Periodogram {
 impl Periodogram {
     /// A periodogram for samples at `rate` a second, which is at least the symbol rate.
     pub fn new(rate: f64) -> Self {
-        let longest = ((LONGEST * rate / SYMBOL_RATE) as usize).max(64);
-        let power_of_two = 1 << longest.ilog2();
-        let size = if power_of_two / 2 * 3 <= longest {
-            power_of_two / 2 * 3
-        } else {
-            power_of_two
-        };
+        let size = simd::fft_size(((LONGEST * rate / SYMBOL_RATE) as usize).max(64));
         let fft = simd::fft(size);
         let taper = |n: usize| {
             let edge = (n.min(size - 1 - n) as f32 + 0.5) / (TAPER * size as f32);
@@ -64,7 +58,6 @@ impl Periodogram {
         Self {
             rate,
             window: (0..size).map(taper).collect(),
-            samples: vec![[0.0; 2]; size],
             bins: vec![Complex32::ZERO; size],
             fft_room: vec![Complex32::ZERO; fft.get_inplace_scratch_len()],
             fft,
@@ -82,13 +75,29 @@ impl Periodogram {
 
     /// Starts afresh, with the windows that are centred on these multiples of the hop.
     pub fn measure(&mut self, ring: &Ring, windows: Range<i64>) {
+        self.measure_without(&[], ring, windows);
+    }
+
+    /// As [`measure`](Self::measure), with `spurs` taken out.
+    pub fn measure_without(&mut self, spurs: &[Spur], ring: &Ring, windows: Range<i64>) {
+        let (size, hop) = (self.window.len(), self.hop());
+        let mut notches = Notches::new(spurs, self.rate, (size, hop), response);
         self.sum.fill(0.0);
         self.peak.fill(0.0);
         for (count, window) in windows.clone().enumerate() {
-            ring.read((window - 1) * self.hop() as i64, &mut self.samples);
-            vectorised!(_ => taper(&self.samples, &self.window, &mut self.bins));
+            let first = (window - 1) * hop as i64;
+            // A spur that a gap cuts off splatters over the band.
+            let holds = |run: Range<u64>| {
+                run.start as i64 <= first && first + size as i64 <= run.end as i64
+            };
+            if !spurs.is_empty() && !ring.runs().any(holds) {
+                notches.restart();
+                continue;
+            }
+            ring.read_tapered(first, &self.window, &mut self.bins);
             self.fft
                 .process_with_scratch(&mut self.bins, &mut self.fft_room);
+            notches.apply(&mut self.bins);
             vectorised!(simd => self.accumulate(simd, count as f32));
         }
         self.windows = windows;
@@ -159,11 +168,16 @@ impl Periodogram {
     }
 }
 
-#[inline(always)]
-fn taper(samples: &[[f32; 2]], window: &[f32], out: &mut [Complex32]) {
-    for ((out, [i, q]), weight) in out.iter_mut().zip(samples).zip(window) {
-        *out = Complex32::new(i * weight, q * weight);
-    }
+/// The window's transform at a distance in bins: a rectangle's, times that of the half cosine which
+/// rounds its ends.
+fn response(bins: f64) -> f64 {
+    let sinc = |x: f64| match x * std::f64::consts::PI {
+        0.0 => 1.0,
+        angle => angle.sin() / angle,
+    };
+    let taper = f64::from(TAPER);
+    let rounding = sinc(taper * bins - 0.5) + sinc(taper * bins + 0.5);
+    sinc((1.0 - taper) * bins) * rounding / (2.0 * sinc(0.5))
 }
 
 #[cfg(test)]

@@ -71,6 +71,18 @@ impl<const N: usize> Planar<N> {
         }
     }
 
+    /// Takes away `other` times `factor`.
+    pub(crate) fn subtract(&mut self, other: &Self, factor: Complex32) {
+        self.add_scaled(other, -factor.re);
+        self.add_scaled(&other.times_j(), -factor.im);
+    }
+
+    pub(crate) fn scale(&mut self, factor: f32) {
+        for value in self.parts.as_flattened_mut() {
+            *value *= factor;
+        }
+    }
+
     pub(crate) fn times_j(&self) -> Self {
         let [re, im] = self.parts;
         Self {

@@ -53,6 +53,16 @@ pub(crate) fn fft(size: usize) -> Arc<dyn Fft<f32>> {
     }
 }
 
+/// The largest size up to `most` that is a power of two or three times one. Those FFTs are fastest.
+pub(crate) fn fft_size(most: usize) -> usize {
+    let power_of_two = 1 << most.ilog2();
+    if power_of_two / 2 * 3 <= most {
+        power_of_two / 2 * 3
+    } else {
+        power_of_two
+    }
+}
+
 #[inline(always)]
 pub(crate) fn load<S: Simd>(simd: S, values: &[f32]) -> f32x16<S> {
     f32x16::from_slice(simd, &values[..LANES])

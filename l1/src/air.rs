@@ -2,7 +2,10 @@
 
 use std::{ops::Range, sync::Mutex, thread};
 
-use cbrx_dsp::{BURST_SYMBOLS, ChannelFilter, LEAD, Planar, Ring, Scratch, Spot};
+use cbrx_dsp::{
+    BURST_SYMBOLS, ChannelFilter, FrontEnd, Health, LEAD, Planar, Ring, Scratch, Spot, Spur,
+    SpurModel,
+};
 
 use crate::{Tuning, coding::ListDecoder};
 
@@ -14,6 +17,7 @@ pub(crate) struct Air {
     pub(crate) tuning: Tuning,
     pub(crate) ring: Ring,
     filter: ChannelFilter,
+    front_end: FrontEnd,
 }
 
 /// The memory that one thread works in, so that no burst allocates.
@@ -29,11 +33,36 @@ impl Air {
             tuning,
             ring: Ring::new(tuning.format(), capacity),
             filter: ChannelFilter::new(tuning.rate()),
+            front_end: FrontEnd::new(tuning.rate()),
         }
     }
 
+    /// Learns the radio's faults from the newest `samples`: DC, level, spurs and I/Q imbalance.
+    pub(crate) fn calibrate(&mut self, samples: Range<u64>) -> Health {
+        let health = self.ring.calibrate(samples.clone());
+        self.front_end.update(&mut self.ring, samples);
+        health
+    }
+
+    pub(crate) fn spurs(&self) -> &[Spur] {
+        self.front_end.spurs()
+    }
+
+    /// The symbols from `spot` on, without the radio's faults.
     pub(crate) fn extract<const N: usize>(&self, spot: Spot, work: &mut Workspace) -> Planar<N> {
-        self.filter.extract(&self.ring, spot, &mut work.scratch)
+        self.extract_with(SpurModel::Drifting, spot, work)
+    }
+
+    pub(crate) fn extract_with<const N: usize>(
+        &self,
+        model: SpurModel,
+        spot: Spot,
+        work: &mut Workspace,
+    ) -> Planar<N> {
+        let mut samples = self.filter.extract(&self.ring, spot, &mut work.scratch);
+        self.front_end
+            .cancel_spurs(&self.ring, spot, model, &mut samples);
+        samples
     }
 
     /// The samples of the burst that starts at `sample`.

@@ -2,7 +2,7 @@
 
 use std::{array, f32::consts::TAU};
 
-use cbrx_dsp::{LEAD, Planar, SYMBOL_RATE, Spot, Tone};
+use cbrx_dsp::{LEAD, Planar, SYMBOL_RATE, Spot, SpurModel, Tone};
 use num_complex::Complex32;
 
 use crate::{
@@ -37,7 +37,7 @@ pub(super) fn refine(air: &Air, tone: &Tone, work: &mut Workspace) -> Option<Fcc
         carrier_hz: tone.hz - TONE_HZ,
         swapped: false,
     };
-    let samples: Planar<{ PIECES * PIECE }> = air.extract(spot, work);
+    let samples: Planar<{ PIECES * PIECE }> = air.extract_with(SpurModel::Steady, spot, work);
     let pieces: [Complex32; PIECES] =
         array::from_fn(|piece| (0..PIECE).map(|n| samples.get(piece * PIECE + n)).sum());
 

@@ -129,7 +129,7 @@ impl Search {
             share.1 = boundary(n)..boundary(n + 1);
         }
         share_out(&mut self.shares, workspaces, |(periodogram, windows), _| {
-            periodogram.measure(&air.ring, windows.clone());
+            periodogram.measure_without(air.spurs(), &air.ring, windows.clone());
         });
         let [(whole, _), later @ ..] = &mut self.shares[..] else {
             return;

@@ -1,10 +1,13 @@
 //! Cuts one carrier's burst out of the wideband samples: mixer, low-pass filter and resampler.
 
+mod decimator;
+
 use std::f64::consts::{PI, TAU};
 
 use fearless_simd::{f32x16, prelude::*};
 use num_complex::{Complex32, Complex64};
 
+use self::decimator::Decimator;
 use crate::{
     LEAD, Planar, Ring, SYMBOL_RATE,
     simd::{LANES, load},
@@ -17,6 +20,8 @@ pub(crate) const REACH: f64 = 5.0;
 const CUTOFF: f64 = 0.525;
 /// Of the Kaiser window: about 50 dB of rejection next to the passband, and more further out.
 const SHAPE: f64 = 4.5;
+/// From this distance on, the filter takes off those 50 dB.
+pub(crate) const STOP_HZ: f64 = 190e3;
 /// The noise that the filter passes, in symbol rates.
 pub(crate) const NOISE_BANDWIDTH: f32 = 0.97;
 /// Outputs that are computed together, so that each input is loaded once for all of them.
@@ -53,11 +58,16 @@ pub struct Spot {
 pub struct Scratch {
     wideband: Vec<[f32; 2]>,
     mixed: Vec<Planar<LANES>>,
+    decimator: decimator::Scratch,
 }
 
 /// A polyphase filter from one sample rate to one sample a symbol.
 pub struct ChannelFilter {
     rate: f64,
+    /// The first stage, at high rates.
+    decimator: Option<Decimator>,
+    /// Samples a symbol after that stage.
+    per_symbol: f64,
     phases: usize,
     /// Taps in each phase, and the zeros on each side of them.
     length: usize,
@@ -68,7 +78,11 @@ pub struct ChannelFilter {
 impl ChannelFilter {
     /// A filter for samples at `rate` a second, which is at least the symbol rate.
     pub fn new(rate: f64) -> Self {
-        let per_symbol = rate / SYMBOL_RATE;
+        let decimator = Decimator::new(rate);
+        let (factor, variance) = decimator
+            .as_ref()
+            .map_or((1, 0.0), |first| (first.factor, first.variance()));
+        let per_symbol = rate / SYMBOL_RATE / factor as f64;
         let phases = (STEPS_PER_SYMBOL / per_symbol).ceil() as usize;
         let length = (2.0 * REACH * per_symbol).ceil() as usize;
         let padding = ((GROUP - 1) as f64 * per_symbol).ceil() as usize + LANES;
@@ -76,10 +90,20 @@ impl ChannelFilter {
         let taps = (0..phases * stride).map(|n| {
             let delay = (n / stride) as f64 / phases as f64 + padding as f64;
             let time = ((n % stride + 1) as f64 - delay) / per_symbol - REACH;
-            (impulse_response(time) / per_symbol) as f32
+            let [before, now, after] =
+                [-1.0, 0.0, 1.0].map(|step| impulse_response(time + step / per_symbol));
+            // Taking off some of the second difference makes up for the first stage's droop.
+            let tap = now - variance / 2.0 * (before - 2.0 * now + after);
+            if time.abs() < REACH {
+                (tap / per_symbol) as f32
+            } else {
+                0.0
+            }
         });
         Self {
             rate,
+            decimator,
+            per_symbol,
             phases,
             length,
             padding,
@@ -103,8 +127,13 @@ impl ChannelFilter {
     }
 
     fn extract_into(&self, ring: &Ring, spot: Spot, scratch: &mut Scratch, out: [&mut [f32]; 2]) {
-        let per_symbol = self.rate / SYMBOL_RATE;
-        let start = spot.sample - (LEAD as f64 + REACH) * per_symbol + 0.5 / self.phases as f64;
+        let per_symbol = self.per_symbol;
+        let (factor, delay) = self
+            .decimator
+            .as_ref()
+            .map_or((1.0, 0.0), |first| (first.factor as f64, first.delay));
+        let lead = (LEAD as f64 + REACH) * per_symbol - 0.5 / self.phases as f64;
+        let start = spot.sample - lead * factor - delay;
         let count = (out[0].len() as f64 * per_symbol) as usize + self.length + 1;
         let count = count.next_multiple_of(2 * LANES);
         if scratch.wideband.len() < count {
@@ -112,7 +141,6 @@ impl ChannelFilter {
             scratch.mixed.resize(count / LANES, Planar::ZERO);
         }
         let wideband = &mut scratch.wideband[..count];
-        ring.read(start.floor() as i64 + 1, wideband);
         // Swapping I and Q mirrors the spectrum, before the mixer or after it.
         let [re, im] = out;
         let (sign, out) = if spot.swapped {
@@ -121,8 +149,16 @@ impl ChannelFilter {
             (-1.0, [re, im])
         };
         let turn = sign * TAU * spot.carrier_hz / self.rate;
-        vectorised!(simd => mix(simd, wideband.as_flattened(), turn, &mut scratch.mixed));
-        vectorised!(simd => self.decimate(simd, &scratch.mixed, start - start.floor(), out));
+        let (first, offset) = (
+            (start.floor() + factor) as i64,
+            (start - start.floor()) / factor,
+        );
+        match &self.decimator {
+            Some(decimator) => decimator.apply(ring, first, turn, &mut scratch.decimator, wideband),
+            None => ring.read(first, wideband),
+        }
+        vectorised!(simd => mix(simd, wideband.as_flattened(), turn * factor, &mut scratch.mixed));
+        vectorised!(simd => self.decimate(simd, &scratch.mixed, offset, out));
     }
 
     #[inline(always)]
@@ -134,8 +170,7 @@ impl ChannelFilter {
         [re, im]: [&mut [f32]; 2],
     ) {
         // Times have 32 bits of fraction.
-        let [mut time, step] =
-            [offset, self.rate / SYMBOL_RATE].map(|v| (v * (1u64 << 32) as f64) as u64);
+        let [mut time, step] = [offset, self.per_symbol].map(|v| (v * (1u64 << 32) as f64) as u64);
         let groups = re
             .as_chunks_mut::<GROUP>()
             .0
@@ -203,7 +238,10 @@ fn mix<S: Simd>(simd: S, samples: &[f32], turn: f64, out: &mut [Planar<LANES>]) 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::{on_both_paths, ring_of};
+    use crate::{
+        SampleFormat,
+        testing::{on_both_paths, ring_of},
+    };
 
     fn gain_db(rate: f64, offset_hz: f64, swapped: bool) -> f32 {
         let carrier_hz = rate / 10.0;
@@ -220,6 +258,58 @@ mod tests {
             out.parts.as_flattened().to_vec()
         });
         10.0 * (out.iter().map(|v| v * v).sum::<f32>() / 32.0).log10()
+    }
+
+    #[test]
+    fn the_first_stage_lets_no_alias_into_the_channel() {
+        for rate in [8.2e6, 14.9e6, 20e6, 40e6, 61.44e6] {
+            let output_rate = ChannelFilter::new(rate).per_symbol * SYMBOL_RATE;
+            assert!(output_rate < rate / 5.0);
+            for offset_hz in (-140..=140).step_by(20).map(|khz| f64::from(khz) * 1e3) {
+                for alias in [-1.0, 1.0, 2.0] {
+                    let db = gain_db(rate, alias * output_rate + offset_hz, false);
+                    assert!(db < -68.0, "{db} dB at {offset_hz} Hz, {rate} S/s");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn every_format_gives_the_same_burst_at_the_right_time() {
+        // Two tones that are in phase at the spot, over DC and through an unbalanced mixer.
+        let (rate, sample, carrier_hz) = (40e6, 201_000.4, -7.3e6);
+        let imbalance = Complex32::new(0.2, -0.2);
+        let tone = |hz: f64, n: f64| Complex32::cis((TAU * hz / rate * (n - sample) % TAU) as f32);
+        let samples: Vec<_> = (0..240_000)
+            .map(|n| (tone(carrier_hz - 80e3, n.into()) + tone(carrier_hz + 30e3, n.into())) * 0.25)
+            .map(|x| x + imbalance * x.conj() + Complex32::new(0.2, -0.1))
+            .collect();
+        let spot = Spot {
+            sample,
+            carrier_hz,
+            swapped: false,
+        };
+        for &format in SampleFormat::ALL {
+            // The burst lies across the wrap.
+            let (mut ring, mut bytes) = (Ring::new(format, 210_000), Vec::new());
+            format.encode(&samples, &mut bytes);
+            ring.write(&bytes);
+            ring.calibrate(ring.held());
+            ring.undo_imbalance(imbalance);
+            let magnitudes = on_both_paths(|| {
+                let out: Planar<128> =
+                    ChannelFilter::new(rate).extract(&ring, spot, &mut Scratch::default());
+                (0..128).map(|n| out.get(n).norm()).collect()
+            });
+            for (n, got) in magnitudes.into_iter().enumerate() {
+                let beat = (PI * 110e3 * (n as f64 - LEAD as f64) / SYMBOL_RATE).cos() as f32;
+                let wanted = 0.5 * beat.abs() * (1.0 - imbalance.norm_sqr());
+                assert!(
+                    (got - wanted).abs() < 0.006,
+                    "{format} {n}: {got}, not {wanted}"
+                );
+            }
+        }
     }
 
     #[test]

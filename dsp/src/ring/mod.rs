@@ -1,7 +1,12 @@
 //! The latest raw samples. They stay in the radio's format, since most are never looked at.
 
-use std::ops::Range;
+mod probe;
 
+use std::{collections::VecDeque, ops::Range};
+
+use num_complex::Complex32;
+
+use self::probe::{Dc, Probe};
 use crate::{
     SampleFormat,
     convert::{Conversion, copy_floats, scrub},
@@ -9,9 +14,15 @@ use crate::{
 
 /// A bound on converted values, so that sums of their squares stay finite.
 const LIMIT: f32 = 1e5;
-/// [`Ring::calibrate`] looks at this many runs of samples, each of this many.
+/// [`Ring::calibrate`] looks at this many runs of samples, each of at least this many.
 const PROBES: usize = 16;
-const PROBE_SAMPLES: usize = 128;
+const PROBE_SAMPLES: u64 = 128;
+/// Together they hold one sample in so many: at first, and later. A carrier on the centre frequency
+/// then leaks into the DC at -36 dB after 55 ms, and at -42 dB in the long run.
+const FIRST_PROBED: u64 = 4;
+const PROBED: u64 = 32;
+/// The most gaps that are remembered. Older ones count as samples of silence.
+const MOST_GAPS: usize = 256;
 
 /// What [`Ring::calibrate`] found.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -32,8 +43,12 @@ pub struct Ring {
     not_finite: u64,
     /// The stored value of I and of Q that stands for no signal: the format's zero, plus DC.
     zero: [f32; 2],
-    calibrations: u32,
+    dc: Dc,
     gain: f32,
+    /// The share of its conjugate that is taken from each sample.
+    imbalance: Complex32,
+    /// The samples that never came, oldest first.
+    gaps: VecDeque<Range<u64>>,
 }
 
 impl Ring {
@@ -46,8 +61,10 @@ impl Ring {
             written: 0,
             not_finite: 0,
             zero: [zero; 2],
-            calibrations: 0,
+            dc: Dc::default(),
             gain: full_scale.recip(),
+            imbalance: Complex32::ZERO,
+            gaps: VecDeque::new(),
         }
     }
 
@@ -91,12 +108,37 @@ impl Ring {
         let [i, q] = self.zero.map(|zero| (zero - full_scale.0) / full_scale.1);
         let mut silence = Vec::new();
         self.format
-            .encode(&[num_complex::Complex32::new(i, q); 256], &mut silence);
+            .encode(&[Complex32::new(i, q); 256], &mut silence);
         let oldest = sample.saturating_sub((self.bytes.len() / size) as u64);
+        self.note_gap(self.held().end..sample);
         self.written = self.held().end.max(oldest) * size as u64;
         while let missing @ 1.. = self.bytes_until(sample) {
             self.write(&silence[..missing.min(silence.len())]);
         }
+    }
+
+    fn note_gap(&mut self, gap: Range<u64>) {
+        let oldest = self.held().start;
+        self.gaps.retain(|gap| gap.end > oldest);
+        match self.gaps.back_mut() {
+            _ if gap.is_empty() => {}
+            Some(last) if last.end == gap.start => last.end = gap.end,
+            _ => self.gaps.push_back(gap),
+        }
+        if self.gaps.len() > MOST_GAPS {
+            self.gaps.pop_front();
+        }
+    }
+
+    /// The held samples between the gaps, oldest first.
+    pub(crate) fn runs(&self) -> impl Iterator<Item = Range<u64>> {
+        let held = self.held();
+        let starts = [0].into_iter().chain(self.gaps.iter().map(|gap| gap.end));
+        let ends = self.gaps.iter().map(|gap| gap.start).chain([held.end]);
+        let runs = starts
+            .zip(ends)
+            .map(move |(start, end)| start.max(held.start)..end);
+        runs.filter(|run| !run.is_empty())
     }
 
     /// The stored bytes of those of `samples` that are held, in two parts.
@@ -112,35 +154,69 @@ impl Ring {
         ]
     }
 
-    /// Fills `out` with I and Q of the samples from `first` on, scaled and without DC. Samples
-    /// that are not held read as 0.
+    /// Fills `out` with I and Q of the samples from `first` on, scaled, without DC and with the
+    /// I/Q imbalance undone. Samples that are not held read as 0.
     pub fn read(&self, first: i64, out: &mut [[f32; 2]]) {
         let missing = (self.held().start as i64 - first).clamp(0, out.len() as i64);
         let wanted = (first + missing).max(0) as u64..(first + out.len() as i64).max(0) as u64;
         let (before, mut rest) = out.split_at_mut(missing as usize);
         before.fill([0.0; 2]);
-        let conversion = Conversion {
-            format: self.format,
-            zero: self.zero,
-            gain: self.gain,
-            limit: LIMIT,
-        };
         for bytes in self.raw(wanted) {
             let (now, later) = rest.split_at_mut(bytes.len() / self.format.sample_size());
-            conversion.apply(bytes, now.as_flattened_mut());
+            self.conversion().apply(bytes, now.as_flattened_mut());
+            if self.imbalance != Complex32::ZERO {
+                vectorised!(_ => subtract_image(now, self.imbalance));
+            }
             rest = later;
         }
         rest.fill([0.0; 2]);
     }
 
+    /// As [`read`](Self::read), with each sample weighted by `window`.
+    pub(crate) fn read_tapered(&self, first: i64, window: &[f32], out: &mut [Complex32]) {
+        // Few enough to stay in the nearest cache.
+        const BATCH: usize = 1024;
+        let mut samples = [[0.0; 2]; BATCH];
+        for (n, (window, out)) in window.chunks(BATCH).zip(out.chunks_mut(BATCH)).enumerate() {
+            let samples = &mut samples[..window.len()];
+            self.read(first + (n * BATCH) as i64, samples);
+            vectorised!(_ => taper(samples, window, out));
+        }
+    }
+
+    pub(crate) fn conversion(&self) -> Conversion {
+        Conversion {
+            format: self.format,
+            zero: self.zero,
+            gain: self.gain,
+            limit: LIMIT,
+        }
+    }
+
+    /// The amplitude of a signal's mirror image over its own, as far as [`read`](Self::read) undoes
+    /// it. It is 0 until a [`FrontEnd`](crate::FrontEnd) has found an imbalance.
+    pub fn imbalance(&self) -> Complex32 {
+        self.imbalance
+    }
+
+    pub(crate) fn undo_imbalance(&mut self, imbalance: Complex32) {
+        self.imbalance = imbalance;
+    }
+
     /// Learns DC and, for floats, the amplitude from a few of `samples`.
     pub fn calibrate(&mut self, samples: Range<u64>) -> Health {
+        let probed = if self.dc.is_unknown() {
+            FIRST_PROBED
+        } else {
+            PROBED
+        };
+        let spacing = (samples.end - samples.start) / PROBES as u64;
+        let length = (spacing / probed).max(PROBE_SAMPLES);
         let mut probes: [_; PROBES] = std::array::from_fn(|n| {
-            let first = samples.start + (samples.end - samples.start) * n as u64 / PROBES as u64;
-            Probe::new(
-                self.format,
-                self.raw(first..first + PROBE_SAMPLES as u64)[0],
-            )
+            // Uneven steps keep the probes from falling on one part of every burst.
+            let jitter = spacing.saturating_sub(length) * (n * n % 17) as u64 / 17;
+            let first = samples.start + n as u64 * spacing + jitter;
+            Probe::new(self.format, self.raw(first..first + length)[0])
         });
         // The median, so that a few wild values move neither the gain nor the DC.
         probes.sort_unstable_by(|a, b| a.level.total_cmp(&b.level));
@@ -150,11 +226,7 @@ impl Ring {
 
         let (zero, full_scale) = self.format.zero_and_full_scale();
         if count > 0.0 && wildest <= (100.0 * level).min(1e34) {
-            self.calibrations = (self.calibrations + 1).min(16);
-            for (part, stored) in self.zero.iter_mut().enumerate() {
-                let mean = zero + total(&|probe| probe.sums[part]) / count * full_scale;
-                *stored += (mean - *stored) / self.calibrations as f32;
-            }
+            self.zero = self.dc.learn(&probes).map(|dc| zero + dc * full_scale);
         }
         let floats = self.format == SampleFormat::Cf32;
         let level = if level > 0.0 { level } else { wildest };
@@ -172,50 +244,24 @@ impl Ring {
     }
 }
 
-/// What a short run of samples holds, with full scale at 1.
-struct Probe {
-    count: f32,
-    sums: [f32; 2],
-    /// The mean magnitude of I and Q.
-    level: f32,
-    clipped: f32,
+#[inline(always)]
+fn subtract_image(samples: &mut [[f32; 2]], imbalance: Complex32) {
+    let Complex32 { re, im } = imbalance;
+    for sample in samples {
+        let [i, q] = *sample;
+        *sample = [i * (1.0 - re) - q * im, q * (1.0 + re) - i * im];
+    }
 }
 
-impl Probe {
-    fn new(format: SampleFormat, bytes: &[u8]) -> Self {
-        let (count, (zero, full_scale)) = (
-            bytes.len() / format.sample_size(),
-            format.zero_and_full_scale(),
-        );
-        let mut values = [0.0; 2 * PROBE_SAMPLES];
-        let conversion = Conversion {
-            format,
-            zero: [zero; 2],
-            gain: full_scale.recip(),
-            limit: f32::MAX,
-        };
-        conversion.apply(bytes, &mut values[..2 * count]);
-        let [mut sums, mut magnitudes, mut clipped] = [[0.0; 4]; 3];
-        for values in values.as_chunks::<4>().0 {
-            for lane in 0..4 {
-                sums[lane] += values[lane];
-                magnitudes[lane] += values[lane].abs();
-                clipped[lane] += f32::from(values[lane].abs() > 0.995);
-            }
-        }
-        Self {
-            count: count as f32,
-            sums: [sums[0] + sums[2], sums[1] + sums[3]],
-            level: magnitudes.iter().sum::<f32>() / (2 * PROBE_SAMPLES) as f32,
-            clipped: clipped.iter().sum(),
-        }
+#[inline(always)]
+fn taper(samples: &[[f32; 2]], window: &[f32], out: &mut [Complex32]) {
+    for ((out, [i, q]), weight) in out.iter_mut().zip(samples).zip(window) {
+        *out = Complex32::new(i * weight, q * weight);
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use num_complex::Complex32;
-
     use super::*;
     use crate::testing::{Random, on_both_paths};
 
@@ -271,6 +317,39 @@ mod tests {
             let deviation = (out.iter().map(|pair| pair[0].powi(2)).sum::<f32>() / 4096.0).sqrt();
             assert!((0.01..10.0).contains(&deviation) && mean.abs() < 0.1 * deviation);
         }
+    }
+
+    #[test]
+    fn a_carrier_on_the_centre_is_not_taken_for_dc() {
+        // At 20 MS/s, a signal that takes a new value with each symbol.
+        for dc in [0.0, 0.3] {
+            let mut random = Random::new(5);
+            let symbols: Vec<_> = (0..15_000).map(|_| random.phase() * 0.5 + dc).collect();
+            let count = 74 * symbols.len();
+            let mut ring = Ring::new(SampleFormat::Cs16, count);
+            ring.write(&encoded(
+                SampleFormat::Cs16,
+                (0..count).map(|n| symbols[n / 74]),
+            ));
+            ring.calibrate(0..count as u64);
+            let mut out = [[0.0; 2]];
+            ring.read(0, &mut out);
+            let error = Complex32::new(out[0][0], out[0][1]) - (symbols[0] - dc);
+            assert!(
+                error.norm() < if dc == 0.0 { 1e-4 } else { 0.02 },
+                "{error}"
+            );
+        }
+    }
+
+    #[test]
+    fn runs_lie_between_the_gaps_that_are_held() {
+        let mut ring = Ring::new(SampleFormat::Cs8, 100);
+        for (samples, next) in [(30, 40), (50, 95), (0, 110), (25, 135)] {
+            ring.write(&vec![1; 2 * samples]);
+            ring.skip_to(next);
+        }
+        assert_eq!(ring.runs().collect::<Vec<_>>(), [40..90, 110..135]);
     }
 
     #[test]
