@@ -4,7 +4,9 @@ use std::f64::consts::TAU;
 use std::ops::Range;
 
 use cbrx_dsp::SampleFormat;
-use num_complex::Complex32;
+use num_complex::{Complex32, Complex64};
+
+use crate::power;
 
 /// The time constant, in seconds, with which a crystal settles.
 const WARM_UP: f64 = 60.0;
@@ -115,6 +117,81 @@ impl Radio {
             let Complex32 { re, im } = *sample + self.dc;
             let (re, im) = if self.swap_iq { (im, re) } else { (re, im) };
             *sample = Complex32::new(re.clamp(-1.0, 1.0), im.clamp(-1.0, 1.0));
+        }
+    }
+}
+
+/// More faults of a radio's analogue stages, for `Simulator::impaired`. The default has none.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Impairments {
+    spurs: Vec<Spur>,
+    gain_db: f64,
+    skew_degrees: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Spur {
+    offset_hz: f64,
+    hz_per_second: f64,
+    power_db: f64,
+}
+
+impl Impairments {
+    /// Adds a tone `offset_hz` above the centre, `power_db` above a cell whose power is 0 dB.
+    pub fn spur(self, offset_hz: f64, power_db: f64) -> Self {
+        self.drifting_spur(offset_hz, 0.0, power_db)
+    }
+
+    /// Adds a tone whose frequency moves at a steady pace from `offset_hz`.
+    pub fn drifting_spur(mut self, offset_hz: f64, hz_per_second: f64, power_db: f64) -> Self {
+        self.spurs.push(Spur {
+            offset_hz,
+            hz_per_second,
+            power_db,
+        });
+        self
+    }
+
+    /// Gives Q more gain than I, and moves it out of quadrature.
+    pub fn imbalance(self, gain_db: f64, skew_degrees: f64) -> Self {
+        Self {
+            gain_db,
+            skew_degrees,
+            ..self
+        }
+    }
+
+    /// Impairs the `samples` from number `first`, in which a cell of 0 dB has this `amplitude`. The
+    /// gain is lowered so that the spurs leave the radio's level as it is.
+    pub(crate) fn apply(
+        &self,
+        radio: &Radio,
+        amplitude: f64,
+        first: i64,
+        samples: &mut [Complex32],
+    ) {
+        if *self == Self::default() {
+            return;
+        }
+        let (time, mut total) = (first as f64 / radio.rate, radio.level.powi(2));
+        for spur in &self.spurs {
+            let turns = (spur.offset_hz + spur.hz_per_second * time / 2.0) * time;
+            let hz = spur.offset_hz + spur.hz_per_second * time;
+            let size = amplitude * power(spur.power_db).sqrt();
+            let mut phasor = Complex64::from_polar(size, TAU * turns.fract());
+            let mut step = Complex64::cis(TAU * hz / radio.rate);
+            let chirp = Complex64::cis(TAU * spur.hz_per_second / radio.rate.powi(2));
+            for sample in &mut *samples {
+                *sample += Complex32::new(phasor.re as f32, phasor.im as f32);
+                (phasor, step) = (phasor * step, step * chirp);
+            }
+            total += size * size;
+        }
+        let gain = (radio.level / total.sqrt()) as f32;
+        let q = Complex64::from_polar(power(self.gain_db).sqrt(), self.skew_degrees.to_radians());
+        for sample in samples {
+            sample.im = sample.im * q.re as f32 + sample.re * q.im as f32;
+            *sample *= gain;
         }
     }
 }
