@@ -1,6 +1,6 @@
-//! GSMTAP in pcap and pcapng files.
+//! Packet captures, as pcap and pcapng.
 
-mod datagram;
+mod framing;
 mod reader;
 mod writer;
 
@@ -10,3 +10,8 @@ pub use self::writer::PacketWriter;
 
 /// The UDP port that IANA lists for GSMTAP, and on which Wireshark decodes it.
 const GSMTAP_PORT: u16 = 4729;
+
+/// The big-endian 16 bits at `at`.
+fn word(bytes: &[u8], at: usize) -> Option<u16> {
+    Some(u16::from_be_bytes(*bytes.get(at..)?.first_chunk()?))
+}

@@ -1,5 +1,6 @@
 //! Reading packet captures.
 
+use std::collections::BTreeMap;
 use std::io::{self, Read};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
@@ -10,14 +11,15 @@ use pcap_file::pcap::{PcapReadError, PcapReader, PcapTsResolution};
 use pcap_file::pcapng::{Block, PcapNgReadError, PcapNgReader};
 use tracing::warn;
 
-use super::datagram;
+use super::framing::{self, Other};
 use crate::file::Error;
 use crate::file::stream::Stream;
 
 /// The largest record that is read: four times the usual limit of capturing programs.
 const RECORD_LIMIT: usize = 1 << 20;
-/// Reads are kept this short so that the stream's progress is that of the packets.
-const READ_AHEAD: usize = 4 << 10;
+/// Reads are short enough for the stream's progress to be that of the packets, and long enough for
+/// system calls to cost little.
+const READ_AHEAD: usize = 32 << 10;
 /// The most interfaces in one section of pcapng.
 const MOST_INTERFACES: usize = 256;
 
@@ -31,13 +33,14 @@ pub(in crate::file) fn is_capture(head: &[u8]) -> bool {
     })
 }
 
-/// A GSMTAP packet.
+/// A message of the air interface, in the form in which its tools send it over UDP.
 #[derive(Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Packet<'a> {
     /// When it was captured.
     pub time: Timestamp,
-    /// The GSMTAP header and what follows it.
+    /// The GSMTAP header and what follows it. From srsRAN and its kin, `mac-lte` or `mac-nr` with
+    /// its context takes the header's place.
     pub gsmtap: &'a [u8],
 }
 
@@ -46,15 +49,20 @@ enum Reader {
     PcapNg(Box<PcapNgReader<Shared>>),
 }
 
-/// The GSMTAP packets of a capture. Its other packets are passed over.
+/// The packets of a capture.
 pub struct Packets {
     name: String,
     reader: Reader,
     stream: Shared,
-    /// The time and the GSMTAP of the last packet.
+    /// The latest record. A pcapng record may name an interface that does not exist, and then has
+    /// no link type.
     time: Duration,
-    gsmtap: Vec<u8>,
+    link: Option<DataLink>,
+    frame: Vec<u8>,
+    /// The radio message in that record.
+    datagram: Vec<u8>,
     count: u64,
+    passed_over: BTreeMap<Other, u64>,
 }
 
 impl Packets {
@@ -78,8 +86,11 @@ impl Packets {
             reader: reader.map_err(Error::Malformed)?,
             stream,
             time: Duration::ZERO,
-            gsmtap: Vec::new(),
+            link: None,
+            frame: Vec::new(),
+            datagram: Vec::new(),
             count: 0,
+            passed_over: BTreeMap::new(),
         })
     }
 
@@ -102,10 +113,56 @@ impl Packets {
         self.stream.lock().sha256()
     }
 
-    /// The next GSMTAP packet, or `None` at the end.
+    /// The packets that reading has passed over so far: a count for each kind, such as `TCP` or
+    /// `unknown link type`.
+    pub fn passed_over(&self) -> impl Iterator<Item = (&'static str, u64)> + '_ {
+        (self.passed_over.iter()).map(|(kind, &count)| (kind.name(), count))
+    }
+
+    /// The next message of the air interface, or `None` at the end. Other packets are passed over.
     pub fn read(&mut self) -> Result<Option<Packet<'_>>, Error> {
-        self.gsmtap.clear();
-        while self.gsmtap.is_empty() {
+        while self.next_frame()? {
+            let link = self.link.ok_or(Other::LinkType);
+            match link.and_then(|link| framing::datagram(link, &self.frame)) {
+                Ok([header, rest]) => {
+                    self.datagram.clear();
+                    self.datagram.extend_from_slice(header);
+                    self.datagram.extend_from_slice(rest);
+                    let (time, gsmtap) = (self.timestamp(), &self.datagram);
+                    return Ok(Some(Packet { time, gsmtap }));
+                }
+                Err(other) => *self.passed_over.entry(other).or_default() += 1,
+            }
+        }
+        Ok(None)
+    }
+
+    /// The next IPv4 or IPv6 packet with its time, or `None` at the end. Other frames are passed
+    /// over. The capture may have cut the packet short, and the link may have padded it.
+    pub fn read_ip(&mut self) -> Result<Option<(Timestamp, &[u8])>, Error> {
+        while self.next_frame()? {
+            let link = self.link.ok_or(Other::LinkType);
+            match link.and_then(|link| framing::ip_packet(link, &self.frame).map(<[u8]>::len)) {
+                Ok(length) => {
+                    let (time, bytes) =
+                        (self.timestamp(), &self.frame[self.frame.len() - length..]);
+                    return Ok(Some((time, bytes)));
+                }
+                Err(other) => *self.passed_over.entry(other).or_default() += 1,
+            }
+        }
+        Ok(None)
+    }
+
+    fn timestamp(&self) -> Timestamp {
+        let seconds = self.time.as_secs().try_into().unwrap_or(i64::MAX);
+        Timestamp::new(seconds, self.time.subsec_nanos().cast_signed()).unwrap_or_default()
+    }
+
+    /// Reads up to the next frame. `false` at the end.
+    fn next_frame(&mut self) -> Result<bool, Error> {
+        let count = self.count;
+        while self.count == count {
             let is_cut_short = match self.read_record() {
                 Ok(true) => continue,
                 Ok(false) => self.stream.lock().is_cut_short(),
@@ -113,7 +170,6 @@ impl Packets {
                     true
                 }
                 Err(error) => {
-                    let count = self.count;
                     let fault = format!("the capture is damaged after packet {count}: {error}");
                     return Err(Error::Malformed(fault));
                 }
@@ -124,28 +180,23 @@ impl Packets {
                     self.name
                 );
             }
-            return Ok(None);
+            return Ok(false);
         }
-        let time = Timestamp::UNIX_EPOCH
-            .checked_add(self.time)
-            .unwrap_or_default();
-        Ok(Some(Packet {
-            time,
-            gsmtap: &self.gsmtap,
-        }))
+        Ok(true)
     }
 
     fn is_at_end(&self) -> bool {
         self.stream.lock().peek(1).is_ok_and(<[u8]>::is_empty)
     }
 
-    /// Reads a record, and keeps its GSMTAP if it has any. `false` at the end.
+    /// Reads a record, and keeps its frame if it has one. `false` at the end.
     fn read_record(&mut self) -> io::Result<bool> {
         let mut keep = |link: Option<DataLink>, time: Option<Duration>, frame: &[u8]| {
             self.count += 1;
             self.time = time.unwrap_or(self.time);
-            let gsmtap = link.and_then(|link| datagram::gsmtap(link, frame));
-            self.gsmtap.extend(gsmtap.unwrap_or_default());
+            self.link = link;
+            self.frame.clear();
+            self.frame.extend_from_slice(frame);
         };
         match &mut self.reader {
             Reader::Pcap(reader) => {
