@@ -17,10 +17,12 @@
 //! # Ok::<(), cbrx_cbs::Error>(())
 //! ```
 
+mod aperture;
 pub mod event;
 mod monitor;
 mod radio;
 
+pub use aperture::Aperture;
 pub use event::{CellKey, Event};
 pub use monitor::{Carrier, Heard, Measurements, Monitor, Pasted, Plan, Settings};
 pub use radio::{Evidence, Options, Receiver, Source, Span};

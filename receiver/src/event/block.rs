@@ -1,6 +1,6 @@
 //! Events about blocks and message slots.
 
-use cbrx_cbs::{MessageId, SerialNumber};
+use cbrx_cbs::{MessageId, Rat, SerialNumber};
 use cbrx_l1::{Arfcn, Band, Block, CHANNEL_SPACING_HZ, Channel, FrameNumber, Signal, Timeslot};
 use cbrx_l2::{
     cbch::{Description, Deviation, DrxReading, Fault, Schedule},
@@ -8,10 +8,11 @@ use cbrx_l2::{
 };
 use serde::{Deserialize, Serialize};
 
-use super::Origin;
+use super::{Origin, json};
 
 /// How well a block was received.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(into = "json::NullableQuality", from = "json::NullableQuality")]
 #[non_exhaustive]
 pub struct Quality {
     /// The carrier's power, in dB relative to full scale; from GSMTAP, as the packet states it.
@@ -20,6 +21,20 @@ pub struct Quality {
     pub snr_db: f32,
     /// Whether it took the soft bits of earlier repeats to decode the block.
     pub combined: bool,
+    /// Whether the capture gives neither figure. They are then 0, and `null` in JSON.
+    pub unmeasured: bool,
+}
+
+impl Quality {
+    /// Figures that came from `origin`. Phones and the tools for LTE and NR write 0 for both when
+    /// they have none.
+    pub(crate) fn of(origin: &Origin, signal: Signal) -> Self {
+        let may_lack = origin.phone_log || origin.rat != Rat::Gsm;
+        Self {
+            unmeasured: may_lack && signal.level_dbfs == 0.0 && signal.snr_db == 0.0,
+            ..signal.into()
+        }
+    }
 }
 
 impl From<Signal> for Quality {
@@ -33,6 +48,7 @@ impl From<Signal> for Quality {
             level_dbfs: tidy(signal.level_dbfs),
             snr_db: tidy(signal.snr_db),
             combined: signal.combined,
+            unmeasured: false,
         }
     }
 }
@@ -44,8 +60,8 @@ pub struct BlockEvent {
     /// The cell, and the time of the first burst.
     #[serde(flatten)]
     pub origin: Origin,
-    /// The frame of the first burst.
-    #[serde(rename = "fn")]
+    /// The frame of the first burst; 0, and `null` in JSON, if it is not known.
+    #[serde(rename = "fn", with = "json::frame")]
     pub frame: FrameNumber,
     /// The channel.
     pub channel: Channel,
@@ -89,8 +105,8 @@ pub struct SlotEvent {
     /// The cell, and the time at which the slot began.
     #[serde(flatten)]
     pub origin: Origin,
-    /// The frame in which its first block starts.
-    #[serde(rename = "fn")]
+    /// The frame in which its first block starts; 0, and `null` in JSON, if it is not known.
+    #[serde(rename = "fn", with = "json::frame")]
     pub frame: FrameNumber,
     /// Basic or extended.
     pub channel: Channel,
@@ -144,8 +160,8 @@ pub enum Outcome {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct SlotBlock {
-    /// The frame of its first burst.
-    #[serde(rename = "fn")]
+    /// The frame of its first burst; 0, and `null` in JSON, if it is not known.
+    #[serde(rename = "fn", with = "json::frame")]
     pub frame: FrameNumber,
     /// The octets.
     #[serde(rename = "hex", with = "block_hex")]

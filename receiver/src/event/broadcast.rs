@@ -15,7 +15,7 @@ pub struct MessageEvent {
     /// The cell that sent the page that came last, and that page's time.
     #[serde(flatten)]
     pub origin: Origin,
-    /// The CBCH of that page; `None` for a pasted PDU.
+    /// The CBCH of that page; `None` for a pasted PDU, and on LTE and NR.
     pub channel: Option<Channel>,
     /// The name that goes with the cell's MCC and MNC.
     pub operator: Option<String>,

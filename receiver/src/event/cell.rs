@@ -1,9 +1,10 @@
 //! Events about a cell itself.
 
-use cbrx_l1::{Arfcn, Cbch, CbchKind, FrameNumber, Timeslot, Tsc};
+use cbrx_cbs::{Plmn, Rat};
+use cbrx_l1::{Arfcn, Cbch, CbchKind, FrameNumber, Signal, Timeslot, Tsc};
 use serde::{Deserialize, Serialize};
 
-use super::{Diagnosis, Origin};
+use super::{Diagnosis, Origin, Quality, json};
 
 /// A carrier's SCH is decoded.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -22,7 +23,7 @@ pub struct SyncEvent {
 }
 
 /// What a cell's System Information says.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Deserialize)]
 #[non_exhaustive]
 pub struct CellEvent {
     /// The cell, with its identity.
@@ -32,14 +33,44 @@ pub struct CellEvent {
     pub operator: Option<String>,
     /// The name that goes with its MCC.
     pub country: Option<String>,
-    /// `None` if it announces no CBCH.
+    /// Every network that it serves. LTE and NR cells may be shared by several.
+    #[serde(default)]
+    pub networks: Vec<Plmn>,
+    /// `None` if it [announces no CBCH](Self::lacks_cbch), has a `fault`, or is not a GSM cell.
     pub cbch: Option<CbchPlace>,
+    /// Why its System Information does not tell whether it has a CBCH, or where.
+    pub fault: Option<String>,
+    /// As in [`Sib1Event`](super::Sib1Event); `None` for a GSM cell.
+    pub warning_scheduled: Option<bool>,
     /// As in [`StatusEvent`].
+    #[serde(deserialize_with = "json::zero_if_null")]
     pub level_dbfs: f32,
     /// As in [`StatusEvent`].
+    #[serde(deserialize_with = "json::zero_if_null")]
     pub snr_db: f32,
     /// As in [`StatusEvent`].
     pub ppm: Option<f64>,
+}
+
+impl CellEvent {
+    /// Whether it is a GSM cell whose System Information says that it has no CBCH.
+    pub fn lacks_cbch(&self) -> bool {
+        self.origin.rat == Rat::Gsm && self.cbch.is_none() && self.fault.is_none()
+    }
+
+    /// The level and the SNR, unless the capture gives neither.
+    pub fn signal(&self) -> Option<Quality> {
+        measured(&self.origin, self.level_dbfs, self.snr_db)
+    }
+}
+
+fn measured(origin: &Origin, level_dbfs: f32, snr_db: f32) -> Option<Quality> {
+    let signal = Signal {
+        level_dbfs,
+        snr_db,
+        combined: false,
+    };
+    Some(Quality::of(origin, signal)).filter(|quality| !quality.unmeasured)
 }
 
 /// Where a CBCH is.
@@ -74,7 +105,7 @@ impl From<&Cbch> for CbchPlace {
 }
 
 /// How a cell is being received.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Deserialize)]
 #[non_exhaustive]
 pub struct StatusEvent {
     /// The cell.
@@ -85,8 +116,10 @@ pub struct StatusEvent {
     /// How far its reception has got.
     pub diagnosis: Diagnosis,
     /// The carrier's power in dB relative to full scale, smoothed over some blocks.
+    #[serde(deserialize_with = "json::zero_if_null")]
     pub level_dbfs: f32,
     /// Es/N0 in dB, smoothed likewise.
+    #[serde(deserialize_with = "json::zero_if_null")]
     pub snr_db: f32,
     /// The radio's crystal error against this cell; positive when the crystal is fast.
     pub ppm: Option<f64>,
@@ -94,6 +127,13 @@ pub struct StatusEvent {
     pub cbch_blocks: u64,
     /// CBCH blocks listened for in vain since the cell was found.
     pub cbch_blocks_lost: u64,
+}
+
+impl StatusEvent {
+    /// The level and the SNR, unless the capture gives neither.
+    pub fn signal(&self) -> Option<Quality> {
+        measured(&self.origin, self.level_dbfs, self.snr_db)
+    }
 }
 
 /// A cell is no longer heard.

@@ -2,12 +2,13 @@
 
 use std::fmt::{self, Display, Formatter};
 
+use cbrx_cbs::Rat;
 use cbrx_l1::CbchKind;
 use cbrx_l2::cbch::{DescriptionKind, Deviation};
 
 use super::{
-    CbchPlace, Diagnosis, Event, LostReason, Origin, OutOfBandEvent, Outcome, RadioEvent,
-    RadioState, SlotEvent, Tuning,
+    CbchPlace, CellEvent, Diagnosis, Event, LostReason, Origin, OutOfBandEvent, Outcome,
+    RadioEvent, RadioState, SlotEvent, Tuning,
 };
 
 impl Display for Event {
@@ -20,26 +21,20 @@ impl Display for Event {
                 let bsic = sync.origin.bsic.unwrap_or_default();
                 write!(f, "synchronised, BSIC {bsic}, SNR {:.0} dB", sync.snr_db)
             }
-            Self::Cell(cell) => {
-                if let Some(id) = cell.origin.identity {
-                    write!(f, "cell {}-{} ", id.plmn.mcc, id.plmn.mnc)?;
-                    write!(f, "LAC {} CI {}", id.lac, id.ci)?;
-                }
-                if let Some(operator) = &cell.operator {
-                    write!(f, " ({})", operator.escape_debug())?;
-                }
-                match &cell.cbch {
-                    Some(cbch) => write!(f, ", CBCH on {cbch}"),
-                    None => write!(f, ", no CBCH"),
-                }
+            Self::Cell(event) => cell(event, f),
+            Self::Status(status) => {
+                status.diagnosis.fmt(f)?;
+                (status.signal().iter()).try_for_each(|signal| {
+                    write!(
+                        f,
+                        ", {:.0} dBFS, SNR {:.0} dB",
+                        signal.level_dbfs, signal.snr_db
+                    )
+                })
             }
-            Self::Status(status) => write!(
-                f,
-                "{}, {:.0} dBFS, SNR {:.0} dB",
-                status.diagnosis, status.level_dbfs, status.snr_db
-            ),
             Self::Lost(lost) => lost.reason.fmt(f),
             Self::OutOfBand(event) => out_of_band(event, f),
+            Self::Block(block) if block.frame.get() == 0 => write!(f, "{:?} block", block.channel),
             Self::Block(block) => write!(f, "{:?} block in frame {}", block.channel, block.frame),
             Self::Slot(event) => slot(event, f),
             Self::Schedule(event) => {
@@ -50,6 +45,11 @@ impl Display for Event {
             Self::Repeat(event) => write!(f, "message {} again", event.message.message_id.0),
             Self::Content(event) => write!(f, "{} content", event.content.service),
             Self::Etws(etws) => write!(f, "ETWS primary notification {}", etws.message_id.0),
+            Self::Sib1(sib1) => write!(f, "SIB1, {}", scheduling(sib1.warning_scheduled)),
+            Self::Sib(sib) => {
+                let part = if sib.octets.is_some() { "" } else { "part of " };
+                write!(f, "SIB{} held {part}message {}", sib.sib, sib.message_id.0)
+            }
             Self::Radio(event) => radio(event, f),
             Self::Warning(warning) => match warning.arfcn {
                 Some(arfcn) => write!(f, "ARFCN {arfcn}: {}", warning.text),
@@ -60,6 +60,37 @@ impl Display for Event {
                 (summary.advice.iter()).try_for_each(|advice| write!(f, " {advice}"))
             }
         }
+    }
+}
+
+fn cell(event: &CellEvent, f: &mut Formatter) -> fmt::Result {
+    let is_gsm = event.origin.rat == Rat::Gsm;
+    if let Some(id) = event.origin.cell_identity() {
+        write!(f, "cell {}", id.plmn)?;
+        if let Some(code) = id.area_code {
+            write!(f, " {} {code}", if is_gsm { "LAC" } else { "TAC" })?;
+        }
+        write!(f, " CI {}", id.ci)?;
+    }
+    if let Some(operator) = &event.operator {
+        write!(f, " ({})", operator.escape_debug())?;
+    }
+    for network in event.networks.iter().skip(1) {
+        write!(f, ", also {network}")?;
+    }
+    match (&event.cbch, &event.fault) {
+        _ if !is_gsm => write!(f, ", {}", scheduling(event.warning_scheduled)),
+        (Some(cbch), _) => write!(f, ", CBCH on {cbch}"),
+        (None, Some(fault)) => write!(f, ", CBCH unknown: {fault}"),
+        (None, None) => f.write_str(", no CBCH"),
+    }
+}
+
+fn scheduling(warning_scheduled: Option<bool>) -> &'static str {
+    match warning_scheduled {
+        Some(true) => "a warning is scheduled",
+        Some(false) => "no warning is scheduled",
+        None => "scheduling unknown",
     }
 }
 
@@ -126,10 +157,17 @@ fn mega(value: f64) -> f64 {
     value.round() / 1e6
 }
 
-/// The carrier: `ARFCN 12`, or `+200 kHz` if only its offset is known.
+/// The carrier: `ARFCN 12`, or `+200 kHz` if only its offset is known. On LTE and NR it is
+/// the technology with the EARFCN, as in `LTE 6300`, or else with the PCI.
 impl Display for Origin {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         f.pad(&match (self.arfcn, self.offset_hz) {
+            _ if self.rat != Rat::Gsm => match (self.earfcn, self.pci) {
+                (Some(earfcn), _) => format!("{} {earfcn}", self.rat),
+                (None, Some(pci)) => format!("{} PCI {pci}", self.rat),
+                (None, None) => self.rat.to_string(),
+            },
+            (None, None) if self.phone_log => self.rat.to_string(),
             (Some(arfcn), _) => format!("ARFCN {arfcn}"),
             (None, Some(hz)) => format!("{:+} kHz", (hz / 1e3).round() as i64),
             (None, None) => "input".into(),

@@ -4,8 +4,10 @@ mod block;
 mod broadcast;
 mod cell;
 mod display;
+mod json;
 mod origin;
 mod radio;
+mod sib;
 mod summary;
 
 use cbrx_l1::Arfcn;
@@ -20,6 +22,7 @@ pub use self::{
     },
     origin::{CellKey, Origin, is_relative},
     radio::{RadioEvent, RadioState, Warning, WarningKind},
+    sib::{Sib1Event, SibEvent},
     summary::{Counters, Diagnosis, Summary},
 };
 
@@ -60,6 +63,10 @@ pub enum Event {
     Warning(Warning),
     /// How far reception got. The last event.
     Summary(Box<Summary>),
+    /// An LTE or NR cell's SIB1, which tells whether a warning is scheduled.
+    Sib1(Sib1Event),
+    /// A reception of a warning on LTE or NR. It precedes the events of its message.
+    Sib(Box<SibEvent>),
 }
 
 impl Event {
@@ -77,6 +84,8 @@ impl Event {
             Self::Message(event) | Self::Repeat(event) => Some(&event.origin),
             Self::Content(event) => Some(&event.origin),
             Self::Etws(event) => Some(&event.origin),
+            Self::Sib1(event) => Some(&event.origin),
+            Self::Sib(event) => Some(&event.origin),
             Self::Radio(_) | Self::Warning(_) | Self::Summary(_) => None,
         }
     }
@@ -99,10 +108,11 @@ impl Event {
         }
     }
 
-    /// Whether it is news to nobody: wanted by a record or a display, but not printed by default.
+    /// Whether it is routine: wanted by a record or a display, but not printed by default.
     pub fn is_routine(&self) -> bool {
         match self {
             Self::Status(_) | Self::Block(_) | Self::Repeat(_) => true,
+            Self::Sib1(_) | Self::Sib(_) => true,
             Self::Slot(slot) => slot.deviation.is_none(),
             Self::Lost(lost) => matches!(lost.reason, LostReason::Retuned | LostReason::Ended),
             Self::Etws(etws) => etws.repeat,

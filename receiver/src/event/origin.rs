@@ -1,6 +1,6 @@
 //! When, and from which cell, something was heard.
 
-use cbrx_cbs::GlobalCellId;
+use cbrx_cbs::{CellIdentity, GlobalCellId, Mcc, Mnc, Plmn, Rat};
 use cbrx_l1::{Arfcn, Bsic};
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
@@ -19,25 +19,74 @@ impl CellKey {
 
 /// The fields that all events off the air share.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(into = "Json", try_from = "Json")]
 #[non_exhaustive]
 pub struct Origin {
     /// UTC, to the microsecond. With no start time known it [is relative](is_relative). With no
     /// clock at all it is [`Timestamp::UNIX_EPOCH`], which JSON shows as `null`.
-    #[serde(with = "time")]
     pub time: Timestamp,
     /// Ties together the events of one cell, even before its identity is known.
     pub cell_key: CellKey,
-    /// The BCCH carrier; `None` if the centre frequency is not known.
+    /// A GSM cell's BCCH carrier; `None` if the input does not tell.
     pub arfcn: Option<Arfcn>,
-    /// The carrier's nominal frequency.
+    /// That carrier's nominal frequency.
     pub frequency_hz: Option<f64>,
     /// In place of `arfcn`: how far the carrier lies above the centre of the recording.
     pub offset_hz: Option<f64>,
     /// `None` for GSMTAP, which does not carry it.
     pub bsic: Option<Bsic>,
-    /// `None` until System Information 3 is read.
-    #[serde(flatten, with = "identity")]
+    /// A GSM cell's identity, once System Information 3 is read.
+    /// [`cell_identity`](Self::cell_identity) serves for every technology.
     pub identity: Option<GlobalCellId>,
+    /// The cell's technology.
+    pub rat: Rat,
+    /// An LTE cell's EARFCN or an NR cell's NR-ARFCN, if the capture gives it.
+    pub earfcn: Option<u32>,
+    /// An LTE or NR cell's physical cell identity, if the capture gives it.
+    pub pci: Option<u16>,
+    /// Whether this GSM cell is known from a phone's log. Such a log holds only what the modem
+    /// chose to read, so it is no evidence that anything else was not sent.
+    pub phone_log: bool,
+    lte_or_nr_identity: Option<CellIdentity>,
+}
+
+impl Origin {
+    /// An origin of which nothing more is known.
+    pub(crate) fn new(time: Timestamp, cell_key: CellKey, rat: Rat) -> Self {
+        Self {
+            time,
+            cell_key,
+            arfcn: None,
+            frequency_hz: None,
+            offset_hz: None,
+            bsic: None,
+            identity: None,
+            rat,
+            earfcn: None,
+            pci: None,
+            phone_log: false,
+            lte_or_nr_identity: None,
+        }
+    }
+
+    /// The cell's identity, from System Information 3 or from SIB1.
+    pub fn cell_identity(&self) -> Option<CellIdentity> {
+        self.identity.map(Into::into).or(self.lte_or_nr_identity)
+    }
+
+    /// The cell's network, or the first that it lists.
+    pub fn plmn(&self) -> Option<Plmn> {
+        self.cell_identity().map(|identity| identity.plmn)
+    }
+
+    pub(crate) fn at(self, time: Timestamp) -> Self {
+        Self { time, ..self }
+    }
+
+    pub(crate) fn set_identity(&mut self, identity: Option<CellIdentity>) {
+        self.identity = identity.and_then(CellIdentity::gsm);
+        self.lte_or_nr_identity = identity.filter(|identity| identity.rat != Rat::Gsm);
+    }
 }
 
 /// Whether a time counts from the start of a recording, which is then put at 1970-01-01T00:00:00Z.
@@ -65,38 +114,77 @@ pub(super) mod time {
     }
 }
 
-/// Four fields, each `null` while the identity is unknown.
-mod identity {
-    use cbrx_cbs::{GlobalCellId, Mcc, Mnc, Plmn};
-    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+/// An origin as JSON has it. What was stored before LTE and NR were read has no `rat`, and is GSM.
+#[derive(Serialize, Deserialize)]
+struct Json {
+    #[serde(with = "time")]
+    time: Timestamp,
+    cell_key: CellKey,
+    #[serde(default)]
+    rat: Rat,
+    arfcn: Option<Arfcn>,
+    frequency_hz: Option<f64>,
+    offset_hz: Option<f64>,
+    bsic: Option<Bsic>,
+    earfcn: Option<u32>,
+    pci: Option<u16>,
+    mcc: Option<Mcc>,
+    mnc: Option<Mnc>,
+    lac: Option<u16>,
+    tac: Option<u32>,
+    ci: Option<u64>,
+    #[serde(default)]
+    phone_log: bool,
+}
 
-    #[derive(Serialize, Deserialize)]
-    struct Fields {
-        mcc: Option<Mcc>,
-        mnc: Option<Mnc>,
-        lac: Option<u16>,
-        ci: Option<u16>,
-    }
-
-    pub(super) fn serialize<S: Serializer>(
-        identity: &Option<GlobalCellId>,
-        s: S,
-    ) -> Result<S::Ok, S::Error> {
-        let fields = Fields {
+impl From<Origin> for Json {
+    fn from(origin: Origin) -> Self {
+        let identity = origin.cell_identity();
+        Self {
+            time: origin.time,
+            cell_key: origin.cell_key,
+            rat: origin.rat,
+            arfcn: origin.arfcn,
+            frequency_hz: origin.frequency_hz,
+            offset_hz: origin.offset_hz,
+            bsic: origin.bsic,
+            earfcn: origin.earfcn,
+            pci: origin.pci,
             mcc: identity.map(|id| id.plmn.mcc),
             mnc: identity.map(|id| id.plmn.mnc),
-            lac: identity.map(|id| id.lac),
+            lac: origin.identity.map(|id| id.lac),
+            tac: origin.lte_or_nr_identity.and_then(|id| id.area_code),
             ci: identity.map(|id| id.ci),
-        };
-        fields.serialize(s)
+            phone_log: origin.phone_log,
+        }
     }
+}
 
-    pub(super) fn deserialize<'de, D: Deserializer<'de>>(
-        d: D,
-    ) -> Result<Option<GlobalCellId>, D::Error> {
-        let Fields { mcc, mnc, lac, ci } = Fields::deserialize(d)?;
-        let plmn = mcc.zip(mnc).map(|(mcc, mnc)| Plmn { mcc, mnc });
-        let whole = plmn.zip(lac.zip(ci));
-        Ok(whole.map(|(plmn, (lac, ci))| GlobalCellId { plmn, lac, ci }))
+impl TryFrom<Json> for Origin {
+    type Error = &'static str;
+
+    fn try_from(json: Json) -> Result<Self, Self::Error> {
+        let area_code = match json.rat {
+            Rat::Gsm if json.ci > Some(u16::MAX.into()) => {
+                return Err("a GSM cell's ci has more than 16 bits");
+            }
+            Rat::Gsm => json.lac.map(Into::into),
+            _ => json.tac,
+        };
+        let mut origin = Self {
+            arfcn: json.arfcn,
+            frequency_hz: json.frequency_hz,
+            offset_hz: json.offset_hz,
+            bsic: json.bsic,
+            earfcn: json.earfcn,
+            pci: json.pci,
+            phone_log: json.phone_log,
+            ..Self::new(json.time, json.cell_key, json.rat)
+        };
+        if let (Some(mcc), Some(mnc), Some(ci)) = (json.mcc, json.mnc, json.ci) {
+            let plmn = Plmn { mcc, mnc };
+            origin.set_identity(Some(CellIdentity::new(json.rat, plmn, area_code, ci)));
+        }
+        Ok(origin)
     }
 }

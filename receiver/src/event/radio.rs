@@ -112,4 +112,12 @@ pub enum WarningKind {
     Content,
     /// Anything else.
     Other,
+    /// A steady tone lies inside a cell's channel, and is being removed.
+    Spur,
+    /// I and Q differ in gain or phase, which mirrors each carrier. It is being corrected.
+    IqImbalance,
+    /// Two cells share a carrier and cannot be told apart.
+    CoChannel,
+    /// A capture holds something that bears on the result and cannot be read.
+    Capture,
 }

@@ -1,5 +1,7 @@
 //! The last event: how far reception got, and what to try next.
 
+use std::{cmp::Ordering, collections::BTreeMap};
+
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
@@ -30,10 +32,13 @@ pub struct Summary {
     pub tuning: Option<Tuning>,
     /// What was taken and what was rejected.
     pub counters: Counters,
+    /// What the packet captures held: a count for each kind of packet, such as `LTE paging`.
+    #[serde(default)]
+    pub packets: BTreeMap<String, u64>,
 }
 
-/// How far reception got. Later variants are further.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+/// How far reception got. Of two, the greater is the further.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Diagnosis {
@@ -53,9 +58,31 @@ pub enum Diagnosis {
     CbchIdle,
     /// Pages were received.
     Ok,
+    /// A capture holds no packet of a broadcast channel that can be read.
+    NothingRead,
+    /// An LTE or NR cell was heard, and was not seen to schedule a warning.
+    NoWarning,
+    /// An LTE or NR cell scheduled a warning, which the capture does not hold whole.
+    WarningUnreadable,
 }
 
 impl Diagnosis {
+    const fn rank(self) -> u8 {
+        match self {
+            Self::NoSignal => 0,
+            Self::NothingRead => 1,
+            Self::WrongRate => 2,
+            Self::NoSystemInformation => 3,
+            Self::NoCbch => 4,
+            Self::NoWarning => 5,
+            Self::CbchOutOfBand => 6,
+            Self::CbchUnreadable => 7,
+            Self::CbchIdle => 8,
+            Self::WarningUnreadable => 9,
+            Self::Ok => 10,
+        }
+    }
+
     /// The name that JSON uses, such as `no-cbch`.
     pub const fn name(self) -> &'static str {
         match self {
@@ -67,6 +94,9 @@ impl Diagnosis {
             Self::CbchUnreadable => "cbch-unreadable",
             Self::CbchIdle => "cbch-idle",
             Self::Ok => "ok",
+            Self::NothingRead => "nothing-read",
+            Self::NoWarning => "no-warning",
+            Self::WarningUnreadable => "warning-unreadable",
         }
     }
 
@@ -83,7 +113,22 @@ impl Diagnosis {
             Self::CbchUnreadable => "There is a cell broadcast channel, but no page was decoded.",
             Self::CbchIdle => "The cell broadcast channel was decoded, and it was idle.",
             Self::Ok => "Cell broadcasts were received.",
+            Self::NothingRead => "The capture holds no broadcast that cbrx can read.",
+            Self::NoWarning => "No LTE or NR cell that was heard was seen to schedule a warning.",
+            Self::WarningUnreadable => "A warning was on the air, but it was not captured whole.",
         }
+    }
+}
+
+impl Ord for Diagnosis {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.rank().cmp(&other.rank())
+    }
+}
+
+impl PartialOrd for Diagnosis {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
     }
 }
 
@@ -134,7 +179,7 @@ pub struct Counters {
     pub bad_schedules: u64,
     /// Those that differed from their schedule.
     pub schedule_deviations: u64,
-    /// Whole messages that were news.
+    /// Whole messages that were not repeats.
     pub messages: u64,
     /// Messages that were given up with pages missing.
     pub incomplete_messages: u64,
@@ -144,7 +189,7 @@ pub struct Counters {
     pub contents: u64,
     /// DCD and Push messages that were discarded.
     pub discarded_contents: u64,
-    /// ETWS primary notifications that were news.
+    /// ETWS primary notifications that were not repeats.
     pub etws: u64,
     /// GSMTAP packets from a broadcast channel.
     pub gsmtap_packets: u64,
@@ -156,4 +201,15 @@ pub struct Counters {
     pub gaps: u64,
     /// Events that an output was too slow to take.
     pub events_dropped: u64,
+    /// Good blocks that were withheld because they could have been another cell's.
+    pub unattributed_blocks: u64,
+    /// CBCH blocks that were withheld until a repeat confirms them, because their page could mix
+    /// two versions, or contradicts an earlier page with the same header.
+    pub unconfirmed_blocks: u64,
+    /// SIB1s of LTE and NR cells.
+    pub sib1s: u64,
+    /// Segments of warnings on LTE and NR.
+    pub warning_segments: u64,
+    /// LTE and NR System Information messages that could not be read to their end.
+    pub unread_system_information: u64,
 }

@@ -126,10 +126,7 @@ impl CbchReader {
         let placement = lane.follower.follow(&slot);
         let blocks = self.recent.iter().filter(|b| is_within(&slot, b.frame));
         events.push(Event::Slot(Box::new(SlotEvent {
-            origin: Origin {
-                time: began,
-                ..origin
-            },
+            origin: origin.at(began),
             frame: slot.frame,
             channel,
             outcome: outcome(&slot.payload),

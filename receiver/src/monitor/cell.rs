@@ -88,15 +88,13 @@ impl Cell {
     }
 
     pub(super) fn origin(&self, time: Timestamp) -> Origin {
-        Origin {
-            time: to_microsecond(time),
-            cell_key: self.key,
-            arfcn: self.carrier.arfcn,
-            frequency_hz: self.carrier.frequency_hz,
-            offset_hz: self.carrier.offset_hz,
-            bsic: self.bsic,
-            identity: self.identity(),
-        }
+        let mut origin = Origin::new(to_microsecond(time), self.key, cbrx_cbs::Rat::Gsm);
+        origin.arfcn = self.carrier.arfcn;
+        origin.frequency_hz = self.carrier.frequency_hz;
+        origin.offset_hz = self.carrier.offset_hz;
+        origin.bsic = self.bsic;
+        origin.identity = self.identity();
+        origin
     }
 
     pub(super) fn plan(&self) -> Plan<'_> {
@@ -232,6 +230,9 @@ impl Cell {
             origin: self.origin(time),
             operator: identity.plmn.operator().map(Into::into),
             country: identity.plmn.mcc.country().map(Into::into),
+            networks: vec![identity.plmn],
+            fault: None,
+            warning_scheduled: None,
             cbch: cbch.as_ref().map(CbchPlace::from),
             level_dbfs: quality.level_dbfs,
             snr_db: quality.snr_db,

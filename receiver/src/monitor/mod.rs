@@ -30,7 +30,7 @@ pub use self::{
     summary::Measurements,
     terms::{Carrier, Heard, Plan},
 };
-use crate::event::{CellKey, Counters, Event, LostEvent, LostReason};
+use crate::event::{CellKey, Counters, Event, LostEvent, LostReason, WarningKind};
 
 /// The cells that are followed at once; one more drops the one that has been silent for longest.
 const MOST_CELLS: usize = 1024;
@@ -161,6 +161,22 @@ impl Monitor {
     ) {
         if let Some(cell) = self.cells.get_mut(&key) {
             cell.set_cbch_in_band(in_band, time, &mut self.report);
+        }
+        self.deliver(events);
+    }
+
+    /// Another cell on the carrier has this one's timing and training sequence. It warns once.
+    pub fn shared_training_sequence(
+        &mut self,
+        key: CellKey,
+        time: Timestamp,
+        events: &mut Vec<Event>,
+    ) {
+        if let Some(cell) = self.cells.get_mut(&key) {
+            let text = "another cell on this carrier has the same timing and training sequence, \
+                so blocks that could be either cell's are counted as lost; a directional antenna \
+                or another place may separate them";
+            cell.warn(time, WarningKind::CoChannel, text, &mut self.report);
         }
         self.deliver(events);
     }

@@ -1,6 +1,7 @@
 //! What a user can set about the reading of broadcasts.
 
 use cbrx_cbs::{AlertTable, Mcc, content::TokenTables, handset};
+use cbrx_l1::Band;
 
 /// The settings of a [`Monitor`](super::Monitor). None of them hides a message.
 #[derive(Clone, Debug, Default)]
@@ -15,4 +16,7 @@ pub struct Settings {
     /// A phone to model on each cell. Messages then say what it would do with them, and the DRX
     /// model wants its identifiers in place of all.
     pub handset: Option<handset::Settings>,
+    /// The band of a capture's cells. It tells PCS 1900 from DCS 1800, which share their ARFCNs,
+    /// where neither the packets nor the cell's System Information do.
+    pub band: Option<Band>,
 }

@@ -80,6 +80,7 @@ impl Progress {
             likely_format: None,
             tuning: self.tuning,
             counters,
+            packets: Default::default(),
         };
         summary.advice = match self.from_gsmtap {
             true => advice_on_packets(&summary).map(Into::into),
@@ -122,7 +123,7 @@ impl Progress {
                     loss * 100.0
                 )
             }
-            Diagnosis::Ok => self.advice_on_band()?,
+            _ => self.advice_on_band()?,
         })
     }
 
@@ -149,7 +150,7 @@ fn advice_on_packets(summary: &Summary) -> Option<&'static str> {
             "The capture holds no whole page. Have its receiver decode the CBCH's timeslot too."
         }
         Diagnosis::CbchIdle => IDLE,
-        Diagnosis::Ok => return None,
+        _ => return None,
     })
 }
 
