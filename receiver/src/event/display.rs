@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use cbrx_cbs::Rat;
+use cbrx_cbs::{Rat, escape};
 use cbrx_l1::CbchKind;
 use cbrx_l2::cbch::{DescriptionKind, Deviation};
 
@@ -73,7 +73,7 @@ fn cell(event: &CellEvent, f: &mut Formatter) -> fmt::Result {
         write!(f, " CI {}", id.ci)?;
     }
     if let Some(operator) = &event.operator {
-        write!(f, " ({})", operator.escape_debug())?;
+        write!(f, " ({})", escape::line(operator))?;
     }
     for network in event.networks.iter().skip(1) {
         write!(f, ", also {network}")?;
