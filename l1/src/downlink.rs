@@ -5,7 +5,7 @@ use std::{num::NonZeroUsize, ops::Range};
 use cbrx_dsp::{Health, Periodogram};
 
 use crate::{
-    CellId, FRAME_SYMBOLS, Indication, Listening, News, Tuning,
+    CellId, FRAME_SYMBOLS, Impairments, Indication, Listening, News, Tuning,
     acquisition::{Search, Spacing},
     air::{Air, Workspace},
     cells::Cells,
@@ -128,7 +128,7 @@ impl Downlink {
         let end = self.position();
         let new = self.done.max(end.saturating_sub(self.step))..end;
         self.done = end;
-        self.health = self.air.ring.calibrate(new);
+        self.health = self.air.calibrate(new);
         if self.search.is_due(self.cells.wants_search()) {
             self.search_step();
         }
@@ -193,6 +193,11 @@ impl Downlink {
     /// The state of the samples in the last step.
     pub fn health(&self) -> Health {
         self.health
+    }
+
+    /// The spurs and the I/Q imbalance that are being taken out of the samples.
+    pub fn impairments(&self) -> Impairments {
+        Impairments::of(&self.air, self.cells.swapped())
     }
 
     /// Whether any cell is followed, or may be about to be.
