@@ -149,7 +149,10 @@ fn check_entry(entry: &Entry) -> Result<(), Refusal> {
         }) => {
             require(*channel != Channel::Ccch, "a channel")?;
             let count = signal.len();
-            let whole = (1..=4).contains(&count) && blocks.len() == count * Broadcast::BLOCK_OCTETS;
+            // A page from LTE or NR has no blocks.
+            let whole = count <= 4
+                && blocks.len() == count * Broadcast::BLOCK_OCTETS
+                && (count > 0 || !page.is_empty());
             require(
                 whole && page.len() <= Page::MAX_LEN,
                 "the length of a broadcast",
