@@ -1,6 +1,6 @@
 //! Hopping sequence generation (TS 45.002 6.2.3).
 
-use crate::FrameNumber;
+use crate::{Arfcn, FrameNumber};
 
 const RNTABLE: [u8; 114] = [
     48, 98, 63, 1, 36, 95, 78, 102, 94, 73, 0, 64, 25, 81, 76, 59, 124, 23, 104, 100, 101, 47, 118,
@@ -20,6 +20,16 @@ pub struct Hopping {
 }
 
 impl Hopping {
+    /// The carrier in `frame`, of a mobile allocation in any order. `None` if that is empty.
+    ///
+    /// Index 0 is the lowest ARFCN. So ARFCN 0 comes first here, although it comes last in the bit
+    /// map by which System Information names the allocation (TS 44.018 10.5.2.21).
+    pub fn arfcn(self, frame: FrameNumber, allocation: &[Arfcn]) -> Option<Arfcn> {
+        let mut carriers = allocation.to_vec();
+        let index = self.index(frame, carriers.len());
+        (!carriers.is_empty()).then(|| *carriers.select_nth_unstable(index).1)
+    }
+
     /// The mobile allocation index (MAI) in `frame`, for an allocation of `carriers` carriers.
     pub fn index(self, frame: FrameNumber, carriers: usize) -> usize {
         let n = carriers.max(1);
@@ -37,5 +47,19 @@ impl Hopping {
             }
         };
         (s + usize::from(self.maio)) % n
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn arfcn_0_is_the_lowest_carrier_of_the_sequence() {
+        let allocation = [2, 1022, 0].map(Arfcn::wrapping);
+        let cyclic = Hopping { hsn: 0, maio: 0 };
+        let carrier = |frame| cyclic.arfcn(FrameNumber::wrapping(frame), &allocation);
+        assert_eq!([0, 1, 2].map(|n| carrier(n).unwrap().get()), [0, 2, 1022]);
+        assert_eq!(cyclic.arfcn(FrameNumber::default(), &[]), None);
     }
 }
