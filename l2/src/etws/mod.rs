@@ -4,13 +4,16 @@
 
 mod rest_octets;
 
+use std::collections::BTreeMap;
+
 use cbrx_l1::{Block, FrameNumber};
 
-use self::rest_octets::{Place, Segment};
-use crate::bits::Bits;
+use self::rest_octets::Segment;
 
 /// Segments are dropped when none has come for this many frames: 5 s.
-const PATIENCE_FRAMES: u32 = 1083;
+const TIMEOUT_FRAMES: u32 = 1083;
+/// The serial number, the message identifier and the warning type have two octets each.
+const REPORTED_BITS: usize = 48;
 
 /// The warning that precedes an ETWS message. Its security information, which has no use, is dropped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,11 +31,16 @@ pub struct PrimaryNotification {
     pub popup: bool,
 }
 
-/// Joins the segments of one cell's primary notifications. It holds at most 15.
+/// Whether a block of the CCCH holds a segment of a primary notification.
+pub fn has_segment(block: &Block) -> bool {
+    Segment::find(block).is_some()
+}
+
+/// Joins the segments of one cell's primary notifications, in any order. It holds at most 15.
 #[derive(Clone, Debug, Default)]
 pub struct Assembler {
-    /// A place for each segment of the notification whose first segment came last.
-    segments: Vec<Option<Segment>>,
+    /// By their numbers, counted from 1.
+    segments: BTreeMap<usize, Segment>,
     latest: Option<FrameNumber>,
 }
 
@@ -44,50 +52,59 @@ impl Assembler {
         }
         let segment = Segment::find(block)?;
         self.latest = Some(frame);
-
-        // Some base stations never change the PNI, so a segment that contradicts the one in its
-        // place also shows that another notification has begun.
-        match segment.place {
-            Place::First { total } => {
-                if self.segments.first().and_then(Option::as_ref) != Some(&segment) {
-                    self.segments = vec![None; total];
-                    self.segments[0] = Some(segment);
-                }
-            }
-            Place::Later { number } => {
-                let pni = self.segments.first()?.as_ref()?.pni;
-                match self.segments.get_mut(number - 1) {
-                    Some(Some(known)) if *known == segment => {}
-                    Some(place @ None) if segment.pni == pni => *place = Some(segment),
-                    _ => self.segments.clear(),
-                }
-            }
+        if self.is_of_another_notification(&segment) {
+            self.segments.clear();
         }
-        if self.segments.contains(&None) {
+        self.segments.insert(segment.place.number(), segment);
+
+        let total = self.segments.get(&1)?.place.total()?;
+        if self.segments.len() < total {
             return None;
         }
-        let segments = self.segments.drain(..).flatten();
+        let segments = std::mem::take(&mut self.segments).into_values();
         PrimaryNotification::parse(&segments.flat_map(|s| s.bits).collect::<Vec<_>>())
+    }
+
+    /// osmo-bts never changes the PNI, so any disagreement with the held segments counts too.
+    fn is_of_another_notification(&self, new: &Segment) -> bool {
+        let number = new.place.number();
+        if let Some(held) = self.segments.get(&number) {
+            return held != new;
+        }
+        // Segments heard before the first may be left from an earlier notification. They are
+        // kept only if nothing that is reported would be read from them.
+        let splits_the_fields = number == 1 && new.bits.len() < REPORTED_BITS;
+        let beyond = |first: &Segment, other: &Segment| {
+            (first.place.total()).is_some_and(|total| other.place.number() > total)
+        };
+        let disagrees =
+            |held: &Segment| held.pni != new.pni || beyond(held, new) || beyond(new, held);
+        splits_the_fields || self.segments.values().any(disagrees)
     }
 
     /// Whether a segment came in the 5 s before `frame`, so that every paging block is worth reading.
     pub fn is_under_way(&self, frame: FrameNumber) -> bool {
         self.latest
-            .is_some_and(|latest| frame.since(latest) <= PATIENCE_FRAMES)
+            .is_some_and(|latest| frame.since(latest) <= TIMEOUT_FRAMES)
     }
 }
 
 impl PrimaryNotification {
+    /// From the three fields, which LTE and NR send too. `warning_type` is both of its octets.
+    pub const fn new(message_id: u16, serial: u16, warning_type: u16) -> Self {
+        Self {
+            serial,
+            message_id,
+            warning_type: (warning_type >> 9) as u8,
+            emergency_user_alert: warning_type & 0x0100 != 0,
+            popup: warning_type & 0x0080 != 0,
+        }
+    }
+
     fn parse(data: &[bool]) -> Option<Self> {
-        let pack = |bits: &[bool]| bits.iter().fold(0, |n, &bit| n << 1 | u8::from(bit));
-        let octets: Vec<u8> = data.chunks_exact(8).map(pack).collect();
-        let mut bits = Bits::new(&octets);
-        Some(Self {
-            serial: bits.field(16)?,
-            message_id: bits.field(16)?,
-            warning_type: bits.field(7)? as u8,
-            emergency_user_alert: bits.bit()?,
-            popup: bits.bit()?,
-        })
+        let pack = |bits: &[bool]| bits.iter().fold(0, |n, &bit| n << 1 | u16::from(bit));
+        let mut fields = data.chunks_exact(16).map(pack);
+        let (serial, message_id) = (fields.next()?, fields.next()?);
+        Some(Self::new(message_id, serial, fields.next()?))
     }
 }

@@ -22,6 +22,23 @@ pub(super) enum Place {
     Later { number: usize },
 }
 
+impl Place {
+    pub(super) fn number(self) -> usize {
+        match self {
+            Self::First { .. } => 1,
+            Self::Later { number } => number,
+        }
+    }
+
+    /// Only the first segment says how many there are.
+    pub(super) fn total(self) -> Option<usize> {
+        match self {
+            Self::First { total } => Some(total),
+            Self::Later { .. } => None,
+        }
+    }
+}
+
 impl Segment {
     /// The mobile identities are stepped over by the L2 pseudo length, and never read.
     pub(super) fn find(block: &Block) -> Option<Self> {

@@ -3,10 +3,10 @@
 mod cbch_description;
 mod frequency_list;
 
-use cbrx_l1::{Arfcn, Block};
+use cbrx_l1::{Arfcn, Band, Block};
 
 pub use self::cbch_description::CbchDescription;
-use crate::radio_resource;
+use crate::{bits::PADDING, radio_resource};
 
 /// A message of the BCCH.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -28,6 +28,37 @@ pub enum SystemInformation {
 pub struct Si1 {
     /// The cell's carriers: ascending, with ARFCN 0 last.
     pub cell_allocation: Vec<Arfcn>,
+    /// Which band the cell means by ARFCNs 512 to 810.
+    pub band_indicator: BandIndicator,
+}
+
+/// DCS 1800 and PCS 1900 share carrier numbers, and SI 1 tells which is meant (10.5.2.32).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BandIndicator {
+    /// DCS 1800. Plain padding reads as this too.
+    Dcs1800,
+    /// PCS 1900.
+    Pcs1900,
+}
+
+impl BandIndicator {
+    /// The band of a carrier that this cell names.
+    pub fn band(self, arfcn: Arfcn) -> Option<Band> {
+        match (self, Band::Pcs1900.downlink_hz(arfcn)) {
+            (Self::Pcs1900, Some(_)) => Some(Band::Pcs1900),
+            _ => arfcn.band(),
+        }
+    }
+
+    /// Reads the SI 1 Rest Octets, in which an NCH position of five bits may come first.
+    fn parse(rest_octet: u8) -> Self {
+        let high = rest_octet ^ PADDING;
+        let place = if high & 0x80 == 0 { 0x40 } else { 0x02 };
+        match high & place {
+            0 => Self::Dcs1800,
+            _ => Self::Pcs1900,
+        }
+    }
 }
 
 /// System Information type 3.
@@ -92,10 +123,12 @@ impl SystemInformation {
         let [_, _, _, body @ ..] = *block;
         match radio_resource::message_type(block) {
             Some(0x19) => {
-                let [element @ .., _, _, _, _] = body;
+                let [element @ .., _, _, _, rest_octet] = body;
                 let list = frequency_list::decode(&element);
-                let cell_allocation = list.ok_or(Error::FrequencyList)?;
-                Ok(Self::Si1(Si1 { cell_allocation }))
+                Ok(Self::Si1(Si1 {
+                    cell_allocation: list.ok_or(Error::FrequencyList)?,
+                    band_indicator: BandIndicator::parse(rest_octet),
+                }))
             }
             Some(0x1B) => Ok(Self::Si3(Si3 {
                 ci: u16::from_be_bytes([body[0], body[1]]),
@@ -111,6 +144,16 @@ impl SystemInformation {
             Some(0x3D | 0x3E | 0x40..=0x47 | 0x4F) => Ok(Self::Other),
             _ => Err(Error::NotSystemInformation),
         }
+    }
+}
+
+/// Whether a System Information 1 or 4 can be from the cell that sent `si3`. They repeat its RACH
+/// control parameters, and type 4 also its location area and cell selection parameters.
+pub fn agrees_with_si3(block: &Block, si3: &Block) -> bool {
+    match radio_resource::message_type(block) {
+        Some(0x19) => block[19..22] == si3[16..19],
+        Some(0x1C) => block[3..8] == si3[5..10] && block[8..13] == si3[14..19],
+        _ => true,
     }
 }
 

@@ -1,7 +1,7 @@
 //! TS 44.018 10.5.2.23.
 
 use cbrx_l1::{Block, FrameNumber};
-use cbrx_l2::etws::{Assembler, PrimaryNotification};
+use cbrx_l2::etws::{Assembler, PrimaryNotification, has_segment};
 use proptest::prelude::*;
 
 use crate::support::{block, octets, seeded};
@@ -121,13 +121,30 @@ fn a_wrong_pseudo_length_cannot_pass_an_identity_off_as_a_segment() {
     let mut block = paging(NOBODY, &format!("{PLAIN} {}", segments(7, 0, 6, 48)[0]));
     block[4] = 8;
     assert_eq!(serials([&block]), []);
+    assert!(!has_segment(&block) && plain(7, 0).iter().all(has_segment));
 }
 
 #[test]
 fn a_lost_segment_is_taken_from_the_next_round() {
     let b = plain(1, 0);
-    assert_eq!(serials([&b[2], &b[0], &b[1], &b[3], &b[0]]), []);
+    assert_eq!(serials([&b[0], &b[1], &b[3], &b[0], &b[1]]), []);
     assert_eq!(serials([&b[0], &b[1], &b[3], &b[0], &b[2]]), [1]);
+}
+
+#[test]
+fn one_round_is_enough_wherever_it_is_joined() {
+    let blocks = plain(1, 0);
+    for start in 0..4 {
+        assert_eq!(serials(blocks.iter().cycle().skip(start).take(4)), [1]);
+    }
+}
+
+#[test]
+fn fields_are_never_read_from_a_segment_that_came_before_the_first() {
+    let block = |segment: &String| paging(NOBODY, &format!("{PLAIN} {segment}"));
+    let [old, new] = [0x0101, 0x0202]
+        .map(|serial| -> Vec<_> { segments(serial, 0, 6, 8).iter().map(block).collect() });
+    assert_eq!(serials(old[1..].iter().chain(&new)), [0x0202]);
 }
 
 #[test]

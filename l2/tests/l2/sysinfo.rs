@@ -1,7 +1,7 @@
 //! TS 44.018 9.1.31, 9.1.35 and 9.1.36.
 
-use cbrx_l1::{Arfcn, Cbch, CbchKind, Hopping};
-use cbrx_l2::sysinfo::{Error, Lai, SystemInformation};
+use cbrx_l1::{Arfcn, Band, Cbch, CbchKind, Hopping};
+use cbrx_l2::sysinfo::{BandIndicator, Error, Lai, SystemInformation, agrees_with_si3};
 use proptest::prelude::*;
 
 use crate::support::{block, padded, seeded};
@@ -60,6 +60,42 @@ fn si3_names_the_cell() {
         );
     }
     assert_eq!(parse("49061b 1234 0af110 abcd"), Err(Error::Digits));
+}
+
+#[test]
+fn si1_tells_pcs_1900_from_dcs_1800_with_or_without_an_nch() {
+    use BandIndicator::{Dcs1800, Pcs1900};
+    // L L, L H, then H with an NCH position of ones or zeros before L and before H.
+    for (rest, indicator) in [
+        ("2b", Dcs1800),
+        ("6b", Pcs1900),
+        ("ff", Dcs1800),
+        ("81", Pcs1900),
+    ] {
+        let hex = format!("550619 8f4a8000000000000000000000000000 e50400 {rest}");
+        let Ok(SystemInformation::Si1(si1)) = parse(&hex) else {
+            panic!()
+        };
+        assert_eq!(si1.band_indicator, indicator, "{rest}");
+    }
+    let bands = [661, 811, 128].map(|n| Pcs1900.band(Arfcn::wrapping(n)));
+    assert_eq!(
+        bands,
+        [Band::Pcs1900, Band::Dcs1800, Band::Gsm850].map(Some)
+    );
+    assert_eq!(Dcs1800.band(Arfcn::wrapping(661)), Some(Band::Dcs1800));
+}
+
+#[test]
+fn si1_and_si4_repeat_parts_of_their_cells_si3() {
+    let si3 = block("49061b 1234 00f110 0064 490305 27 6500 e50400");
+    let agrees = |hex: &str| agrees_with_si3(&block(hex), &si3);
+    let si1 = |rach| format!("550619 {:032x} {rach}", 1);
+    assert!(agrees(&si1("e50400")) && !agrees(&si1("e50401")));
+    assert!(agrees("31061c 00f110 0064 6500 e50400") && agrees("59061a"));
+    for other in ["0065 6500 e50400", "0064 6501 e50400", "0064 6500 e50401"] {
+        assert!(!agrees(&format!("31061c 00f110 {other}")));
+    }
 }
 
 #[test]
