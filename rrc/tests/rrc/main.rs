@@ -1,0 +1,6 @@
+//! The crate's tests, in one program.
+
+mod assembly;
+mod decoding;
+mod support;
+mod tshark;
