@@ -13,6 +13,8 @@ pub struct Cell {
     pub(crate) band: Band,
     pub(crate) bsic: Bsic,
     pub(crate) first_frame: FrameNumber,
+    /// When the first frame begins, in frames, if another cell has set that.
+    pub(crate) lag: Option<f64>,
     pub(crate) fading: Option<Fading>,
     pub(crate) whole_symbols: bool,
     /// Never empty, and in order of time.
@@ -69,6 +71,7 @@ impl Cell {
             band: arfcn.band().expect("the ARFCN lies in a band"),
             bsic: Bsic::wrapping(21),
             first_frame: FrameNumber::wrapping(408_000 - 150),
+            lag: None,
             fading: None,
             whole_symbols: false,
             history: vec![settings],
@@ -91,6 +94,16 @@ impl Cell {
     pub fn first_frame(self, number: u32) -> Self {
         Self {
             first_frame: FrameNumber::wrapping(number),
+            ..self
+        }
+    }
+
+    /// Takes the frame timing and numbers of `other`, as in a synchronised network, and arrives
+    /// `delay_symbols` after it. A later [`first_frame`](Self::first_frame) changes only the numbers.
+    pub fn in_step_with(self, other: &Cell, delay_symbols: f64) -> Self {
+        Self {
+            first_frame: other.first_frame,
+            lag: Some(other.lag() + delay_symbols / cbrx_l1::FRAME_SYMBOLS),
             ..self
         }
     }

@@ -100,12 +100,17 @@ impl Cell {
             })
     }
 
-    /// When a frame begins. Cells are not synchronised, so each lags by its own part of a frame.
+    /// When a frame begins.
     pub(crate) fn time(&self, count: i64) -> f64 {
+        ((count - i64::from(self.first_frame.get())) as f64 + self.lag()) * FRAME_SECONDS
+    }
+
+    /// Unless it is in step with another, each cell lags by its own part of a frame.
+    pub(crate) fn lag(&self) -> f64 {
         // The lag leaves room for the first burst's ramp.
         const LEAST_LAG: f64 = 8.0 / FRAME_SYMBOLS;
-        let lag = LEAST_LAG + (1.0 - LEAST_LAG) * Random::new(&[self.key()]).fraction();
-        ((count - i64::from(self.first_frame.get())) as f64 + lag) * FRAME_SECONDS
+        let own = || LEAST_LAG + (1.0 - LEAST_LAG) * Random::new(&[self.key()]).fraction();
+        self.lag.unwrap_or_else(own)
     }
 
     /// The first frame that begins at or after a time.
@@ -113,9 +118,10 @@ impl Cell {
         ((seconds - self.time(0)) / FRAME_SECONDS).ceil() as i64
     }
 
-    /// Tells cells apart when seeding.
+    /// Tells cells apart when seeding. Cells in step may share both carrier and BSIC.
     pub(crate) fn key(&self) -> u64 {
-        u64::from(self.arfcn.get()) << 8 | u64::from(self.bsic.get())
+        let twin = self.lag.map_or(0, |_| 1 + u64::from(self.history[0].ci));
+        twin << 24 | u64::from(self.arfcn.get()) << 8 | u64::from(self.bsic.get())
     }
 
     /// The settings at the start of a frame's multiframe, so that no change cuts a block.
@@ -174,6 +180,15 @@ mod tests {
             .filter(|sent| sent.channel == Channel::Basic);
         let slots: Vec<u8> = basic.map(|sent| sent.block[1]).collect();
         assert_eq!(slots, [[0; 4], [1; 4], [100; 4], [101; 4]].concat());
+    }
+
+    #[test]
+    fn a_cell_in_step_shares_the_frames_but_not_the_seed() {
+        let first = Cell::new(1).first_frame(77);
+        let second = Cell::new(1).in_step_with(&first, 2.0);
+        let delay = (second.time(500) - first.time(500)) / FRAME_SECONDS * FRAME_SYMBOLS;
+        assert!((delay - 2.0).abs() < 1e-6, "{delay}");
+        assert_ne!(first.key(), second.key());
     }
 
     #[test]
