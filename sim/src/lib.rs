@@ -53,7 +53,7 @@ pub use fading::{Fading, Terrain};
 pub use multiplex::Sent;
 pub use paging::{Etws, Subscriber};
 pub use pcap::write_pcap;
-pub use radio::{Gap, Radio};
+pub use radio::{Gap, Impairments, Radio};
 pub use random::Random;
 pub use simulator::Simulator;
 

@@ -11,7 +11,7 @@ use crate::fading::{FADED_SAMPLES, Multipath};
 use crate::gmsk::{self, GUARD, OVERSAMPLING, SAMPLES};
 use crate::mixer::{self, Placement};
 use crate::transmitter::Transmitter;
-use crate::{Cell, Radio, Random, power};
+use crate::{Cell, Impairments, Radio, Random, power};
 
 /// A batch holds the frames that begin in it, so the last runs on for a frame and a little more.
 const BATCH_SECONDS: f64 = 4.0 * FRAME_SECONDS;
@@ -23,6 +23,9 @@ pub struct Simulator {
     radio: Radio,
     stations: Vec<Station>,
     noise_rms: f32,
+    impairments: Impairments,
+    /// The received amplitude of a cell at 0 dB.
+    scale: f64,
     /// The number of the sample at the head of `air`, counting dropped ones too.
     next_sample: i64,
     /// One batch, then the overhang.
@@ -59,6 +62,8 @@ impl Simulator {
                 .map(|cell| Station::new(cell, &radio, scale, start))
                 .collect(),
             noise_rms: (noise.sqrt() * scale) as f32,
+            impairments: Impairments::default(),
+            scale,
             next_sample,
             air: vec![Complex32::ZERO; batch + (OVERHANG_SECONDS * radio.rate) as usize + 2],
             batch,
@@ -70,6 +75,12 @@ impl Simulator {
         simulator.make_batch();
         simulator.bytes.clear();
         simulator
+    }
+
+    /// Adds spurs and I/Q imbalance to the samples that are still to be made.
+    pub fn impaired(mut self, impairments: Impairments) -> Self {
+        self.impairments = impairments;
+        self
     }
 
     /// The radio's settings.
@@ -84,7 +95,7 @@ impl Simulator {
             .drain(..)
             .map(|station| station.cell)
             .collect::<Vec<_>>();
-        *self = Self::starting_at(self.time(), radio, cells);
+        *self = Self::starting_at(self.time(), radio, cells).impaired(self.impairments.clone());
     }
 
     /// Seconds of the scene that have been read or dropped, by the radio's clock.
@@ -132,6 +143,7 @@ impl Simulator {
         }
         let samples = &mut self.air[..self.batch];
         Random::new(&[radio.seed, first as u64]).add_noise(samples, self.noise_rms);
+        self.impairments.apply(radio, self.scale, first, samples);
         radio.distort(samples);
 
         self.bytes.clear();
