@@ -46,6 +46,7 @@ pub(crate) fn status(result: anyhow::Result<()>) -> ExitCode {
         Err(error) if !is_closed_pipe(&error) => error,
         _ => return ExitCode::SUCCESS,
     };
+    let error = crate::cure::add(error);
     tracing::error!("{error:#}");
     match error.downcast_ref() {
         Some(Exit::Usage(_)) => ExitCode::from(2),

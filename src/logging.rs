@@ -44,6 +44,7 @@ pub(crate) fn start(flags: &Flags) {
 /// Hands log lines to `sink` in place of standard error, until the guard is dropped.
 pub(crate) fn capture(sink: impl Fn(Level, &str) + Send + Sync + 'static) -> Capture {
     *CAPTOR.lock().unwrap_or_else(PoisonError::into_inner) = Some(Arc::new(sink));
+    progress::hide(true);
     Capture(())
 }
 
@@ -54,12 +55,8 @@ pub(crate) struct Capture(());
 impl Drop for Capture {
     fn drop(&mut self) {
         *CAPTOR.lock().unwrap_or_else(PoisonError::into_inner) = None;
+        progress::hide(false);
     }
-}
-
-/// Whether the terminal UI holds the log, and so the screen.
-pub(crate) fn is_captured() -> bool {
-    captor().is_some()
 }
 
 fn captor() -> Option<Sink> {

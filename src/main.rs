@@ -2,14 +2,13 @@
 
 mod commands;
 mod config;
+mod cure;
 mod exit;
 mod flags;
 mod logging;
 mod output;
-mod pace;
+mod overwrite;
 mod progress;
-mod radios;
-mod reception;
 mod settings_file;
 mod stop;
 mod table;
@@ -17,7 +16,7 @@ mod table;
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
-    let cli = config::parse();
+    let cli = config::parse::<commands::Cli>();
     logging::start(&cli.logging);
     exit::status(cli.command.run())
 }

@@ -1,15 +1,19 @@
 //! The progress bar. It is drawn on standard error, only on a terminal, and makes way for output.
 
 use std::io::{self, IsTerminal};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 
 use indicatif::{ProgressBar, ProgressStyle};
 use tracing::Level;
 
-use crate::logging;
 use crate::output::text::escape;
 
 static SHOWN: Mutex<Option<ProgressBar>> = Mutex::new(None);
+static HIDDEN: AtomicBool = AtomicBool::new(false);
+
+/// The steps of a bar that shows a share.
+const STEPS: u64 = 1000;
 
 /// A bar, or a spinner for work of unknown size, that is cleared when dropped.
 pub(crate) struct Progress(Option<ProgressBar>);
@@ -17,8 +21,8 @@ pub(crate) struct Progress(Option<ProgressBar>);
 impl Progress {
     /// Starts a bar for `total` units of work.
     pub(crate) fn new(label: &str, total: Option<u64>) -> Self {
-        if !io::stderr().is_terminal() || !tracing::enabled!(Level::INFO) || logging::is_captured()
-        {
+        let is_wanted = tracing::enabled!(Level::INFO) && !HIDDEN.load(Ordering::Relaxed);
+        if !is_wanted || !io::stderr().is_terminal() {
             return Self(None);
         }
         let (bar, template) = match total {
@@ -56,6 +60,21 @@ impl Drop for Progress {
             *SHOWN.lock().unwrap_or_else(PoisonError::into_inner) = None;
         }
     }
+}
+
+/// Shows the progress of a run in `bar`, which it makes and clears.
+pub(crate) fn show(bar: &mut Option<Progress>, progress: Option<cbrx::Progress<'_>>) {
+    let Some(now) = progress else {
+        *bar = None;
+        return;
+    };
+    let bar = bar.get_or_insert_with(|| Progress::new(now.label, now.share.map(|_| STEPS)));
+    bar.set((now.share.unwrap_or(0.0) * STEPS as f32) as u64, now.detail);
+}
+
+/// Keeps new bars off the screen, while the terminal UI has it.
+pub(crate) fn hide(hidden: bool) {
+    HIDDEN.store(hidden, Ordering::Relaxed);
 }
 
 /// Takes the bar off the screen while `print` runs.

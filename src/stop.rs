@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use std::sync::Once;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, LazyLock};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
@@ -60,14 +60,6 @@ pub(crate) fn signal() -> Option<u8> {
     u8::try_from(SIGNAL.load(Ordering::Relaxed))
         .ok()
         .filter(|&number| number != 0)
-}
-
-/// Sleeps for `duration`, or until the request comes.
-pub(crate) fn sleep(duration: Duration) {
-    let began = Instant::now();
-    while !requested() && began.elapsed() < duration {
-        std::thread::sleep(duration.saturating_sub(began.elapsed()).min(POLL));
-    }
 }
 
 /// A pipe or terminal that ends at the request, even while its writer is silent.

@@ -3,12 +3,10 @@
 use std::time::Duration;
 
 use anyhow::Result;
-use cbrx_l1::Band;
 
-use crate::flags::value;
+use crate::flags::{Opened, RadioFlags, ReceptionFlags, TuningFlags, value};
 use crate::output::Job;
-use crate::radios::{self, Assignment, Goal, RadioFlags, Session, Sweep, TuningFlags};
-use crate::reception::ReceptionFlags;
+use crate::overwrite::Guard;
 
 /// A shorter turn would end before a cell is found and a page of it has come whole.
 const LEAST_DWELL: Duration = Duration::from_secs(2);
@@ -43,7 +41,8 @@ Examples:
   cbrx live
   cbrx live --device rtl_tcp://localhost:1234 --arfcn 25 --json
   cbrx live --band gsm900 --dwell 30 --exec ./ring-the-bell
-  cbrx live --device driver=uhd --freq 942.5M --rate 40M";
+  cbrx live --device driver=uhd --freq 942.5M --rate 40M
+  cbrx live --device gsmtap://127.0.0.1:4729";
 
 fn dwell(text: &str) -> Result<Duration, String> {
     let long_enough = Some(value::seconds(text)?).filter(|&dwell| dwell >= LEAST_DWELL);
@@ -51,59 +50,27 @@ fn dwell(text: &str) -> Result<Duration, String> {
 }
 
 pub(crate) fn run(args: Args) -> Result<()> {
-    let goal = args.tuning.goal();
-    let units = args.radio.open()?;
-    let open = |units| Session::open(units, &args.reception, Job::Live, args.duration);
-    match goal {
-        Goal::Fixed(assignment) => {
-            assignment.check(&units, args.dwell.is_some())?;
-            let mut session = open(units)?;
-            let outcome = radios::follow(&mut session, &assignment, args.dwell);
-            session.finish(outcome)
+    let open = || {
+        let (mut options, outputs) = args.reception.open(Job::Live, Guard::default())?;
+        options.time_limit = args.duration;
+        anyhow::Ok((options, outputs))
+    };
+    // The input comes first, so that no output is opened for a run that cannot start.
+    match args.radio.open_any()? {
+        Opened::Radios(radios) => {
+            let live = radios.follow(args.tuning.goal(), args.dwell)?;
+            let (options, mut outputs) = open()?;
+            let outcome = live.run(options, &mut outputs);
+            outputs.finish_after(outcome)
         }
-        Goal::Scan(named) => {
-            let bands = radios::bands_to_sweep(&units, &named)?;
-            let mut session = open(units)?;
-            let outcome = scan_and_follow(&mut session, &bands, !named.is_empty(), args.dwell);
-            session.finish(outcome)
+        Opened::Gsmtap(socket) => {
+            if args.tuning.is_fixed() {
+                tracing::warn!("--arfcn and --freq are ignored: the tool that sends GSMTAP tunes");
+            }
+            let (options, mut outputs) = open()?;
+            let _ = args.tuning.bands();
+            let outcome = socket.run(options, &mut outputs);
+            outputs.finish_after(outcome)
         }
     }
 }
-
-/// Unless `every_band` is wanted, the scan ends with the first band that has a CBCH.
-fn scan_and_follow(
-    session: &mut Session,
-    bands: &[Band],
-    every_band: bool,
-    dwell: Option<Duration>,
-) -> Result<()> {
-    let mut has_warned = false;
-    while session.is_running() {
-        session.forget_cells();
-        for &band in bands {
-            if every_band || !session.survey().has_cbch() {
-                Sweep::default().run(session, band)?;
-            }
-        }
-        if !session.is_running() {
-            break;
-        }
-        if session.survey().cells().next().is_none() {
-            if !std::mem::replace(&mut has_warned, true) {
-                session.warn(NO_CELL.into());
-            }
-            continue;
-        }
-        has_warned = false;
-        if !session.survey().has_cbch() {
-            session.warn(NO_CBCH.into());
-        }
-        radios::follow(session, &Assignment::Surveyed, dwell)?;
-    }
-    Ok(())
-}
-
-const NO_CELL: &str = "the scan found no cell, and goes on until it does. Check the antenna, and \
-                       try a higher `--gain`; some countries have switched GSM off";
-const NO_CBCH: &str = "no cell announces a CBCH. Listening where there are most cells, in case \
-                       one of them opens it for an alert";

@@ -11,9 +11,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use clap::error::ErrorKind;
 use clap::parser::ValueSource;
-use clap::{Arg, ArgMatches, Command, CommandFactory, Parser};
-
-use crate::commands::Cli;
+use clap::{Arg, ArgMatches, Command, Parser};
 
 /// The keys that describe the radio, whatever it is used for.
 const RADIO_KEYS: &[&str] = &[
@@ -60,9 +58,9 @@ fn takes(command: &str, key: &str) -> bool {
 }
 
 /// Parses the command line together with the configuration file, or exits with status 2.
-pub(crate) fn parse() -> Cli {
+pub(crate) fn parse<Cli: Parser>() -> Cli {
     let mut words: Vec<_> = std::env::args_os().collect();
-    match flags_from_file(&words) {
+    match flags_from_file(Cli::command(), &words) {
         Ok(flags) => {
             let end = words.iter().position(|word| word == "--");
             let end = end.unwrap_or(words.len());
@@ -78,11 +76,9 @@ pub(crate) fn parse() -> Cli {
 }
 
 /// The flags that the file adds to the command line `words`.
-fn flags_from_file(words: &[OsString]) -> Result<Vec<OsString>> {
+fn flags_from_file(mut cli: Command, words: &[OsString]) -> Result<Vec<OsString>> {
     // The file may hold what the command line lacks. Other errors come up again later.
-    let typed = Cli::command()
-        .ignore_errors(true)
-        .try_get_matches_from(words);
+    let typed = cli.clone().ignore_errors(true).try_get_matches_from(words);
     let Some((name, typed)) = typed.as_ref().ok().and_then(ArgMatches::subcommand) else {
         return Ok(Vec::new());
     };
@@ -95,7 +91,6 @@ fn flags_from_file(words: &[OsString]) -> Result<Vec<OsString>> {
         return Ok(Vec::new());
     };
 
-    let mut cli = Cli::command();
     cli.build();
     let command = |name| cli.find_subcommand(name).context("no such command");
     let (live, command) = (command("live")?, command(name)?);
@@ -140,7 +135,10 @@ fn usual_path() -> Option<PathBuf> {
 
 #[cfg(test)]
 mod tests {
+    use clap::CommandFactory;
+
     use super::*;
+    use crate::commands::Cli;
 
     /// The flags that a file of this text adds to a command line.
     fn added(line: &str, text: impl AsRef<[u8]>) -> Result<String, String> {
@@ -150,7 +148,7 @@ mod tests {
         let mut words: Vec<OsString> = line.split(' ').map(Into::into).collect();
         words.extend(["--config".into(), path.into()]);
         let tidy = |text: &str| text.replace(folder.path().to_str().unwrap(), "DIR");
-        match flags_from_file(&words) {
+        match flags_from_file(Cli::command(), &words) {
             Ok(flags) => Ok(tidy(flags.join(" ".as_ref()).to_str().unwrap())),
             Err(error) => Err(tidy(&format!("{error:#}"))),
         }

@@ -1,7 +1,11 @@
 //! Flags that several commands share.
 
 mod monitor;
+mod radio;
+mod reception;
 pub(crate) mod record;
 pub(crate) mod value;
 
 pub(crate) use monitor::MonitorFlags;
+pub(crate) use radio::{Opened, RadioFlags, TuningFlags};
+pub(crate) use reception::ReceptionFlags;

@@ -1,7 +1,7 @@
 //! DCD and Push payloads as files. No part of a file's name is text from the air.
 
 use std::fs;
-use std::io::Write;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
@@ -19,22 +19,16 @@ pub(crate) struct Flags {
 }
 
 pub(super) fn open(flags: &Flags) -> Result<Option<Box<dyn Output>>> {
-    let Some(folder) = flags.save_content.clone() else {
-        return Ok(None);
-    };
-    // The first payload may be hours away, so find out now whether it can be written.
-    fs::create_dir_all(&folder)
-        .and_then(|()| tempfile::tempfile_in(&folder))
-        .with_context(|| {
-            format!(
-                "--save-content needs a folder to write in, not {}",
-                folder.display()
-            )
-        })?;
-    Ok(Some(Box::new(Folder(folder))))
+    let folder = flags
+        .save_content
+        .as_deref()
+        .map(Folder::open)
+        .transpose()?;
+    Ok(folder.map(|folder| Box::new(folder) as _))
 }
 
-struct Folder(PathBuf);
+/// The folder of `--save-content`.
+pub(crate) struct Folder(PathBuf);
 
 impl Output for Folder {
     fn name(&self) -> &'static str {
@@ -47,7 +41,7 @@ impl Output for Folder {
         };
         for event in events.iter() {
             if let Event::Content(event) = event {
-                self.save(&event.content)?;
+                self.save_payload(&event.content)?;
             }
         }
         Ok(())
@@ -55,8 +49,16 @@ impl Output for Folder {
 }
 
 impl Folder {
-    fn save(&self, content: &Content) -> Result<()> {
-        // Named by its hash, a payload that is heard again replaces only itself.
+    /// Makes it. The first payload may be hours away, so this finds out whether it can be written.
+    pub(crate) fn open(path: &Path) -> Result<Self> {
+        let name = path.display();
+        fs::create_dir_all(path)
+            .and_then(|()| tempfile::tempfile_in(path))
+            .with_context(|| format!("--save-content needs a folder to write in, not {name}"))?;
+        Ok(Self(path.into()))
+    }
+
+    fn save_payload(&self, content: &Content) -> Result<()> {
         let hash = Sha256::digest(&content.entity.body);
         let service = content.service.to_string().to_lowercase();
         let stem = format!("{service}-{}-{hash:.16x}", content.message_id);
@@ -64,21 +66,24 @@ impl Folder {
             .zip(&content.parts)
             .map(|(n, part)| (format!("{stem}-{n}"), part));
         for (stem, entity) in [(stem.clone(), &content.entity)].into_iter().chain(parts) {
-            let path = self.0.join(stem).with_extension(extension(entity));
-            self.write_whole(&path, &entity.body)
-                .with_context(|| format!("cannot write {}", path.display()))?;
-            tracing::info!("saved {}", path.display());
+            self.save(&stem, extension(entity), &entity.body[..])?;
         }
         Ok(())
     }
 
-    /// A program that watches the folder never sees half a file.
-    fn write_whole(&self, path: &Path, body: &[u8]) -> Result<()> {
-        let ordinary = |path: &Path| fs::File::create_new(path);
-        let mut file = tempfile::Builder::new().make_in(&self.0, ordinary)?;
-        file.write_all(body)?;
-        file.persist(path)?;
-        Ok(())
+    /// Writes a file whose `stem` holds the hash of its `body`, so that it replaces only itself.
+    /// A program that watches the folder never sees half of it.
+    pub(crate) fn save(&self, stem: &str, extension: &str, mut body: impl Read) -> Result<PathBuf> {
+        let path = self.0.join(stem).with_extension(extension);
+        let mut write = || {
+            let ordinary = |path: &Path| fs::File::create_new(path);
+            let mut file = tempfile::Builder::new().make_in(&self.0, ordinary)?;
+            io::copy(&mut body, &mut file)?;
+            anyhow::Ok(file.persist(&path)?)
+        };
+        write().with_context(|| format!("cannot write {}", path.display()))?;
+        tracing::info!("saved {}", path.display());
+        Ok(path)
     }
 }
 

@@ -42,10 +42,7 @@ impl Output for Folder {
     }
 
     fn needs(&self) -> Needs {
-        Needs {
-            evidence: true,
-            ..Needs::default()
-        }
+        Needs::with(|needs| needs.evidence = true)
     }
 
     fn write(&mut self, update: &Update) -> Result<()> {
@@ -88,7 +85,19 @@ impl Folder {
              and those that it takes to lock on to its cell.",
             message.message_id, message.serial,
         );
-        let path = self.path.join(name(heard, evidence));
+        let name = name(heard, evidence);
+        let length = evidence
+            .spans
+            .iter()
+            .map(|span| span.bytes.len() as u64)
+            .sum();
+        // The same samples may be this run's own input, so they are not written again.
+        let kept = fs::metadata(self.path.join(format!("{name}.sigmf-data")));
+        if kept.is_ok_and(|kept| kept.len() == length) {
+            tracing::info!("{name} is in {} already", self.path.display());
+            return Ok(());
+        }
+        let path = self.path.join(name);
         let mut file =
             SigmfWriter::create(&path, tuning.format(), tuning.rate(), &description, None)?;
         for span in &evidence.spans {

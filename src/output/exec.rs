@@ -10,16 +10,17 @@ use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
-use cbrx_cbs::Status;
 use cbrx_receiver::Event;
 
-use super::{Job, Output, OutputFlags, Update};
+use super::{Job, Output, OutputFlags, Update, is_alert};
 use crate::stop;
 
-/// The next run waits this long for the last: quick programs keep their order, and a slow one
-/// does not hold back the next alert.
+/// The next run waits this long for the last, so that quick programs keep their order.
 const HEAD_START: Duration = Duration::from_secs(1);
-const MOST_AT_ONCE: usize = 8;
+/// The same when live, where an alert must reach the program within half a second.
+const LIVE_HEAD_START: Duration = Duration::from_millis(100);
+/// A run beyond these waits for the oldest. The busiest band sends far fewer new alerts in 30 s.
+const MOST_AT_ONCE: usize = 64;
 /// A run is killed after this long,
 const TIME_LIMIT: Duration = Duration::from_secs(30);
 /// or this long after cbrx is asked to stop.
@@ -34,7 +35,7 @@ pub(crate) struct Flags {
     exec: Option<PathBuf>,
 }
 
-pub(super) fn open(flags: &OutputFlags, _job: Job) -> Result<Option<Box<dyn Output>>> {
+pub(super) fn open(flags: &OutputFlags, job: Job) -> Result<Option<Box<dyn Output>>> {
     let Some(program) = flags.exec.exec.clone() else {
         return Ok(None);
     };
@@ -45,8 +46,15 @@ pub(super) fn open(flags: &OutputFlags, _job: Job) -> Result<Option<Box<dyn Outp
          and no shell; put a command line in a script, and `chmod +x` it",
         program.display()
     );
-    let runs = VecDeque::new();
-    Ok(Some(Box::new(Exec { program, runs })))
+    Ok(Some(Box::new(Exec {
+        program,
+        runs: VecDeque::new(),
+        head_start: if job.is_live() {
+            LIVE_HEAD_START
+        } else {
+            HEAD_START
+        },
+    })))
 }
 
 #[cfg(unix)]
@@ -69,16 +77,9 @@ fn can_run(_: &Path) -> bool {
     true
 }
 
-fn is_alert(event: &Event) -> bool {
-    match event {
-        Event::Message(new) => new.message.alert.is_some() && new.message.status != Status::Repeat,
-        Event::Etws(etws) => !etws.repeat,
-        _ => false,
-    }
-}
-
 struct Exec {
     program: PathBuf,
+    head_start: Duration,
     /// The threads that watch the runs, oldest first.
     runs: VecDeque<JoinHandle<()>>,
 }
@@ -102,7 +103,8 @@ impl Exec {
                 Err(error) => tracing::error!("cannot run {name} on an alert: {error}"),
             }
         })?;
-        while !run.is_finished() && began.elapsed() < HEAD_START {
+        // A program that is still busy with an earlier alert is not a quick one.
+        while self.runs.is_empty() && !run.is_finished() && began.elapsed() < self.head_start {
             thread::sleep(POLL);
         }
         self.runs.push_back(run);

@@ -1,7 +1,10 @@
 //! The flags that choose outputs.
 
+use anyhow::Result;
+
 use super::filter::Filter;
-use super::{content, evidence, exec, gsmtap, mqtt, record, tui};
+use super::{Job, content, evidence, exec, gsmtap, mqtt, record, tui};
+use crate::overwrite::{Guard, Kind};
 
 /// Every output's flags, for the commands that receive a signal.
 #[derive(Clone, Debug, Default, clap::Args)]
@@ -35,6 +38,19 @@ pub(crate) struct OutputFlags {
 
     #[command(flatten)]
     pub(crate) mqtt: mqtt::Flags,
+}
+
+impl OutputFlags {
+    /// Fails if an output would replace an input, another output or a file of another kind.
+    pub(crate) fn check(&self, job: Job, mut guard: Guard) -> Result<()> {
+        if let Some(path) = self.record.path(job)? {
+            guard.writes("--db", &path, Kind::Record)?;
+        }
+        if let Some(path) = &self.gsmtap.pcap {
+            guard.writes("--pcap", path, Kind::Pcap)?;
+        }
+        Ok(())
+    }
 }
 
 /// What is printed, and how. These make sense without a signal too.

@@ -26,10 +26,7 @@ pub(crate) struct Flags {
 
 /// Whoever opens Wireshark expects every System Information message, not a sample of them.
 fn needs() -> Needs {
-    Needs {
-        all_blocks: true,
-        ..Needs::default()
-    }
+    Needs::with(|needs| needs.all_blocks = true)
 }
 
 fn packets(update: &Update) -> impl Iterator<Item = (Timestamp, Vec<u8>)> {
@@ -43,15 +40,32 @@ pub(super) fn open_pcap(flags: &Flags) -> Result<Option<Box<dyn Output>>> {
     let Some(path) = &flags.pcap else {
         return Ok(None);
     };
-    let create = || {
-        let mut writer = PacketWriter::new(BufWriter::new(File::create(path)?))?;
-        writer.flush().map(|()| writer)
-    };
-    let writer = create().with_context(|| format!("cannot write {}", path.display()))?;
-    Ok(Some(Box::new(Pcap(writer))))
+    let mut options = File::options();
+    let file = options.write(true).create(true).truncate(false).open(path);
+    let file = file.with_context(|| format!("cannot write {}", path.display()))?;
+    Ok(Some(Box::new(Pcap { file, writer: None })))
 }
 
-struct Pcap(PacketWriter<BufWriter<File>>);
+struct Pcap {
+    file: File,
+    /// Made once the run has begun. Until then an earlier capture of the same name is untouched.
+    writer: Option<PacketWriter<BufWriter<File>>>,
+}
+
+impl Pcap {
+    fn writer(&mut self) -> io::Result<&mut PacketWriter<BufWriter<File>>> {
+        let writer = match self.writer.take() {
+            Some(writer) => writer,
+            None => {
+                if self.file.metadata()?.is_file() {
+                    self.file.set_len(0)?;
+                }
+                PacketWriter::new(BufWriter::new(self.file.try_clone()?))?
+            }
+        };
+        Ok(self.writer.insert(writer))
+    }
+}
 
 impl Output for Pcap {
     fn name(&self) -> &'static str {
@@ -63,9 +77,13 @@ impl Output for Pcap {
     }
 
     fn write(&mut self, update: &Update) -> Result<()> {
-        packets(update).try_for_each(|(time, gsmtap)| self.0.write(time, &gsmtap))?;
+        if self.writer.is_none() && !matches!(update, Update::Input(_)) {
+            return Ok(());
+        }
+        let writer = self.writer()?;
+        packets(update).try_for_each(|(time, gsmtap)| writer.write(time, &gsmtap))?;
         // Wireshark may be following the file, and a kill must leave whole packets.
-        Ok(self.0.flush()?)
+        Ok(writer.flush()?)
     }
 }
 

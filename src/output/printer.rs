@@ -44,6 +44,17 @@ impl Printer {
         }
     }
 
+    fn is_a_warning(&self, event: &Event) -> bool {
+        match event {
+            Event::Warning(_) => true,
+            // A scan prints its table in place of events.
+            Event::Radio(radio) if self.listed.is_some() => {
+                matches!(radio.state, RadioState::Lost | RadioState::Overflow)
+            }
+            _ => false,
+        }
+    }
+
     fn shows(&mut self, event: &Event) -> bool {
         match event {
             Event::Block(_) => self.blocks,
@@ -66,15 +77,12 @@ impl Output for Printer {
     }
 
     fn needs(&self) -> Needs {
-        Needs {
-            all_blocks: self.blocks,
-            ..Needs::default()
-        }
+        Needs::with(|needs| needs.all_blocks = self.blocks)
     }
 
     fn write(&mut self, update: &Update) -> Result<()> {
         for event in update.events() {
-            if let Event::Warning(_) = event {
+            if self.is_a_warning(event) {
                 tracing::warn!("{event}");
             }
             if !self.shows(event) {

@@ -27,7 +27,17 @@ pub(crate) struct Flags {
     station: Option<Station>,
 }
 
-struct Keeper {
+impl Flags {
+    /// Where the record is kept, if one is.
+    pub(super) fn path(&self, job: Job) -> Result<Option<PathBuf>> {
+        match &self.db {
+            None if job == Job::Live && !self.no_db => usual_path().map(Some),
+            given => Ok(given.clone()),
+        }
+    }
+}
+
+struct Store {
     /// `None` once it is finished.
     recorder: Option<Recorder>,
     path: PathBuf,
@@ -40,11 +50,9 @@ struct Keeper {
 
 pub(super) fn open(flags: &OutputFlags, job: Job) -> Result<Option<Box<dyn Output>>> {
     let broker = flags.mqtt.mqtt.clone().map(mqtt::broker).transpose()?;
-    let Flags { db, no_db, station } = flags.record.clone();
     let mut scratch = None;
-    let path = match db {
+    let path = match flags.record.path(job)? {
         Some(path) => path,
-        None if job == Job::Live && !no_db => usual_path()?,
         None if broker.is_some() => {
             let folder = tempfile::tempdir().context("cannot make a queue for the broker")?;
             scratch.insert(folder).path().join("queue.db")
@@ -56,9 +64,9 @@ pub(super) fn open(flags: &OutputFlags, job: Job) -> Result<Option<Box<dyn Outpu
     if job == Job::Live && scratch.is_none() {
         tracing::info!("keeping the record in {}", name());
     }
-    let station = station.unwrap_or_else(host_name);
+    let station = flags.record.station.clone().unwrap_or_else(host_name);
     let publisher = broker.map(|broker| Publisher::spawn(&path, broker, station.clone()));
-    Ok(Some(Box::new(Keeper {
+    Ok(Some(Box::new(Store {
         recorder: Some(recorder),
         publisher: publisher.transpose().with_context(name)?,
         path,
@@ -68,16 +76,13 @@ pub(super) fn open(flags: &OutputFlags, job: Job) -> Result<Option<Box<dyn Outpu
     })))
 }
 
-impl Output for Keeper {
+impl Output for Store {
     fn name(&self) -> &'static str {
         "the record"
     }
 
     fn needs(&self) -> Needs {
-        Needs {
-            hash: true,
-            ..Needs::default()
-        }
+        Needs::with(|needs| needs.hash = true)
     }
 
     fn write(&mut self, update: &Update) -> Result<()> {
@@ -87,7 +92,7 @@ impl Output for Keeper {
         match update {
             Update::Input(input) => recorder.begin(run(&self.station, input)),
             // A radio may be heard from before it is announced.
-            Update::Events(_) if !self.begun => {
+            Update::Events(events) if !self.begun && !events.is_empty() => {
                 recorder.begin(run(&self.station, &Input::default()))
             }
             _ if !self.begun => return Ok(()),

@@ -134,10 +134,7 @@ impl Output for Tui {
     }
 
     fn needs(&self) -> Needs {
-        Needs {
-            spectrum: true,
-            ..Needs::default()
-        }
+        Needs::with(|needs| needs.spectrum = true)
     }
 
     fn write(&mut self, update: &Update) -> Result<()> {
@@ -147,13 +144,13 @@ impl Output for Tui {
             Update::Spectrum(s) => self
                 .feed
                 .spectrum(s.radio, s.centre_hz, s.rate_hz, &s.power_db),
-            Update::Evidence(_) => {}
             Update::Events(events) => {
                 self.feed.events(events);
                 if let Some(summary @ Event::Summary(_)) = events.last() {
                     self.summary = Some(summary.clone());
                 }
             }
+            _ => {}
         }
         Ok(())
     }

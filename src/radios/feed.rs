@@ -2,13 +2,12 @@
 
 use std::mem;
 
-use anyhow::Result;
 use cbrx_l1::Tuning;
 use cbrx_receiver::{Event, Source};
 use cbrx_sdr::radio::{Loss, Report};
 use jiff::Timestamp;
 
-use crate::reception::Reception;
+use crate::{Reception, Result};
 
 /// How many seconds the count of samples may stray from the clock before it is set right.
 const DRIFT: f64 = 0.05;
@@ -41,7 +40,7 @@ impl Feed {
     ) -> Result<()> {
         match *report {
             Report::Tuned(now) => {
-                let tuning = Tuning::new(now.format, now.rate, Some(now.centre_hz))?;
+                let tuning = super::tuning("the radio", now.format, now.rate, Some(now.centre_hz))?;
                 // A radio that was reopened comes back to the same tuning.
                 self.is_broken = self.tuning.replace(tuning) == Some(tuning);
                 if !self.is_broken {

@@ -2,20 +2,21 @@
 
 use std::time::Duration;
 
-use anyhow::Result;
-use cbrx_l1::Arfcn;
+use cbrx_l1::{Arfcn, Band};
 
 use super::plan::{Aperture, Plan, Rotation, Target};
-use super::{Session, Survey, Unit, megahertz};
-use crate::exit;
+use super::{Goal, Session, Survey, Unit};
+use crate::{Error, Hint, Result, megahertz};
 
 /// After this many seconds of signal with no cell in it, the band is worth a new scan.
 const SILENCE: f64 = 120.0;
+/// The most samples per second that the receiver takes.
+const HIGHEST_RATE: f64 = 61.44e6;
 /// The most cells that a warning names.
 const MOST_NAMED: usize = 12;
 
 /// What the radios are to listen to.
-pub(crate) enum Assignment {
+pub(super) enum Assignment {
     /// These centres, whatever is there.
     Centres(Vec<f64>),
     /// The cells on these carriers.
@@ -25,8 +26,18 @@ pub(crate) enum Assignment {
 }
 
 impl Assignment {
+    /// The assignment that a goal fixes, or else the bands that must be scanned for one.
+    pub(super) fn of(goal: Goal) -> Result<Self, Vec<Band>> {
+        match goal {
+            Goal::Centres(centres) => Ok(Self::Centres(centres)),
+            Goal::Carriers(carriers) if carriers.is_empty() => Err(Vec::new()),
+            Goal::Carriers(carriers) => Ok(Self::Carriers(carriers)),
+            Goal::Scan(bands) => Err(bands),
+        }
+    }
+
     /// The one centre for a radio that stays put. It fails if that cannot hold everything.
-    pub(crate) fn only_centre(&self, unit: &Unit) -> Result<f64> {
+    pub(super) fn only_centre(&self, unit: &Unit) -> Result<f64> {
         let (units, survey) = (std::slice::from_ref(unit), Survey::default());
         let plan = self.first_plan(units, &survey, false)?;
         let targets = self.targets(&survey);
@@ -34,12 +45,8 @@ impl Assignment {
             .iter()
             .all(|target| plan.holds(&[unit.aperture()], target))
         {
-            let rate = megahertz(Aperture::rate_for(
-                targets.iter().map(|target| target.bcch_hz),
-            ));
-            return Err(exit::usage(format!(
-                "those ARFCNs need `--rate {rate}M` or more"
-            )));
+            let rate = Aperture::rate_for(targets.iter().map(|target| target.bcch_hz));
+            return Err(Error::TooFarApart { rate });
         }
         Ok(plan.rotas[0][0])
     }
@@ -67,7 +74,7 @@ impl Assignment {
     }
 
     /// Fails if the radios cannot do it. That is best known before any output is opened.
-    pub(crate) fn check(&self, units: &[Unit], rotates: bool) -> Result<()> {
+    pub(super) fn check(&self, units: &[Unit], rotates: bool) -> Result<()> {
         self.first_plan(units, &Survey::default(), rotates)
             .map(drop)
     }
@@ -92,9 +99,7 @@ fn apertures(units: &[Unit]) -> Vec<Aperture> {
 /// Deals centres out to the radios in order.
 fn deal(centres: &[f64], units: &[Unit], rotates: bool) -> Result<Plan> {
     if centres.len() < units.len() || (centres.len() > units.len() && !rotates) {
-        return Err(exit::usage(
-            "give one --freq for each --device; `live --dwell` can take more of them in turn",
-        ));
+        return Err(Error::CentresForRadios);
     }
     let mut rotas = vec![Vec::new(); units.len()];
     for (&centre_hz, radio) in centres.iter().zip((0..units.len()).cycle()) {
@@ -106,7 +111,7 @@ fn deal(centres: &[f64], units: &[Unit], rotates: bool) -> Result<Plan> {
 
 /// Listens until the session ends or, for cells from a survey, until all have fallen silent.
 /// With a `dwell`, each radio takes its tunings in turn for that long.
-pub(crate) fn follow(
+pub(super) fn follow(
     session: &mut Session,
     assignment: &Assignment,
     dwell: Option<Duration>,
@@ -135,7 +140,7 @@ pub(crate) fn follow(
                 adopt(session, &plan)?;
             }
             let named = matches!(assignment, Assignment::Carriers(_));
-            let left_out = left_out(&plan, &apertures, &targets, named);
+            let left_out = left_out(&plan, &apertures, &targets, named, session);
             if let Some(text) = left_out.clone().filter(|_| left_out != complaint) {
                 session.warn(text);
             }
@@ -196,6 +201,7 @@ fn left_out(
     apertures: &[Aperture],
     targets: &[Target],
     named: bool,
+    session: &Session,
 ) -> Option<String> {
     let matter = || targets.iter().filter(|target| named || target.has_cbch());
     let missed: Vec<_> = matter()
@@ -217,19 +223,19 @@ fn left_out(
         let alone = Plan::new(apertures, std::slice::from_ref(target), Rotation::None);
         alone.holds(apertures, target)
     };
-    let rate = megahertz(Aperture::rate_for(matter().flat_map(Target::carriers)));
+    let rate = Aperture::rate_for(matter().flat_map(Target::carriers));
     let widest = missed
         .iter()
         .map(|target| Aperture::rate_for(target.carriers()));
+    let (dwell, radio) = (session.words(Hint::Dwell), session.words(Hint::Radio));
     let cure = if !missed.iter().any(fits_alone) {
-        let rate = megahertz(widest.fold(0.0, f64::max));
-        format!("Its carriers lie too far apart: that takes a radio with `--rate {rate}M`")
-    } else if rate <= 61.44 {
-        format!(
-            "Add `--dwell 30` to take turns, another `--device`, or a radio with `--rate {rate}M`"
-        )
+        let rate = session.words(Hint::RateOf(widest.fold(0.0, f64::max)));
+        format!("Its carriers lie too far apart: that takes a radio with {rate}")
+    } else if rate <= HIGHEST_RATE {
+        let rate = session.words(Hint::RateOf(rate));
+        format!("Add {dwell} to take turns, another {radio}, or a radio with {rate}")
     } else {
-        "Add `--dwell 30` to take turns, or another `--device`".into()
+        format!("Add {dwell} to take turns, or another {radio}")
     };
     Some(format!(
         "the tuning leaves out the CBCH of ARFCN {}. {cure}",

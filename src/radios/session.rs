@@ -1,40 +1,27 @@
-//! Radios that feed one receiver and its outputs.
+//! Radios that feed one reception.
 
-use std::time::{Duration, Instant};
-
-use anyhow::{Context, Result};
 use cbrx_receiver::Event;
-use cbrx_receiver::event::{Diagnosis, RadioEvent, RadioState, Summary, Warning, WarningKind};
+use cbrx_receiver::event::{Diagnosis, RadioEvent, Warning, WarningKind};
 use cbrx_sdr::radio::Report;
 use crossbeam_channel::Select;
 use jiff::Timestamp;
 
 use super::feed::Feed;
-use super::{POLL, Survey, Unit};
-use crate::output::{Input, Job};
-use crate::reception::{Reception, ReceptionFlags};
-use crate::stop;
+use super::{Survey, Unit};
+use crate::{Error, Hint, Input, Options, POLL, Reception, Result, Sink};
 
 /// Whoever holds it tunes the radios, and calls [`receive`](Self::receive) while it is running.
-pub(crate) struct Session {
+pub(super) struct Session<'a> {
     units: Vec<Unit>,
     feeds: Vec<Feed>,
-    reception: Reception,
-    job: Job,
+    reception: Reception<'a>,
     survey: Survey,
-    deadline: Option<Instant>,
     /// Seconds of signal, on average over the radios, since a cell was last heard.
     silence: f64,
 }
 
-impl Session {
-    /// Opens the outputs.
-    pub(crate) fn open(
-        units: Vec<Unit>,
-        flags: &ReceptionFlags,
-        job: Job,
-        duration: Option<Duration>,
-    ) -> Result<Self> {
+impl<'a> Session<'a> {
+    pub(super) fn new(units: Vec<Unit>, options: Options, sink: &'a mut dyn Sink) -> Self {
         let names: Vec<_> = units.iter().map(Unit::name).collect();
         let first = units[0].description();
         let input = Input {
@@ -44,14 +31,12 @@ impl Session {
             start: Some(Timestamp::now()),
             ..Input::default()
         };
-        let mut reception = Reception::open(flags, job)?;
+        let mut reception = Reception::new(options, sink);
         reception.begin(input);
         let mut session = Self {
             feeds: (0..units.len()).map(Feed::new).collect(),
             reception,
-            job,
             survey: Survey::default(),
-            deadline: duration.and_then(|duration| Instant::now().checked_add(duration)),
             silence: 0.0,
             units,
         };
@@ -59,14 +44,24 @@ impl Session {
             session.reception.status(radio).name = session.units[radio].name().into();
             session.tell(session.units[radio].opened());
         }
-        Ok(session)
+        session
     }
 
-    pub(crate) fn is_running(&self) -> bool {
-        !stop::requested()
-            && self
-                .deadline
-                .is_none_or(|deadline| Instant::now() < deadline)
+    pub(super) fn is_running(&self) -> bool {
+        self.reception.is_running()
+    }
+
+    /// How advice names a setting.
+    pub(super) fn words(&self, hint: Hint) -> String {
+        self.reception.wording().of(hint)
+    }
+
+    /// Shows how far a sweep has got, or with `None` that it has ended.
+    pub(super) fn progress(&mut self, label: &str, share: Option<f32>) {
+        match share {
+            Some(_) => self.reception.progress(label, share),
+            None => self.reception.end_progress(),
+        }
     }
 
     pub(super) fn units(&self) -> &[Unit] {
@@ -77,13 +72,13 @@ impl Session {
         &mut self.units[radio]
     }
 
-    pub(crate) fn survey(&self) -> &Survey {
+    pub(super) fn survey(&self) -> &Survey {
         &self.survey
     }
 
-    /// Starts a new survey.
-    pub(crate) fn forget_cells(&mut self) {
-        self.survey = Survey::default();
+    /// Gives the survey so far, and starts a new one.
+    pub(super) fn take_survey(&mut self) -> Survey {
+        std::mem::take(&mut self.survey)
     }
 
     pub(super) fn silence(&self) -> f64 {
@@ -118,9 +113,7 @@ impl Session {
         };
         let radio = ready.index();
         let report = ready.recv(self.units[radio].reports());
-        let report = report
-            .ok()
-            .context("a radio stopped on an internal error")?;
+        let report = report.map_err(|_| Error::Internal("a radio"))?;
         self.take(radio, &report)
     }
 
@@ -148,48 +141,24 @@ impl Session {
         Ok(())
     }
 
-    pub(crate) fn warn(&mut self, text: String) {
+    pub(super) fn warn(&mut self, text: String) {
         let warning = Warning::new(Timestamp::now(), WarningKind::Other, text);
         self.reception.tell(Event::Warning(warning));
     }
 
     fn tell(&mut self, event: RadioEvent) {
-        let is_trouble = matches!(event.state, RadioState::Lost | RadioState::Overflow);
-        let event = Event::Radio(event);
-        // A scan prints its table in place of events.
-        if is_trouble && self.job == Job::Scan {
-            tracing::warn!("{event}");
-        }
-        self.reception.tell(event);
+        self.reception.tell(Event::Radio(event));
     }
 
-    /// Gives the summary and flushes the outputs, whatever the `outcome` of the run was.
-    pub(crate) fn finish(mut self, outcome: Result<()>) -> Result<()> {
-        // Outputs that would linger, such as the screen and --exec, go by this.
-        stop::request();
+    /// Sends the summary. Where `advice` has some, it replaces that which is meant for recordings.
+    pub(super) fn finish(mut self, advice: impl FnOnce(Diagnosis) -> Option<String>) -> Result<()> {
         for radio in 0..self.units.len() {
             let untold = self.units[radio].untold_overflows();
             untold.into_iter().for_each(|event| self.tell(event));
         }
-        let delivery = self.units.iter().try_for_each(Unit::check_delivery);
-        let flushed = self.reception.finish(|summary| advise(summary, self.job));
-        outcome.and(delivery).and(flushed)
+        self.reception.finish(|summary| {
+            summary.advice = advice(summary.diagnosis).or(summary.advice.take());
+        });
+        self.units.iter().try_for_each(Unit::check_delivery)
     }
-}
-
-/// Replaces the advice that is meant for recordings.
-fn advise(summary: &mut Summary, job: Job) {
-    let advice = match summary.diagnosis {
-        Diagnosis::NoSignal if job == Job::Scan => "Check the antenna, or try a higher --gain.",
-        Diagnosis::NoSignal => {
-            "Check the antenna and --gain. `cbrx scan` lists the cells in reach."
-        }
-        Diagnosis::CbchOutOfBand | Diagnosis::CbchUnreadable | Diagnosis::CbchIdle
-            if job == Job::Scan =>
-        {
-            "A scan does not stay for messages; `cbrx live` does."
-        }
-        _ => return,
-    };
-    summary.advice = Some(advice.into());
 }

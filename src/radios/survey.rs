@@ -9,15 +9,19 @@ use cbrx_receiver::event::{CellEvent, LostReason, Origin, SyncEvent};
 use super::plan::Target;
 
 /// A cell, and the gain at which its level was measured.
-pub(crate) struct Sighting {
-    pub(crate) cell: CellEvent,
-    pub(crate) gain_db: Option<f64>,
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct SurveyedCell {
+    /// What it said of itself, and how well it was heard.
+    pub cell: CellEvent,
+    /// The radio's gain, unless it set its own.
+    pub gain_db: Option<f64>,
 }
 
-/// It holds at most one entry for each GSM carrier, so about a thousand.
-#[derive(Default)]
-pub(crate) struct Survey {
-    cells: BTreeMap<u64, Sighting>,
+/// The cells that a scan has heard. It holds at most one for each GSM carrier, so about a thousand.
+#[derive(Clone, Debug, Default)]
+pub struct Survey {
+    cells: BTreeMap<u64, SurveyedCell>,
     /// Carriers in synchronisation that have yet to say who they are and where their CBCH is.
     unread: BTreeMap<u64, SyncEvent>,
     revision: u64,
@@ -50,7 +54,7 @@ impl Survey {
                 }
                 self.revision += u64::from(known.is_none_or(|known| known.cbch != cell.cbch));
                 let cell = cell.clone();
-                self.cells.insert(hz, Sighting { cell, gain_db });
+                self.cells.insert(hz, SurveyedCell { cell, gain_db });
             }
             _ => {}
         }
@@ -62,15 +66,16 @@ impl Survey {
     }
 
     /// From the lowest frequency up.
-    pub(crate) fn cells(&self) -> impl Iterator<Item = &Sighting> {
+    pub fn cells(&self) -> impl Iterator<Item = &SurveyedCell> {
         self.cells.values()
     }
 
-    pub(crate) fn unread(&self) -> impl Iterator<Item = &SyncEvent> {
+    /// The carriers that were synchronised to, and did not say all that a cell says.
+    pub fn unread(&self) -> impl Iterator<Item = &SyncEvent> {
         self.unread.values()
     }
 
-    pub(crate) fn has_cbch(&self) -> bool {
+    pub(super) fn has_cbch(&self) -> bool {
         self.cells().any(|seen| seen.cell.cbch.is_some())
     }
 

@@ -3,13 +3,12 @@
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use anyhow::{Result, bail};
 use cbrx_l1::Band;
 use cbrx_receiver::event::Origin;
 
 use super::plan::Aperture;
-use super::{Session, Unit, megahertz};
-use crate::progress::Progress;
+use super::{Session, Unit};
+use crate::{Error, Result, megahertz};
 
 /// Seconds in which any carrier worth having is synchronised to: ten SCHs.
 const SEARCH: f64 = 0.5;
@@ -24,7 +23,7 @@ const ALLOWANCE: f64 = 1.15;
 const USUAL_BANDS: [Band; 4] = [Band::Gsm900, Band::Gsm850, Band::Dcs1800, Band::Pcs1900];
 
 /// The bands that were `named`, if the radios reach them; or with none, the usual ones that they do.
-pub(crate) fn bands_to_sweep(units: &[Unit], named: &[Band]) -> Result<Vec<Band>> {
+pub(super) fn bands_to_sweep(units: &[Unit], named: &[Band]) -> Result<Vec<Band>> {
     let is_reached = |&band: &Band| check_reach(units, band).is_ok();
     let bands = match named {
         [] => USUAL_BANDS.into_iter().filter(is_reached).collect(),
@@ -47,18 +46,18 @@ fn check_reach(units: &[Unit], band: Band) -> Result<()> {
     if !units.iter().any(reaches) {
         let (_, lowest_hz) = band.carriers().next().expect("a band has carriers");
         let beyond = units[0].description().check_centre(lowest_hz);
-        beyond.map_err(|error| anyhow::anyhow!("{band} cannot be scanned: {error}"))?;
+        beyond.map_err(|error| Error::BeyondReach { band, error })?;
     }
     Ok(())
 }
 
 /// How a band is swept.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Sweep {
+pub(super) struct Sweep {
     /// The least time at each centre.
-    pub(crate) dwell: Duration,
+    pub(super) dwell: Duration,
     /// How long to wait when every radio is lost. `None` waits for ever.
-    pub(crate) patience: Option<Duration>,
+    pub(super) patience: Option<Duration>,
 }
 
 /// One radio's part in a sweep.
@@ -72,7 +71,7 @@ struct Lane {
 
 impl Sweep {
     /// Adds the band's cells to the session's survey. The radios share the work.
-    pub(crate) fn run(self, session: &mut Session, band: Band) -> Result<()> {
+    pub(super) fn run(self, session: &mut Session, band: Band) -> Result<()> {
         let mut lanes = Vec::from_iter(session.units().iter().map(|unit| Lane {
             aperture: unit.aperture(),
             carriers: Vec::new(),
@@ -85,7 +84,7 @@ impl Sweep {
             session.warn(format!("the tuner reaches only {total} carriers of {band}"));
         }
 
-        let progress = Progress::new(&format!("scanning {band}"), Some(total as u64));
+        let label = format!("scanning {band}");
         let mut done = 0;
         while done < total && session.is_running() {
             for (radio, lane) in lanes.iter_mut().enumerate() {
@@ -102,11 +101,11 @@ impl Sweep {
                     lane.carriers = carriers;
                 }
             }
-            let cells = || format!("cells: {}", session.survey().cells().count());
-            progress.set(done as u64, cells);
+            session.progress(&label, Some(done as f32 / total as f32));
             self.check_patience(session)?;
             session.receive()?;
         }
+        session.progress(&label, None);
         Ok(())
     }
 
@@ -155,10 +154,7 @@ impl Sweep {
     fn check_patience(self, session: &Session) -> Result<()> {
         let shortest_loss = session.units().iter().map(Unit::lost_for).min().flatten();
         match shortest_loss.zip(self.patience) {
-            Some((lost, patience)) if lost > patience => bail!(
-                "the scan is not complete: the radio has been lost for {patience:?}. \
-                 Check its cable or its server"
-            ),
+            Some((lost, patience)) if lost > patience => Err(Error::ScanCutShort(patience)),
             _ => Ok(()),
         }
     }

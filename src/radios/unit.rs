@@ -2,21 +2,22 @@
 
 use std::time::{Duration, Instant};
 
-use anyhow::Result;
 use cbrx_receiver::event::{RadioEvent, RadioState};
-use cbrx_sdr::radio::{Description, Error, Loss, Radio, Report, Tuning};
+use cbrx_sdr::radio::{self, Description, Loss, Radio, Report, Tuning};
 use crossbeam_channel::Receiver;
 use jiff::Timestamp;
 
 use super::plan::Aperture;
+use crate::{Error, Hint, Result, Wording};
 
 /// Every overflow is counted, but a radio has at most one event for them in this time.
 const OVERFLOW_EVENT_INTERVAL: Duration = Duration::from_secs(10);
 
 /// An open radio, and what has become of it.
-pub(crate) struct Unit {
+pub(super) struct Unit {
     radio: Radio,
     name: String,
+    wording: Wording,
     /// The centre that was last asked for.
     wanted_hz: Option<f64>,
     /// The scan's progress, if the last centre is a step of one.
@@ -36,10 +37,11 @@ pub(crate) struct Unit {
 }
 
 impl Unit {
-    pub(super) fn new(radio: Radio) -> Self {
+    pub(super) fn new(radio: Radio, wording: Wording) -> Self {
         Self {
             name: radio.description().address.to_string(),
             radio,
+            wording,
             wanted_hz: None,
             step: None,
             tuning: None,
@@ -53,15 +55,15 @@ impl Unit {
         }
     }
 
-    pub(crate) fn name(&self) -> &str {
+    pub(super) fn name(&self) -> &str {
         &self.name
     }
 
-    pub(crate) fn description(&self) -> &Description {
+    pub(super) fn description(&self) -> &Description {
         self.radio.description()
     }
 
-    pub(crate) fn reports(&self) -> &Receiver<Report> {
+    pub(super) fn reports(&self) -> &Receiver<Report> {
         self.radio.reports()
     }
 
@@ -91,7 +93,7 @@ impl Unit {
     }
 
     /// How long it has been since the radio was lost, if no samples have come since.
-    pub(crate) fn lost_for(&self) -> Option<Duration> {
+    pub(super) fn lost_for(&self) -> Option<Duration> {
         self.lost_since.map(|since| since.elapsed())
     }
 
@@ -101,17 +103,17 @@ impl Unit {
     }
 
     /// Fails if it was tuned, and yet never gave a sample.
-    pub(crate) fn check_delivery(&self) -> Result<()> {
-        anyhow::ensure!(
-            self.has_delivered || self.lost_since.is_none(),
-            "{} opened, but gave no samples. Plug it in again, and try a lower `--rate`",
-            self.name
-        );
-        Ok(())
+    pub(super) fn check_delivery(&self) -> Result<()> {
+        match self.has_delivered || self.lost_since.is_none() {
+            true => Ok(()),
+            false => Err(Error::NoSamples {
+                radio: self.name.clone(),
+            }),
+        }
     }
 
     /// Tunes it in order to listen.
-    pub(crate) fn tune(&mut self, centre_hz: f64) -> Result<(), Error> {
+    pub(super) fn tune(&mut self, centre_hz: f64) -> Result<()> {
         self.radio.tune(centre_hz)?;
         (self.wanted_hz, self.step) = (Some(centre_hz), None);
         (self.listened, self.refusals) = (0.0, 0);
@@ -119,7 +121,7 @@ impl Unit {
     }
 
     /// Tunes it for a step of a scan.
-    pub(super) fn step(&mut self, centre_hz: f64, progress: String) -> Result<(), Error> {
+    pub(super) fn step(&mut self, centre_hz: f64, progress: String) -> Result<()> {
         self.tune(centre_hz)?;
         self.step = Some(progress);
         Ok(())
@@ -131,14 +133,14 @@ impl Unit {
     }
 
     /// The event for its first opening.
-    pub(crate) fn opened(&self) -> RadioEvent {
+    pub(super) fn opened(&self) -> RadioEvent {
         self.event(RadioState::Opened, Some(self.description().label.clone()))
     }
 
     /// Takes note of a report, and gives its event if it has one.
     ///
     /// It fails if the radio has never worked and refuses its settings, which no retry will mend.
-    pub(crate) fn note(&mut self, report: &Report) -> Result<Option<RadioEvent>> {
+    pub(super) fn note(&mut self, report: &Report) -> Result<Option<RadioEvent>> {
         let (state, detail) = match report {
             Report::Samples { bytes, .. } => {
                 self.count(bytes.len());
@@ -167,8 +169,10 @@ impl Unit {
             }
             Report::Lost(error) => {
                 self.lost_since.get_or_insert_with(Instant::now);
-                self.refusals += u32::from(matches!(error, Error::Refused { .. }));
-                anyhow::ensure!(self.has_delivered || !self.is_refusing(), "{error}");
+                self.refusals += u32::from(matches!(error, radio::Error::Refused { .. }));
+                if !self.has_delivered && self.is_refusing() {
+                    return Err(Error::Refused(error.to_string()));
+                }
                 (RadioState::Lost, Some(format!("{error}; trying again")))
             }
             Report::Reopened(description) => (RadioState::Opened, Some(description.label.clone())),
@@ -199,10 +203,10 @@ impl Unit {
     }
 
     /// The event for the overflows that have had none.
-    pub(crate) fn untold_overflows(&self) -> Option<RadioEvent> {
+    pub(super) fn untold_overflows(&self) -> Option<RadioEvent> {
         let told = self.overflows_told.map_or(0, |(_, count)| count);
-        (self.overflows > told)
-            .then(|| self.event(RadioState::Overflow, self.last_loss.map(explain)))
+        let detail = || self.last_loss.map(|loss| explain(loss, self.wording));
+        (self.overflows > told).then(|| self.event(RadioState::Overflow, detail()))
     }
 
     fn event(&self, state: RadioState, detail: Option<String>) -> RadioEvent {
@@ -216,7 +220,7 @@ impl Unit {
     }
 }
 
-fn explain(loss: Loss) -> String {
+fn explain(loss: Loss, wording: Wording) -> String {
     let cause = match loss {
         Loss::Queue(_) => "this computer did not keep up".into(),
         Loss::Silent(behind) => {
@@ -224,5 +228,8 @@ fn explain(loss: Loss) -> String {
         }
         _ => "the radio dropped samples".into(),
     };
-    cause + "; if it goes on, lower `--rate`"
+    format!(
+        "{cause}; if it goes on, try a lower {}",
+        wording.of(Hint::Rate)
+    )
 }

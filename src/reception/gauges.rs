@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use cbrx_l1::Tuning;
 use cbrx_receiver::Receiver;
 
-use crate::output::{Outputs, Spectrum, Status, Update};
+use crate::{Sink, Spectrum, Status, Update};
 
 /// How often they are read, by the clock: a fast replay must not spend its time on spectra.
 const PERIOD: Duration = Duration::from_millis(200);
@@ -33,9 +33,9 @@ impl Gauges {
         &mut self,
         radio: usize,
         samples: Option<(&mut Receiver, Tuning)>,
-        outputs: &mut Outputs,
+        sink: &mut dyn Sink,
     ) {
-        if !outputs.needs().spectrum || self.shown.is_some_and(|shown| shown.elapsed() < PERIOD) {
+        if self.shown.is_some_and(|shown| shown.elapsed() < PERIOD) {
             return;
         }
         if self.signal > 0.0 {
@@ -43,9 +43,9 @@ impl Gauges {
             self.status.load += SMOOTHING * (load - self.status.load);
         }
         (self.shown, self.busy, self.signal) = (Some(Instant::now()), Duration::ZERO, 0.0);
-        self.show_status(radio, outputs);
+        self.show_status(radio, sink);
         if let Some((receiver, tuning)) = samples {
-            outputs.send(&Update::Spectrum(Arc::new(Spectrum {
+            sink.send(&Update::Spectrum(Arc::new(Spectrum {
                 radio,
                 centre_hz: tuning.centre_hz(),
                 rate_hz: tuning.rate(),
@@ -54,11 +54,11 @@ impl Gauges {
         }
     }
 
-    pub(super) fn show_status(&self, radio: usize, outputs: &mut Outputs) {
+    pub(super) fn show_status(&self, radio: usize, sink: &mut dyn Sink) {
         let status = Status {
             radio,
             ..self.status.clone()
         };
-        outputs.send(&Update::Status(Arc::new(status)));
+        sink.send(&Update::Status(Arc::new(status)));
     }
 }

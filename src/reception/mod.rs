@@ -1,32 +1,63 @@
-//! The way from samples to outputs: a receiver for each radio, and one monitor for all.
+//! The way from samples to a sink: a receiver for each radio, and one monitor for all.
 
-mod flags;
 mod gauges;
 
 use std::collections::BTreeMap;
+use std::num::NonZeroUsize;
 use std::sync::Arc;
 use std::thread;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use anyhow::Result;
 use cbrx_l1::Tuning;
 use cbrx_receiver::event::{Counters, Summary};
-use cbrx_receiver::{Event, Measurements, Monitor, Options, Receiver, Source};
+use cbrx_receiver::{Event, Measurements, Monitor, Receiver, Settings, Source};
 use jiff::Timestamp;
 
-pub(crate) use self::flags::ReceptionFlags;
 use self::gauges::Gauges;
-use crate::output::{Input, Job, Needs, Outputs, Status, Update};
+use crate::{Input, Needs, Progress, Sink, Status, Update, Wording};
 
-/// A run. Radios are numbered from 0, and a file or a simulation is radio 0.
+/// How a run receives, whatever its input. The default suits every input.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// How broadcasts are read.
+    pub settings: Settings,
+    /// The most threads to use on a wide band; one for each core if `None`.
+    pub threads: Option<NonZeroUsize>,
+    /// A guess at the crystal's error, positive if it is fast. It is measured in any case.
+    pub ppm_hint: Option<f64>,
+    /// End the run after this long by the clock.
+    pub time_limit: Option<Duration>,
+    /// How advice names settings.
+    pub wording: Wording,
+}
+
+/// A run: the one pipeline that every input goes through. Use it to feed samples of your own.
 ///
-/// The methods that return events have already sent them to the outputs.
-pub(crate) struct Reception {
-    options: Options,
+/// Radios are numbered from 0, and a file or a simulation is radio 0. The methods that return
+/// events have already sent them to the sink.
+///
+/// ```
+/// use cbrx::{Event, Input, Options, Reception, SampleFormat, Source, Tuning};
+///
+/// let mut events = Vec::new();
+/// let mut reception = Reception::new(Options::default(), &mut events);
+/// reception.begin(Input::named("silence"));
+/// reception.tune(0, Source::new(Tuning::new(SampleFormat::Cs8, 1e6, Some(939e6))?, None));
+/// reception.push(0, &[0; 20_000]);
+/// reception.finish(|_| ());
+/// assert!(matches!(events.last(), Some(Event::Summary(_))));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct Reception<'a> {
+    options: cbrx_receiver::Options,
+    wording: Wording,
+    deadline: Option<Instant>,
     receivers: BTreeMap<usize, (Receiver, Tuning)>,
     gauges: BTreeMap<usize, Gauges>,
     monitor: Monitor,
-    outputs: Outputs,
+    sink: &'a mut dyn Sink,
+    needs: Needs,
     events: Vec<Event>,
     sent: Arc<[Event]>,
     /// How far the input has got, and what the receivers that were closed have measured.
@@ -34,38 +65,46 @@ pub(crate) struct Reception {
     measured: Measurements,
 }
 
-impl Reception {
-    /// Reads the tables and opens the outputs.
-    pub(crate) fn open(flags: &ReceptionFlags, job: Job) -> Result<Self> {
-        let settings = flags.monitor.settings()?;
-        let mut output = flags.output.clone();
-        output.tui.phone = settings.handset.clone();
-        let outputs = Outputs::open(&output, job)?;
-
-        let mut options = Options::default();
-        options.threads = flags.threads.or(thread::available_parallelism().ok());
-        options.ppm_hint = flags.ppm;
-        options.all_blocks = outputs.needs().all_blocks;
-        options.evidence = outputs.needs().evidence;
-        Ok(Self {
-            options,
+impl<'a> Reception<'a> {
+    /// A run that has heard nothing.
+    pub fn new(options: Options, sink: &'a mut dyn Sink) -> Self {
+        let needs = sink.needs();
+        let mut receiving = cbrx_receiver::Options::default();
+        receiving.threads = options.threads.or(thread::available_parallelism().ok());
+        receiving.ppm_hint = options.ppm_hint;
+        receiving.all_blocks = needs.all_blocks;
+        receiving.evidence = needs.evidence;
+        Self {
+            options: receiving,
+            wording: options.wording,
+            deadline: (options.time_limit).and_then(|limit| Instant::now().checked_add(limit)),
             receivers: BTreeMap::new(),
             gauges: BTreeMap::new(),
-            monitor: Monitor::new(settings),
-            outputs,
+            monitor: Monitor::new(options.settings),
+            sink,
+            needs,
             events: Vec::new(),
             sent: Arc::default(),
             time: None,
             measured: Measurements::default(),
-        })
+        }
+    }
+
+    /// Whether neither the sink nor the time limit has ended the run.
+    pub fn is_running(&self) -> bool {
+        !self.sink.is_stopping() && self.deadline.is_none_or(|end| Instant::now() < end)
     }
 
     pub(crate) fn needs(&self) -> Needs {
-        self.outputs.needs()
+        self.needs
+    }
+
+    pub(crate) fn wording(&self) -> Wording {
+        self.wording
     }
 
     /// Announces an input. The cells of an earlier one are dropped, and its messages stay known.
-    pub(crate) fn begin(&mut self, input: Input) {
+    pub fn begin(&mut self, input: Input) {
         self.close();
         if let Some(time) = self.time {
             self.monitor.end_input(time, &mut self.events);
@@ -73,11 +112,11 @@ impl Reception {
         }
         self.time = Some(input.start.unwrap_or_default());
         self.status(0).name.clone_from(&input.name);
-        self.outputs.begin(input);
+        self.sink.send(&Update::Input(Arc::new(input)));
     }
 
     /// Says what a radio's next samples hold. The cells of its last tuning are dropped.
-    pub(crate) fn tune(&mut self, radio: usize, source: Source) -> &[Event] {
+    pub fn tune(&mut self, radio: usize, source: Source) -> &[Event] {
         if let Some((receiver, tuning)) = self.receivers.get_mut(&radio) {
             receiver.retune(source, &mut self.monitor, &mut self.events);
             *tuning = source.tuning;
@@ -89,20 +128,22 @@ impl Reception {
     }
 
     /// Receives bytes from a radio that has been tuned.
-    pub(crate) fn push(&mut self, radio: usize, bytes: &[u8]) -> &[Event] {
+    pub fn push(&mut self, radio: usize, bytes: &[u8]) -> &[Event] {
         if let Some((receiver, tuning)) = self.receivers.get_mut(&radio) {
             let began = Instant::now();
             receiver.push(bytes, &mut self.monitor, &mut self.events);
             let seconds = (bytes.len() / tuning.format().sample_size()) as f64 / tuning.rate();
             let gauges = self.gauges.entry(radio).or_default();
             gauges.count(began.elapsed(), seconds);
-            gauges.show(radio, Some((receiver, *tuning)), &mut self.outputs);
+            if self.needs.spectrum {
+                gauges.show(radio, Some((receiver, *tuning)), self.sink);
+            }
         }
         self.send()
     }
 
     /// So many of a radio's samples were lost here.
-    pub(crate) fn gap(&mut self, radio: usize, lost: u64) -> &[Event] {
+    pub fn gap(&mut self, radio: usize, lost: u64) -> &[Event] {
         if let Some((receiver, _)) = self.receivers.get_mut(&radio) {
             receiver.gap(lost, &mut self.monitor, &mut self.events);
         }
@@ -110,14 +151,39 @@ impl Reception {
     }
 
     /// Takes a packet of GSMTAP in place of samples.
-    pub(crate) fn gsmtap(&mut self, time: Timestamp, packet: &[u8]) {
+    pub fn gsmtap(&mut self, time: Timestamp, packet: &[u8]) {
         self.time = Some(time);
         self.monitor.gsmtap(time, packet, &mut self.events);
-        self.gauges
-            .entry(0)
-            .or_default()
-            .show(0, None, &mut self.outputs);
+        self.send_without_samples();
+    }
+
+    /// Lets time pass while no packet comes, so that what has fallen due is told.
+    pub(crate) fn advance(&mut self, time: Timestamp) {
+        self.time = Some(time);
+        self.monitor.advance(time, &mut self.events);
+        self.send_without_samples();
+    }
+
+    fn send_without_samples(&mut self) {
+        if self.needs.spectrum {
+            self.gauges.entry(0).or_default().show(0, None, self.sink);
+        }
         self.send();
+    }
+
+    /// Tells the sink how far the work called `label` has got, and what has been heard.
+    pub fn progress(&mut self, label: &str, share: Option<f32>) {
+        let counters = self.monitor.counters_mut();
+        let detail = &|| format!("cells {}, messages {}", counters.cells, counters.messages);
+        self.sink.progress(Some(Progress {
+            label,
+            share,
+            detail,
+        }));
+    }
+
+    pub(crate) fn end_progress(&mut self) {
+        self.sink.progress(None);
     }
 
     /// Sends an event of the caller's own.
@@ -137,7 +203,7 @@ impl Reception {
     }
 
     /// The totals so far.
-    pub(crate) fn counters(&mut self) -> &Counters {
+    pub fn counters(&mut self) -> &Counters {
         self.monitor.counters_mut()
     }
 
@@ -155,19 +221,19 @@ impl Reception {
         now
     }
 
-    /// Sends the summary, once `amend` has added what only the caller knows, and flushes.
-    pub(crate) fn finish(mut self, amend: impl FnOnce(&mut Summary)) -> Result<()> {
+    /// Sends the summary, once `amend` has added what only the caller knows.
+    pub fn finish(mut self, amend: impl FnOnce(&mut Summary)) {
+        self.end_progress();
         self.close();
         for (&radio, gauges) in &mut self.gauges {
-            gauges.show_status(radio, &mut self.outputs);
+            gauges.show_status(radio, self.sink);
         }
         let time = self.time.unwrap_or_default();
         self.monitor.finish(time, self.measured, &mut self.events);
         if let Some(Event::Summary(summary)) = self.events.last_mut() {
             amend(summary);
         }
-        self.outputs.events(&mut self.events);
-        self.outputs.finish()
+        self.sink.send(&Update::Events(self.events.into()));
     }
 
     fn send(&mut self) -> &[Event] {
@@ -175,11 +241,11 @@ impl Reception {
             return &[];
         }
         self.sent = self.events.drain(..).collect();
-        self.outputs.send(&Update::Events(Arc::clone(&self.sent)));
+        self.sink.send(&Update::Events(Arc::clone(&self.sent)));
         // Evidence follows the message that it stands behind.
         for (receiver, _) in self.receivers.values_mut() {
             for evidence in receiver.take_evidence() {
-                self.outputs.send(&Update::Evidence(Arc::new(evidence)));
+                self.sink.send(&Update::Evidence(Arc::new(evidence)));
             }
         }
         &self.sent

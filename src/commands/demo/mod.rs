@@ -5,17 +5,14 @@ mod scene;
 use std::time::Duration;
 
 use anyhow::Result;
-use cbrx_l1::Tuning;
-use cbrx_receiver::Source;
+use cbrx::{Input, Pace, Reception, Source, Tuning};
 use cbrx_sim::Simulator;
 use jiff::Timestamp;
 
-use crate::flags::value;
-use crate::output::{Input, Job, tui};
-use crate::pace::Pace;
-use crate::progress::Progress;
-use crate::reception::{Reception, ReceptionFlags};
-use crate::{exit, stop};
+use crate::exit;
+use crate::flags::{ReceptionFlags, value};
+use crate::output::{Job, tui};
+use crate::overwrite::Guard;
 
 /// Run simulated cells through the real receiver
 ///
@@ -64,33 +61,32 @@ pub(crate) fn run(args: Args) -> Result<()> {
 
     let radio = scene::radio();
     let tuning = Tuning::new(radio.format, radio.rate, Some(radio.centre))?;
-    let mut reception = Reception::open(&args.reception, Job::Demo)?;
-    reception.begin(Input {
-        name: NAME.into(),
-        format: Some(radio.format),
-        rate_hz: Some(radio.rate),
-        centre_hz: Some(radio.centre),
-        start: Some(start),
-        ..Input::default()
-    });
+    let (options, mut outputs) = args.reception.open(Job::Demo, Guard::default())?;
+    let mut reception = Reception::new(options, &mut outputs);
+    let mut input = Input::named(NAME);
+    input.format = Some(radio.format);
+    input.rate_hz = Some(radio.rate);
+    input.centre_hz = Some(radio.centre);
+    input.start = Some(start);
+    reception.begin(input);
     reception.tune(RADIO, Source::new(tuning, Some(start)));
     tracing::info!("these cells are simulated, on the test network MCC 001; no radio is in use");
 
     let mut samples = vec![0; (STEP * radio.rate) as usize * radio.format.sample_size()];
     let mut simulator = Simulator::new(radio, scene::cells());
     let steps = duration.map(|duration| (duration.as_secs_f64() / STEP).ceil() as u64);
-    let (bar, mut pace) = (Progress::new(NAME, steps), Pace::new(speed));
-    for step in (0..steps.unwrap_or(u64::MAX)).take_while(|_| !stop::requested()) {
+    let mut pace = Pace::new(speed);
+    for step in 0..steps.unwrap_or(u64::MAX) {
+        if !reception.is_running() {
+            break;
+        }
         simulator.fill(&mut samples);
-        pace.wait(STEP);
+        pace.wait(STEP, &reception);
         reception.push(RADIO, &samples);
-        let counters = reception.counters();
-        bar.set(step, || {
-            format!("cells {}, messages {}", counters.cells, counters.messages)
-        });
+        reception.progress(NAME, steps.map(|steps| step as f32 / steps as f32));
     }
-    drop(bar);
-    reception.finish(|_| ())?;
+    reception.finish(|_| ());
+    outputs.finish()?;
     // A run with no end of its own is meant to be interrupted.
     duration.map_or(Ok(()), |_| exit::unless_interrupted())
 }

@@ -1,29 +1,29 @@
 //! `cbrx replay`.
 
-mod explain;
 mod flags;
-mod player;
 
 use std::fs::{self, File};
 use std::io::{self, IsTerminal};
 use std::iter;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, anyhow};
-use cbrx_sdr::file::{self, Given, Recording};
+use anyhow::{Context, Result};
+use cbrx::Replay;
+use cbrx::file::Recording;
 
 use self::flags::RecordingFlags;
-use self::player::Player;
-use crate::exit;
-use crate::flags::value;
-use crate::reception::ReceptionFlags;
-use crate::stop::{self, Interruptible};
+use crate::flags::{ReceptionFlags, value};
+use crate::output::Job;
+use crate::overwrite::Guard;
+use crate::stop::Interruptible;
+use crate::{cure, exit};
 
 /// Decode IQ recordings or GSMTAP captures
 ///
-/// Every cell in the recorded band is followed. Recordings may be SigMF, WAV, RF64 or bare
-/// samples; captures may be pcap or pcapng. Either may be compressed with gzip or zstd. A flag
-/// beats the file's metadata, which beats its name.
+/// Every cell in the recorded band is followed. Recordings may be SigMF, WAV, RF64, SDRangel's,
+/// PortaPack's, GNU Radio's with metadata, or bare samples. Captures may be pcap, pcapng or
+/// gr-gsm's burst files. Any may be compressed with gzip, zstd, xz or zip. A flag beats the file's
+/// metadata, which beats its name.
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Args {
@@ -52,34 +52,34 @@ Examples:
 
 pub(crate) fn run(args: Args) -> Result<()> {
     args.check()?;
-    let given = args.recording.given()?;
+    let mut replay = Replay::default();
+    replay.given = args.recording.given()?;
+    replay.speed = args.speed;
+    let opener = replay.clone();
+    let mut recordings = (args.files.iter()).flat_map(|path| recordings(path, &opener));
 
     // The outputs are opened for the first good recording, so that a slip replaces no file.
-    let mut player: Option<Player> = None;
     let mut failures = Vec::new();
-    'files: for path in &args.files {
-        for recording in recordings(path, &given) {
-            let played = match recording {
-                Ok(recording) => match &mut player {
-                    Some(player) => player,
-                    None => player.insert(Player::open(&args)?),
-                }
-                .play(recording),
-                Err(error) => Err(error),
-            };
-            failures.extend(played.err().map(|error| error.context(name(path))));
-            if stop::requested() {
-                break 'files;
+    let first = recordings.find_map(|opened| opened.map_err(|error| failures.push(error)).ok());
+    if let Some(first) = first {
+        let mut outputs;
+        (replay.options, outputs) = args.reception.open(Job::Replay, args.inputs())?;
+        let mut player = replay.player(&mut outputs);
+        for recording in iter::once(Ok(first)).chain(recordings) {
+            failures.extend(recording.and_then(|one| Ok(player.play(one)?)).err());
+            if !player.is_running() {
+                break;
             }
         }
+        player.finish();
+        failures.extend(outputs.finish().err());
     }
 
     // One bad file does not cost the others; what was wrong is said where it is seen, at the end.
-    failures.extend(player.map_or(Ok(()), Player::finish).err());
     let last = failures.pop();
-    failures
-        .iter()
-        .for_each(|error| tracing::error!("{error:#}"));
+    for error in failures {
+        tracing::error!("{:#}", cure::add(error));
+    }
     last.map_or_else(exit::unless_interrupted, Err)
 }
 
@@ -94,17 +94,18 @@ impl Args {
                 "- reads standard input, but nothing is piped into it",
             ));
         }
-        let pcap = self.reception.output.gsmtap.pcap.as_ref();
-        let written = pcap.and_then(|path| fs::canonicalize(path).ok());
-        let is_written =
-            |path: &&PathBuf| written.is_some() && fs::canonicalize(path).ok() == written;
-        match self.files.iter().find(is_written) {
-            Some(path) => Err(exit::usage(format_args!(
-                "--pcap would overwrite the input {}; give it another name",
-                path.display()
-            ))),
-            None => Ok(()),
+        Ok(())
+    }
+
+    fn inputs(&self) -> Guard {
+        let mut guard = Guard::default();
+        for path in &self.files {
+            match is_stdin(path) {
+                true => guard.reads_standard_input(),
+                false => guard.reads_recording(path),
+            }
         }
+        guard
     }
 }
 
@@ -119,33 +120,16 @@ fn name(path: &Path) -> String {
     }
 }
 
-/// The recordings in a file that can be received.
-fn recordings(path: &Path, given: &Given) -> impl Iterator<Item = Result<Recording>> {
-    let from_pipe = |pipe: io::Result<Interruptible>| {
-        iter::once(
-            pipe.map_err(Into::into)
-                .and_then(|pipe| Recording::from_reader(&name(path), pipe, given)),
-        )
-    };
-    let is_pipe = fs::metadata(path).is_ok_and(|kind| !kind.is_file() && !kind.is_dir());
-    let opened: Box<dyn Iterator<Item = _>> = if is_stdin(path) {
-        Box::new(from_pipe(Interruptible::stdin()))
-    } else if is_pipe {
-        Box::new(from_pipe(File::open(path).map(Interruptible)))
+/// The recordings in a file. A pipe is read so that a signal can end the wait for it.
+fn recordings(path: &Path, replay: &Replay) -> Box<dyn Iterator<Item = Result<Recording>>> {
+    let pipe = if is_stdin(path) {
+        Interruptible::stdin()
+    } else if fs::metadata(path).is_ok_and(|kind| !kind.is_file() && !kind.is_dir()) {
+        File::open(path).map(Interruptible)
     } else {
-        Box::new(file::open(path, given))
+        return Box::new(replay.open(path).map(|opened| Ok(opened?)));
     };
-    opened.map(|recording| {
-        let recording = recording.map_err(explain::failure)?;
-        if let Recording::Samples(samples) = &recording {
-            let rate = samples.description().rate_hz;
-            value::check_rate(rate.value).map_err(|fault| {
-                anyhow!(
-                    "{fault}. It was taken {}; if it is wrong, give --rate",
-                    rate.origin
-                )
-            })?;
-        }
-        Ok(recording)
-    })
+    let pipe = pipe.with_context(|| name(path));
+    let opened = pipe.and_then(|pipe| Ok(replay.open_reader(&name(path), pipe)?));
+    Box::new(iter::once(opened))
 }

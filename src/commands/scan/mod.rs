@@ -9,13 +9,9 @@ use anyhow::Result;
 use cbrx_l1::Band;
 
 use crate::exit;
-use crate::flags::value;
+use crate::flags::{RadioFlags, ReceptionFlags, value};
 use crate::output::Job;
-use crate::radios::{self, RadioFlags, Session, Sweep};
-use crate::reception::ReceptionFlags;
-
-/// A scan has an end, so unlike `live` it gives up on a radio that stays lost.
-const PATIENCE: Duration = Duration::from_secs(20);
+use crate::overwrite::Guard;
 
 /// List the cells that a radio hears
 ///
@@ -47,21 +43,13 @@ Examples:
   cbrx scan --device rtl_tcp://localhost:1234 --band gsm850 --json";
 
 pub(crate) fn run(args: Args) -> Result<()> {
-    let units = args.radio.open()?;
-    let bands = radios::bands_to_sweep(&units, &args.band)?;
-    let mut session = Session::open(units, &args.reception, Job::Scan, None)?;
-    let sweep = Sweep {
-        dwell: args.dwell.unwrap_or_default(),
-        patience: Some(PATIENCE),
-    };
-    let outcome = bands
-        .iter()
-        .try_for_each(|&band| sweep.run(&mut session, band));
-    // What a scan has found is worth having even if it was cut short.
-    let table = table::draw(session.survey());
-    let outcome = session.finish(outcome);
+    let radios = args.radio.open()?;
+    let scan = radios.scan(&args.band, args.dwell.unwrap_or_default())?;
+    let (options, mut outputs) = args.reception.open(Job::Scan, Guard::default())?;
+    let (survey, outcome) = scan.run(options, &mut outputs);
+    let outcome = outputs.finish_after(outcome);
     if !args.reception.output.print.json {
-        io::stdout().write_all(table.as_bytes())?;
+        io::stdout().write_all(table::draw(&survey).as_bytes())?;
     }
     outcome.and_then(|()| exit::unless_interrupted())
 }

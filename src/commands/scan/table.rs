@@ -1,9 +1,8 @@
 //! The table that a scan prints.
 
+use cbrx::Survey;
 use cbrx_l1::CbchKind;
 use cbrx_receiver::event::{CbchPlace, Origin};
-
-use crate::radios::Survey;
 
 const HEADS: [&str; 11] = [
     "ARFCN", "MHz", "Network", "LAC", "CI", "dBFS", "Gain", "SNR", "ppm", "Operator", "CBCH",

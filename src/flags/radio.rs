@@ -1,0 +1,234 @@
+//! The flags that choose a radio, set it up and tune it.
+
+use std::net::{IpAddr, Ipv4Addr, SocketAddr};
+use std::str::FromStr;
+
+use anyhow::Result;
+use cbrx::radio::{Address, Gain, Settings};
+use cbrx::{Arfcn, Band, Goal, GsmtapSocket, Radios};
+
+use super::value;
+use crate::{config, cure, exit};
+
+const GSMTAP_SCHEME: &str = "gsmtap://";
+
+/// What `--device` names.
+#[derive(Clone, Debug, PartialEq)]
+enum Device {
+    Radio(Address),
+    Gsmtap(SocketAddr),
+}
+
+impl FromStr for Device {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let lower = text.trim().to_lowercase();
+        match lower.strip_prefix(GSMTAP_SCHEME) {
+            Some(place) => local_address(place.trim_end_matches('/'))
+                .map(Self::Gsmtap)
+                .ok_or_else(|| {
+                    "write gsmtap://, gsmtap://:PORT or gsmtap://ADDRESS:PORT, with one of this \
+                     computer's IP addresses"
+                        .into()
+                }),
+            None => Address::from_str(text)
+                .map(Self::Radio)
+                .map_err(|error| error.to_string()),
+        }
+    }
+}
+
+/// Loopback and GSMTAP's own port, unless `place` names others.
+fn local_address(place: &str) -> Option<SocketAddr> {
+    let (host, port) = match place.rsplit_once(':') {
+        Some((host, port)) if !place.ends_with(']') => (host, port.parse().ok()?),
+        _ => (place, cbrx_l2::gsmtap::PORT),
+    };
+    let ip: IpAddr = match host {
+        "" | "localhost" => Ipv4Addr::LOCALHOST.into(),
+        _ => match host.strip_prefix('[') {
+            Some(v6) => IpAddr::V6(v6.strip_suffix(']')?.parse().ok()?),
+            None => IpAddr::V4(host.parse().ok()?),
+        },
+    };
+    Some((ip, port).into())
+}
+
+/// What `live` listens to.
+pub(crate) enum Opened {
+    Radios(Radios),
+    Gsmtap(GsmtapSocket),
+}
+
+/// Which radios, and how they are set.
+#[derive(Debug, clap::Args)]
+#[group(skip)]
+#[command(next_help_heading = "Radio")]
+pub(crate) struct RadioFlags {
+    /// SoapySDR arguments, such as driver=uhd, or rtl_tcp://HOST:PORT; repeat it for more radios.
+    /// `live` also takes gsmtap://ADDRESS:PORT, to follow a tool that sends GSMTAP there
+    /// [default: the first that `cbrx devices` lists]
+    #[arg(short, long)]
+    device: Vec<Device>,
+
+    /// Samples per second [default: 2.4M for an RTL-SDR, 6.25M for a USRP]
+    #[arg(long, value_parser = value::rate)]
+    rate: Option<f64>,
+
+    /// Gain in dB, lowered while the samples clip; `auto` for two thirds of the radio's range,
+    /// `agc` for the radio's own control [default: auto]
+    #[arg(short, long, value_name = "DB", value_parser = gain, allow_negative_numbers = true)]
+    gain: Option<Gain>,
+
+    /// Gain in dB that is kept even while the samples clip
+    #[arg(long, value_name = "DB", value_parser = decibels, allow_negative_numbers = true)]
+    #[arg(conflicts_with = "gain")]
+    fixed_gain: Option<f64>,
+
+    /// The antenna port, such as RX2
+    #[arg(long, value_name = "PORT")]
+    antenna: Option<String>,
+
+    /// Power an amplifier through the antenna's cable
+    #[arg(long)]
+    bias_tee: bool,
+
+    #[command(flatten)]
+    config: config::Flags,
+}
+
+impl RadioFlags {
+    pub(crate) fn count(&self) -> usize {
+        self.device.len().max(1)
+    }
+
+    /// Opens the radios, or the socket that stands in for them.
+    pub(crate) fn open_any(&self) -> Result<Opened> {
+        let [Device::Gsmtap(address)] = self.device[..] else {
+            return self.open().map(Opened::Radios);
+        };
+        self.config.announce();
+        let socket = GsmtapSocket::bind(address)?;
+        tracing::info!("listening for GSMTAP on {}", socket.address());
+        if !address.ip().is_loopback() {
+            tracing::warn!("whoever can reach {address} can put false alerts in this run");
+        }
+        Ok(Opened::Gsmtap(socket))
+    }
+
+    /// Opens every radio.
+    pub(crate) fn open(&self) -> Result<Radios> {
+        self.config.announce();
+        let radio = |device: &Device| match device {
+            Device::Radio(address) => Ok(address.clone()),
+            Device::Gsmtap(_) => Err(exit::usage(
+                "gsmtap:// is no radio; it goes with `cbrx live`, as the only --device",
+            )),
+        };
+        let addresses: Vec<_> = self.device.iter().map(radio).collect::<Result<_>>()?;
+        let mut settings = Settings::default();
+        settings.rate = self.rate;
+        settings.gain = self
+            .fixed_gain
+            .map(Gain::Fixed)
+            .or(self.gain)
+            .unwrap_or_default();
+        settings.antenna = self.antenna.clone();
+        settings.bias_tee = self.bias_tee;
+        Ok(Radios::open(&addresses, &settings, cure::WORDING)?)
+    }
+}
+
+fn gain(text: &str) -> Result<Gain, String> {
+    match text.trim().to_lowercase().as_str() {
+        "auto" => Ok(Gain::Auto),
+        "agc" => Ok(Gain::Agc),
+        _ => decibels(text)
+            .map(Gain::AtMost)
+            .map_err(|why| why + ", or auto or agc"),
+    }
+}
+
+fn decibels(text: &str) -> Result<f64, String> {
+    let number = text
+        .to_lowercase()
+        .trim()
+        .trim_end_matches("db")
+        .trim_end()
+        .parse()
+        .ok();
+    let likely = number.filter(|db| (-30.0..=120.0).contains(db));
+    likely.ok_or_else(|| "write decibels from -30 to 120, such as 32.8".into())
+}
+
+/// Where to listen.
+#[derive(Debug, clap::Args)]
+#[group(skip)]
+#[command(next_help_heading = "Tuning")]
+pub(crate) struct TuningFlags {
+    /// Tune so as to hold these carriers, away from the DC spike; separate them with commas
+    #[arg(short, long, value_delimiter = ',', value_parser = value::arfcn)]
+    arfcn: Vec<Arfcn>,
+
+    /// Tune to exactly this centre, such as 941.1M; repeat it for more radios
+    #[arg(short, long, value_parser = value::frequency, conflicts_with_all = ["arfcn", "band"])]
+    freq: Vec<f64>,
+
+    /// The bands to scan, or the band of --arfcn: gsm850, gsm900, gsmr, dcs1800, pcs1900
+    #[arg(short, long, value_delimiter = ',')]
+    band: Vec<Band>,
+}
+
+impl TuningFlags {
+    pub(crate) fn goal(&self) -> Goal {
+        if !self.freq.is_empty() {
+            let is_near_a_band =
+                |hz: f64| [-1e6, 1e6].iter().any(|off| Band::at(hz + off).is_some());
+            for &hz in self.freq.iter().filter(|&&hz| !is_near_a_band(hz)) {
+                tracing::warn!("{} MHz is in no GSM downlink band", hz.round() / 1e6);
+            }
+            return Goal::Centres(self.freq.clone());
+        }
+        if self.arfcn.is_empty() {
+            return Goal::Scan(self.band.clone());
+        }
+        Goal::arfcns(&self.arfcn, &self.band).expect("the parser takes only ARFCNs of a band")
+    }
+
+    /// Whether a frequency or a carrier was named.
+    pub(crate) fn is_fixed(&self) -> bool {
+        !(self.freq.is_empty() && self.arfcn.is_empty())
+    }
+
+    pub(crate) fn bands(&self) -> &[Band] {
+        &self.band
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn gsmtap_is_on_loopback_unless_told_otherwise() {
+        for (text, wanted) in [
+            ("gsmtap://", "127.0.0.1:4729"),
+            ("GSMTAP://:5000/", "127.0.0.1:5000"),
+            ("gsmtap://localhost:9", "127.0.0.1:9"),
+            ("gsmtap://127.0.0.2", "127.0.0.2:4729"),
+            ("gsmtap://[::1]", "[::1]:4729"),
+            ("gsmtap://[::1]:9", "[::1]:9"),
+        ] {
+            assert_eq!(text.parse(), Ok(Device::Gsmtap(wanted.parse().unwrap())));
+        }
+        for text in [
+            "gsmtap://4729",
+            "gsmtap://:70000",
+            "gsmtap://::1",
+            "gsmtap://a b",
+        ] {
+            assert!(text.parse::<Device>().is_err(), "{text}");
+        }
+    }
+}

@@ -1,0 +1,47 @@
+//! The flags of reception.
+
+use std::num::NonZeroUsize;
+
+use anyhow::Result;
+use cbrx::Options;
+
+use super::{MonitorFlags, value};
+use crate::cure;
+use crate::output::{Job, OutputFlags, Outputs};
+use crate::overwrite::Guard;
+
+/// The flags of every command that receives a signal.
+#[derive(Clone, Debug, Default, clap::Args)]
+#[group(skip)]
+#[command(next_help_heading = "Reception")]
+pub(crate) struct ReceptionFlags {
+    /// A hint at the radio's crystal error, positive if it is fast; it is measured in any case
+    #[arg(long, allow_negative_numbers = true, value_parser = value::ppm)]
+    pub(crate) ppm: Option<f64>,
+
+    /// The most threads to use on a wide band [default: one for each core]
+    #[arg(long, value_name = "COUNT")]
+    threads: Option<NonZeroUsize>,
+
+    #[command(flatten)]
+    pub(crate) output: OutputFlags,
+
+    #[command(flatten)]
+    pub(crate) monitor: MonitorFlags,
+}
+
+impl ReceptionFlags {
+    /// Reads the tables, and opens the outputs. `inputs` knows the files that the run reads.
+    pub(crate) fn open(&self, job: Job, inputs: Guard) -> Result<(Options, Outputs)> {
+        let mut options = Options::default();
+        options.settings = self.monitor.settings()?;
+        options.threads = self.threads;
+        options.ppm_hint = self.ppm;
+        options.wording = cure::WORDING;
+
+        let mut output = self.output.clone();
+        output.tui.phone = options.settings.handset.clone();
+        output.check(job, inputs)?;
+        Ok((options, Outputs::open(&output, job)?))
+    }
+}

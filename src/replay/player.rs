@@ -1,0 +1,172 @@
+//! Feeding recordings to one reception, so that a message is news only once.
+
+use cbrx_receiver::Source;
+use cbrx_receiver::event::is_relative;
+use cbrx_sdr::file::{Encoding, Packets, Piece, Recording, Samples};
+
+use super::{Pace, Replay, explain, tuning, unreadable};
+use crate::{Input, Reception, Result, Sink};
+
+/// A recording stands in for the one radio.
+const RADIO: usize = 0;
+
+/// A run over recordings. [`Replay::player`] starts one.
+pub struct Player<'a> {
+    reception: Reception<'a>,
+    speed: Option<f64>,
+    played: usize,
+    had_samples: bool,
+    /// The format that a recording looked like, and was not read as.
+    likely_format: Option<Encoding>,
+    /// The warning that the last recording held no cell. Were it the only one, the summary would say so.
+    no_cell: Option<String>,
+}
+
+impl<'a> Player<'a> {
+    pub(super) fn new(replay: &Replay, sink: &'a mut dyn Sink) -> Self {
+        Self {
+            reception: Reception::new(replay.options.clone(), sink),
+            speed: replay.speed,
+            played: 0,
+            had_samples: false,
+            likely_format: None,
+            no_cell: None,
+        }
+    }
+
+    /// Whether neither the sink nor the time limit has ended the run.
+    pub fn is_running(&self) -> bool {
+        self.reception.is_running()
+    }
+
+    /// Reads a recording to its end. After an error, the next one can still be played.
+    pub fn play(&mut self, recording: Recording) -> Result<()> {
+        self.played += 1;
+        self.warn_of_no_cell();
+        let sha256 = match self.reception.needs().hash {
+            true => recording.sha256(),
+            false => Ok(None),
+        };
+        let outcome = match recording {
+            Recording::Samples(mut samples) => {
+                let sha256 = sha256.map_err(unreadable(samples.name()))?;
+                self.samples(&mut samples, sha256)
+            }
+            Recording::Packets(mut packets) => {
+                let sha256 = sha256.map_err(unreadable(packets.name()))?;
+                self.packets(&mut packets, sha256)
+            }
+        };
+        self.reception.end_progress();
+        self.warn_of_no_cell();
+        outcome
+    }
+
+    /// Sends the summary, if anything was played.
+    pub fn finish(self) {
+        if self.played == 0 {
+            return;
+        }
+        let wording = self.reception.wording();
+        self.reception.finish(|summary| {
+            if let Some(likely) = self.likely_format {
+                explain::wrong_format(summary, likely, wording);
+            } else if !self.had_samples {
+                explain::only_packets(summary);
+            }
+        });
+    }
+
+    fn warn_of_no_cell(&mut self) {
+        if let Some(warning) = self.no_cell.take_if(|_| self.played > 1) {
+            tracing::warn!("{warning}");
+        }
+    }
+
+    fn samples(&mut self, samples: &mut Samples, sha256: Option<[u8; 32]>) -> Result<()> {
+        let name = samples.name().to_owned();
+        let (format, rate) = (samples.format(), samples.description().rate_hz.value);
+        let source = Source::new(tuning(samples, samples.centre_hz())?, samples.start());
+        self.reception.begin(Input {
+            name: name.clone(),
+            format: Some(format),
+            rate_hz: Some(rate),
+            centre_hz: samples.centre_hz(),
+            start: samples.start(),
+            sha256,
+        });
+        let wording = self.reception.wording();
+        explain::settings(samples, wording);
+        self.had_samples = true;
+        self.likely_format = self.likely_format.or(samples.description().likely_encoding);
+        self.reception.tune(RADIO, source);
+
+        let mut pace = Pace::new(self.speed);
+        let syncs = self.reception.counters().syncs;
+        while let Some(piece) = samples.read().map_err(unreadable(&name))?
+            && self.is_running()
+        {
+            match piece {
+                Piece::Samples(bytes) => {
+                    let seconds = (bytes.len() / format.sample_size()) as f64 / rate;
+                    pace.wait(seconds, &self.reception);
+                    self.reception.push(RADIO, bytes);
+                }
+                Piece::Seam(gap) => {
+                    if gap.lost > 0 {
+                        self.reception.gap(RADIO, gap.lost);
+                    }
+                    if gap.centre_hz.is_some() {
+                        let source = Source::new(tuning(samples, gap.centre_hz)?, None);
+                        self.reception.tune(RADIO, source);
+                    }
+                }
+            }
+            self.show(&name, samples.progress());
+        }
+
+        let measured = self.reception.close();
+        if self.reception.counters().syncs == syncs {
+            self.no_cell = Some(explain::no_cell(&name, measured.likely_rate, wording));
+        }
+        Ok(())
+    }
+
+    fn packets(&mut self, packets: &mut Packets, sha256: Option<[u8; 32]>) -> Result<()> {
+        let name = packets.name().to_owned();
+        let input = |start| Input {
+            start,
+            sha256,
+            ..Input::named(&name)
+        };
+        let mut pace = Pace::new(self.speed);
+        let mut latest = None;
+        while let Some(packet) = packets.read().map_err(unreadable(&name))?
+            && self.is_running()
+        {
+            match latest {
+                None => self
+                    .reception
+                    .begin(input(Some(packet.time).filter(|&t| !is_relative(t)))),
+                Some(latest) => {
+                    let seconds = packet.time.duration_since(latest).as_secs_f64();
+                    pace.wait(seconds, &self.reception);
+                }
+            }
+            latest = latest.max(Some(packet.time));
+            self.reception.gsmtap(packet.time, packet.gsmtap);
+            self.show(&name, packets.progress());
+        }
+        if latest.is_none() {
+            self.reception.begin(input(None));
+            explain::no_gsmtap(&name, packets.count());
+        }
+        Ok(())
+    }
+
+    fn show(&mut self, path: &str, share: Option<f32>) {
+        let name = path.rsplit(std::path::is_separator).next();
+        self.reception.status(RADIO).progress = share;
+        self.reception.progress(name.unwrap_or(path), share);
+    }
+}
