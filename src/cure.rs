@@ -23,6 +23,9 @@ pub(crate) const WORDING: Wording = Wording::new(|hint| match hint {
 
 /// Adds the cure to an error, where that is a flag or another command.
 pub(crate) fn add(error: anyhow::Error) -> anyhow::Error {
+    if let Some(cbrx::audit::Error::TooLarge { .. }) = error.downcast_ref() {
+        return anyhow!("{error:#}, with --since and --until");
+    }
     error.downcast_ref().and_then(cured).unwrap_or(error)
 }
 

@@ -5,11 +5,11 @@ use std::io::Write as _;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use anstyle::{AnsiColor, Style};
+use cbrx_cbs::escape;
 use tracing::field::{Field, Visit};
 use tracing::level_filters::LevelFilter;
 use tracing::{Level, Metadata, Subscriber, span};
 
-use crate::output::text::steers_terminal;
 use crate::progress;
 
 /// How much is said on standard error.
@@ -126,13 +126,7 @@ impl Visit for Line {
 
 impl fmt::Write for Line {
     fn write_str(&mut self, text: &str) -> fmt::Result {
-        for c in text.chars() {
-            if steers_terminal(c) && c != '\n' {
-                self.0.extend(c.escape_default());
-            } else {
-                self.0.push(c);
-            }
-        }
+        self.0 += &escape::lines(text);
         Ok(())
     }
 }

@@ -4,10 +4,9 @@ use std::io::{self, IsTerminal};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 
+use cbrx_cbs::escape;
 use indicatif::{ProgressBar, ProgressStyle};
 use tracing::Level;
-
-use crate::output::text::escape;
 
 static SHOWN: Mutex<Option<ProgressBar>> = Mutex::new(None);
 static HIDDEN: AtomicBool = AtomicBool::new(false);
@@ -36,7 +35,7 @@ impl Progress {
         let style = ProgressStyle::with_template(template).expect("the template is valid");
         let bar = bar
             .with_style(style.progress_chars("━╸─"))
-            .with_prefix(escape(label));
+            .with_prefix(escape::line(label));
         *SHOWN.lock().unwrap_or_else(PoisonError::into_inner) = Some(bar.clone());
         Self(Some(bar))
     }

@@ -1,4 +1,4 @@
-//! The configuration file. Its keys are the long flags of `live`.
+//! The configuration file. Its keys are the long flags of `live`, and a few of `audit`.
 //!
 //! The file is turned into flags, and added to the command line where that is silent. So a
 //! setting has one name, one parser and one help text, and a new flag needs no work here.
@@ -23,6 +23,9 @@ const RADIO_KEYS: &[&str] = &[
     "bias-tee",
     "band",
 ];
+
+/// The keys that only `audit` has.
+const AUDIT_KEYS: &[&str] = &["official", "time-zone"];
 
 /// Which configuration file is read.
 #[derive(Debug, clap::Args)]
@@ -53,6 +56,7 @@ fn takes(command: &str, key: &str) -> bool {
         "live" => true,
         "scan" => RADIO_KEYS.contains(&key) || key == "ppm",
         "record" => RADIO_KEYS.contains(&key) || key == "freq" || key == "arfcn",
+        "audit" => key == "db" || key == "position" || AUDIT_KEYS.contains(&key),
         _ => key == "db",
     }
 }
@@ -69,7 +73,7 @@ pub(crate) fn parse<Cli: Parser>() -> Cli {
         }
         Err(error) => {
             // The log is not set up yet, and the file's text must not reach a terminal raw.
-            let message = format!("{error:#}").replace(char::is_control, " ");
+            let message = cbrx_cbs::escape::line(&format!("{error:#}"));
             clap::Error::raw(ErrorKind::InvalidValue, message + "\n").exit()
         }
     }
@@ -93,9 +97,12 @@ fn flags_from_file(mut cli: Command, words: &[OsString]) -> Result<Vec<OsString>
 
     cli.build();
     let command = |name| cli.find_subcommand(name).context("no such command");
-    let (live, command) = (command("live")?, command(name)?);
+    let (live, audit, command) = (command("live")?, command("audit")?, command(name)?);
+    let is_a_key = |arg: &&Arg| arg.get_long().is_some_and(|key| AUDIT_KEYS.contains(&key));
+    let of_audit = audit.get_arguments().filter(is_a_key).cloned();
+    let keys = live.clone().args(of_audit);
     let mut flags = Vec::new();
-    for setting in file::read(&path, live)? {
+    for setting in file::read(&path, &keys)? {
         let arg = command
             .get_arguments()
             .find(|arg| arg.get_long() == Some(&setting.key));

@@ -6,6 +6,6 @@ mod reception;
 pub(crate) mod record;
 pub(crate) mod value;
 
-pub(crate) use monitor::MonitorFlags;
+pub(crate) use monitor::{Files, MonitorFlags};
 pub(crate) use radio::{Opened, RadioFlags, TuningFlags};
 pub(crate) use reception::ReceptionFlags;

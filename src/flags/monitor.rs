@@ -41,21 +41,44 @@ impl MonitorFlags {
 
     /// Reads the files that the flags name.
     pub(crate) fn settings(&self) -> Result<Settings> {
-        let mut settings = Settings::default();
+        Ok(self.read()?.0)
+    }
+
+    /// Also gives the files, by which the record tells runs apart.
+    pub(crate) fn read(&self) -> Result<(Settings, Files)> {
+        let (mut settings, mut files) = (Settings::default(), Files::new());
         for path in &self.alert_table {
-            load(path, |text| settings.alerts.extend(text))?;
+            files.push((
+                "alert_tables",
+                load(path, |text| settings.alerts.extend(text))?.1,
+            ));
         }
         for path in &self.tokens {
-            load(path, |text| settings.tokens.add(text))?;
+            files.push(("tokens", load(path, |text| settings.tokens.add(text))?.1));
         }
-        settings.handset = match &self.phone {
+        let phone = match &self.phone {
             Some(path) => Some(load(path, handset::Settings::from_toml)?),
-            None => self.handset.then(handset::Settings::default),
+            None => self.handset.then(Default::default),
         };
-        Ok(settings)
+        if let Some((phone, text)) = phone {
+            settings.handset = Some(phone);
+            files.push(("phone", text));
+        }
+        Ok((settings, files))
     }
 }
 
-fn load<T>(path: &Path, parse: impl FnOnce(&str) -> Result<T, cbrx_cbs::Error>) -> Result<T> {
-    parse(&settings_file::read(path)?).with_context(|| path.display().to_string())
+/// The kind and the text of each file that bears on how broadcasts are read.
+pub(crate) type Files = Vec<(&'static str, String)>;
+
+/// What `parse` makes of a file, and its text.
+fn load<T>(
+    path: &Path,
+    parse: impl FnOnce(&str) -> Result<T, cbrx_cbs::Error>,
+) -> Result<(T, String)> {
+    let text = settings_file::read(path)?;
+    Ok((
+        parse(&text).with_context(|| path.display().to_string())?,
+        text,
+    ))
 }

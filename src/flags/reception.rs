@@ -34,12 +34,12 @@ impl ReceptionFlags {
     /// Reads the tables, and opens the outputs. `inputs` knows the files that the run reads.
     pub(crate) fn open(&self, job: Job, inputs: Guard) -> Result<(Options, Outputs)> {
         let mut options = Options::default();
-        options.settings = self.monitor.settings()?;
+        let mut output = self.output.clone();
+        (options.settings, output.record.files) = self.monitor.read()?;
         options.threads = self.threads;
         options.ppm_hint = self.ppm;
         options.wording = cure::WORDING;
 
-        let mut output = self.output.clone();
         output.tui.phone = options.settings.handset.clone();
         output.check(job, inputs)?;
         Ok((options, Outputs::open(&output, job)?))

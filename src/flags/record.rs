@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, anyhow};
 use cbrx_audit::{Error, Period, Record};
 use jiff::Timestamp;
 
@@ -36,7 +36,13 @@ impl RecordFlags {
 
 /// Does `work` on the record at `path`, which an error then names.
 pub(crate) fn named<T>(path: &Path, work: impl FnOnce(&Path) -> Result<T, Error>) -> Result<T> {
-    work(path).with_context(|| path.display().to_string())
+    let cured = work(path).map_err(|error| match error {
+        Error::Missing | Error::Empty => {
+            anyhow!("{error}; a record is made by receiving with --db")
+        }
+        error => error.into(),
+    });
+    cured.with_context(|| path.display().to_string())
 }
 
 /// As the XDG Base Directory Specification has it, which ignores a relative path.

@@ -86,7 +86,7 @@ impl Folder {
             message.message_id, message.serial,
         );
         let name = name(heard, evidence);
-        let length = evidence
+        let length: u64 = evidence
             .spans
             .iter()
             .map(|span| span.bytes.len() as u64)

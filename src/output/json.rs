@@ -3,9 +3,9 @@
 use std::io::{self, Write};
 
 use anyhow::Result;
+use cbrx_cbs::escape;
 use serde::Serialize;
 
-use super::text::steers_terminal;
 use crate::progress;
 
 /// Prints `value` as one line.
@@ -20,8 +20,8 @@ pub(crate) fn print(value: &impl Serialize) -> Result<()> {
 /// line may reach a terminal, or a reader that splits lines at them.
 fn line(value: &impl Serialize) -> Result<String> {
     let mut line = serde_json::to_string(value)?;
-    if line.contains(steers_terminal) {
-        let escaped = |c: char| match steers_terminal(c) {
+    if line.contains(escape::is_needed) {
+        let escaped = |c: char| match escape::is_needed(c) {
             true => format!("\\u{:04x}", u32::from(c)),
             false => c.into(),
         };

@@ -4,11 +4,12 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail};
 use cbrx_audit::mqtt::Publisher;
-use cbrx_audit::{Recorder, Run, Station};
+use cbrx_audit::{Position, Recorder, Run, Station};
 use jiff::Timestamp;
 use tempfile::TempDir;
 
 use super::{Input, Job, Needs, Output, OutputFlags, Update, mqtt};
+use crate::flags::Files;
 use crate::flags::record::usual_path;
 
 #[derive(Clone, Debug, Default, clap::Args)]
@@ -25,6 +26,13 @@ pub(crate) struct Flags {
     /// This site's name in the record and on a broker [default: the host's name]
     #[arg(long, value_name = "NAME")]
     station: Option<Station>,
+
+    /// Where this site is, in degrees, as in 50.11,8.68; the audit compares it with alerts' areas
+    #[arg(long, value_name = "LAT,LON", allow_hyphen_values = true)]
+    pub(crate) position: Option<Position>,
+
+    #[arg(skip)]
+    pub(crate) files: Files,
 }
 
 impl Flags {
@@ -42,6 +50,7 @@ struct Store {
     recorder: Option<Recorder>,
     path: PathBuf,
     station: Station,
+    flags: Flags,
     begun: bool,
     publisher: Option<Publisher>,
     /// Holds the record, if it is only the queue for a broker.
@@ -71,6 +80,7 @@ pub(super) fn open(flags: &OutputFlags, job: Job) -> Result<Option<Box<dyn Outpu
         publisher: publisher.transpose().with_context(name)?,
         path,
         station,
+        flags: flags.record.clone(),
         begun: false,
         scratch,
     })))
@@ -90,10 +100,10 @@ impl Output for Store {
             return Ok(());
         };
         match update {
-            Update::Input(input) => recorder.begin(run(&self.station, input)),
+            Update::Input(input) => recorder.begin(run(&self.station, &self.flags, input)),
             // A radio may be heard from before it is announced.
             Update::Events(events) if !self.begun && !events.is_empty() => {
-                recorder.begin(run(&self.station, &Input::default()))
+                recorder.begin(run(&self.station, &self.flags, &Input::default()))
             }
             _ if !self.begun => return Ok(()),
             _ => {}
@@ -120,14 +130,20 @@ impl Output for Store {
     }
 }
 
-fn run(station: &Station, input: &Input) -> Run {
+fn run(station: &Station, flags: &Flags, input: &Input) -> Run {
     let settings = serde_json::json!({
         "format": input.format.map(|format| format.to_string()),
         "rate": input.rate_hz,
         "centre_hz": input.centre_hz,
         "start": input.start,
     });
-    let run = Run::new(station.clone(), &input.name, &settings, Timestamp::now());
+    let mut run = Run::new(station.clone(), &input.name, &settings, Timestamp::now());
+    for (kind, text) in &flags.files {
+        run = run.with_file(kind, text.as_bytes());
+    }
+    if let Some(position) = flags.position {
+        run = run.at(position);
+    }
     match input.sha256 {
         Some(sha256) => run.of_file(sha256),
         None => run,

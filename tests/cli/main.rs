@@ -9,6 +9,7 @@ mod demo;
 mod docs;
 mod gsmtap;
 mod inputs;
+mod library;
 mod live;
 mod lte;
 mod manual;
@@ -16,10 +17,14 @@ mod mcdata;
 mod meanings;
 mod official;
 mod outputs;
+#[cfg(unix)]
+mod overwrite;
 mod privacy;
 mod record;
 mod replay;
 mod schema;
 #[cfg(unix)]
 mod sites;
+#[cfg(unix)]
+mod station;
 mod tui;

@@ -1,0 +1,151 @@
+//! `live` from a tool that sends GSMTAP, and outputs that must not wait for each other.
+
+use std::io::{BufRead, BufReader, Write};
+use std::net::UdpSocket;
+use std::process::{Child, Command, Stdio};
+use std::time::{Duration, Instant};
+use std::{fs, thread};
+
+use crossbeam_channel::Receiver;
+
+use crate::common::{Home, Run, of};
+use crate::library::datagrams;
+
+/// Only a test that is failing waits this long.
+const PATIENCE: Duration = Duration::from_secs(90);
+
+/// `live` on a port that the system chose. Its standard output and error are read as one.
+struct Station {
+    child: Child,
+    lines: Receiver<String>,
+    said: String,
+    address: String,
+}
+
+impl Station {
+    fn start(home: &Home, flags: &str) -> Self {
+        let (reader, writer) = std::io::pipe().unwrap();
+        let mut live = home.cbrx(&format!("live --device gsmtap://:0 --json {flags}"));
+        live.stdout(writer.try_clone().unwrap()).stderr(writer);
+        let (sender, lines) = crossbeam_channel::unbounded();
+        let mut read = BufReader::new(reader).lines();
+        thread::spawn(move || read.try_for_each(|line| sender.send(line.unwrap())));
+        let mut station = Self {
+            child: live.spawn().unwrap(),
+            lines,
+            said: String::new(),
+            address: String::new(),
+        };
+        let note = station.says("listening for GSMTAP on 127.0.0.1:");
+        station.address = note.rsplit(' ').next().unwrap().into();
+        station.says("keeping the record in");
+        station
+    }
+
+    /// The next line that holds `words`.
+    fn says(&mut self, words: &str) -> String {
+        while let Ok(line) = self.lines.recv_timeout(PATIENCE) {
+            self.said += &line;
+            if line.contains(words) {
+                return line;
+            }
+        }
+        panic!("{words:?} is not in {}", self.said);
+    }
+
+    fn hears(&mut self, home: &Home, text: &str) {
+        let tool = UdpSocket::bind("127.0.0.1:0").unwrap();
+        for datagram in datagrams(home, text) {
+            tool.send_to(&datagram, &self.address).unwrap();
+        }
+        self.says(text);
+    }
+}
+
+impl Drop for Station {
+    fn drop(&mut self) {
+        let _ = self.child.kill();
+        let _ = self.child.wait();
+    }
+}
+
+#[track_caller]
+fn eventually(mut holds: impl FnMut() -> bool) {
+    let began = Instant::now();
+    while !holds() {
+        assert!(began.elapsed() < PATIENCE);
+        thread::sleep(Duration::from_millis(50));
+    }
+}
+
+fn is_stored(home: &Home, text: &str) -> bool {
+    home.run("history --db a.db").stdout.contains(text)
+}
+
+fn write_hook(home: &Home) {
+    // Another process writes it: a file that this one has open cannot be run.
+    home.write("draft", "#!/bin/sh\ncat >>alerts\n");
+    let install = Command::new("install")
+        .args([home.path("draft"), home.path("hook")])
+        .output();
+    Run::from(install.unwrap()).succeeded();
+}
+
+fn is_passed_on(home: &Home, text: &str) -> bool {
+    fs::read_to_string(home.path("alerts")).is_ok_and(|alerts| alerts.contains(text))
+}
+
+#[test]
+fn gsmtap_reaches_the_screen_the_program_and_the_record() {
+    let home = Home::new();
+    write_hook(&home);
+    let mut station = Station::start(&home, "--db a.db --exec ./hook");
+    station.hears(&home, "TEST tapped");
+    eventually(|| is_passed_on(&home, "TEST tapped") && is_stored(&home, "TEST tapped"));
+}
+
+#[test]
+#[ignore = "needs sqlite3"]
+fn a_locked_record_holds_back_no_alert_and_gets_it_later() {
+    let home = Home::new();
+    write_hook(&home);
+    let mut station = Station::start(&home, "--db a.db --exec ./hook");
+    let mut other = home.command("sqlite3");
+    other
+        .arg("a.db")
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped());
+    let mut other = other.spawn().unwrap();
+    let lock = b".timeout 60000\nBEGIN IMMEDIATE;\nSELECT 'locked';\n";
+    other.stdin.as_mut().unwrap().write_all(lock).unwrap();
+    let mut answer = BufReader::new(other.stdout.take().unwrap()).lines();
+    assert_eq!(answer.next().unwrap().unwrap(), "locked");
+
+    station.hears(&home, "TEST urgent");
+    eventually(|| is_passed_on(&home, "TEST urgent"));
+    // The record says this when it stops waiting for the lock, so the alert did not wait with it.
+    assert!(
+        !station.said.contains("cannot be written"),
+        "{}",
+        station.said
+    );
+    assert!(!is_stored(&home, "TEST urgent"));
+
+    drop(other.stdin.take());
+    other.wait().unwrap();
+    eventually(|| is_stored(&home, "TEST urgent"));
+}
+
+#[test]
+fn silence_and_misuse_are_explained() {
+    let home = Home::new();
+    let events = home.events("live --device gsmtap://:0 --duration 0.2 --no-db");
+    let advice = of("summary", &events)[0]["advice"].as_str().unwrap();
+    assert!(advice.contains("send GSMTAP to 127.0.0.1:"), "{advice}");
+
+    let taken = UdpSocket::bind("127.0.0.1:0").unwrap();
+    let line = format!("live --device gsmtap://{}", taken.local_addr().unwrap());
+    home.run(&line).failed(1, "no other program has the port");
+    home.run("scan --device gsmtap://:0")
+        .failed(2, "is no radio");
+}
