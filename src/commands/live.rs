@@ -67,8 +67,8 @@ pub(crate) fn run(args: Args) -> Result<()> {
             if args.tuning.is_fixed() {
                 tracing::warn!("--arfcn and --freq are ignored: the tool that sends GSMTAP tunes");
             }
-            let (options, mut outputs) = open()?;
-            let _ = args.tuning.bands();
+            let (mut options, mut outputs) = open()?;
+            options.settings.band = args.tuning.bands().first().copied();
             let outcome = socket.run(options, &mut outputs);
             outputs.finish_after(outcome)
         }

@@ -3,8 +3,9 @@
 use std::time::Duration;
 
 use cbrx_l1::{Arfcn, Band};
+use cbrx_receiver::Aperture;
 
-use super::plan::{Aperture, Plan, Rotation, Target};
+use super::plan::{Plan, Rotation, Target, Tuner};
 use super::{Goal, Session, Survey, Unit};
 use crate::{Error, Hint, Result, megahertz};
 
@@ -43,7 +44,7 @@ impl Assignment {
         let targets = self.targets(&survey);
         if !targets
             .iter()
-            .all(|target| plan.holds(&[unit.aperture()], target))
+            .all(|target| plan.holds(&[unit.tuner()], target))
         {
             let rate = Aperture::rate_for(targets.iter().map(|target| target.bcch_hz));
             return Err(Error::TooFarApart { rate });
@@ -83,17 +84,17 @@ impl Assignment {
         if let Self::Centres(centres) = self {
             return deal(centres, units, rotates);
         }
-        let (apertures, targets) = (apertures(units), self.targets(survey));
-        let is_beyond = |target: &&Target| !apertures.iter().any(|one| one.reaches(target.bcch_hz));
+        let (tuners, targets) = (tuners(units), self.targets(survey));
+        let is_beyond = |target: &&Target| !tuners.iter().any(|one| one.reaches(target.bcch_hz));
         if let (Self::Carriers(_), Some(target)) = (self, targets.iter().find(is_beyond)) {
             units[0].description().check_centre(target.bcch_hz)?;
         }
-        Ok(Plan::new(&apertures, &targets, self.rotation(rotates)))
+        Ok(Plan::new(&tuners, &targets, self.rotation(rotates)))
     }
 }
 
-fn apertures(units: &[Unit]) -> Vec<Aperture> {
-    units.iter().map(Unit::aperture).collect()
+fn tuners(units: &[Unit]) -> Vec<Tuner> {
+    units.iter().map(Unit::tuner).collect()
 }
 
 /// Deals centres out to the radios in order.
@@ -116,7 +117,7 @@ pub(super) fn follow(
     assignment: &Assignment,
     dwell: Option<Duration>,
 ) -> Result<()> {
-    let apertures = apertures(session.units());
+    let tuners = tuners(session.units());
     let mut plan = assignment.first_plan(session.units(), session.survey(), dwell.is_some())?;
     let mut revision = session.survey().revision();
     let mut complaint = None;
@@ -127,12 +128,10 @@ pub(super) fn follow(
     while session.is_running() {
         if is_news {
             let targets = assignment.targets(session.survey());
-            let other = Plan::new(&apertures, &targets, assignment.rotation(dwell.is_some()));
+            let other = Plan::new(&tuners, &targets, assignment.rotation(dwell.is_some()));
             // Retuning costs a slot or two, so it takes a plan that is plainly better.
             let cbchs = |plan: &Plan| {
-                let held = targets
-                    .iter()
-                    .filter(|target| plan.holds(&apertures, target));
+                let held = targets.iter().filter(|target| plan.holds(&tuners, target));
                 held.filter(|target| target.has_cbch()).count()
             };
             if cbchs(&other) > cbchs(&plan) {
@@ -140,7 +139,7 @@ pub(super) fn follow(
                 adopt(session, &plan)?;
             }
             let named = matches!(assignment, Assignment::Carriers(_));
-            let left_out = left_out(&plan, &apertures, &targets, named, session);
+            let left_out = left_out(&plan, &tuners, &targets, named, session);
             if let Some(text) = left_out.clone().filter(|_| left_out != complaint) {
                 session.warn(text);
             }
@@ -198,14 +197,14 @@ fn rotate(session: &mut Session, plan: &Plan, dwell: Duration) -> Result<()> {
 /// those with no known CBCH count too.
 fn left_out(
     plan: &Plan,
-    apertures: &[Aperture],
+    tuners: &[Tuner],
     targets: &[Target],
     named: bool,
     session: &Session,
 ) -> Option<String> {
     let matter = || targets.iter().filter(|target| named || target.has_cbch());
     let missed: Vec<_> = matter()
-        .filter(|target| !plan.holds(apertures, target))
+        .filter(|target| !plan.holds(tuners, target))
         .collect();
     if missed.is_empty() {
         return None;
@@ -220,8 +219,8 @@ fn left_out(
     }
 
     let fits_alone = |target: &&Target| {
-        let alone = Plan::new(apertures, std::slice::from_ref(target), Rotation::None);
-        alone.holds(apertures, target)
+        let alone = Plan::new(tuners, std::slice::from_ref(target), Rotation::None);
+        alone.holds(tuners, target)
     };
     let rate = Aperture::rate_for(matter().flat_map(Target::carriers));
     let widest = missed

@@ -1,63 +1,43 @@
 //! Chooses the centre frequencies that hold the most CBCHs.
 
+use std::cmp::Ordering;
 use std::collections::BTreeSet;
 
 use cbrx_cbs::Plmn;
-use cbrx_l1::CHANNEL_SPACING_HZ;
+use cbrx_receiver::Aperture;
 use cbrx_sdr::radio::{Description, Ranges};
 
-/// What is kept between a carrier and the edge of the sampled band: the 130 kHz that the receiver
-/// needs, and 70 kHz for the crystal's error.
-const EDGE_HZ: f64 = 200e3;
-/// The share of the sampled band that a radio's filters leave flat.
-const FLAT_SHARE: f64 = 0.9;
-/// A centre between two channels has every carrier at least this far from the DC spike.
-const HALF_CHANNEL_HZ: f64 = CHANNEL_SPACING_HZ / 2.0;
 /// Further from the DC spike than this is no better.
 const CLEAR_OF_DC_HZ: f64 = 300e3;
 
-/// What one radio can hear at a time.
+/// What one radio can hear: its aperture, anywhere that it can be tuned to.
 #[derive(Clone, Debug)]
-pub(super) struct Aperture {
-    /// How far a carrier may be from the centre.
-    reach_hz: f64,
+pub(super) struct Tuner {
+    aperture: Aperture,
     centres: Ranges,
 }
 
-impl Aperture {
+impl Tuner {
     pub(super) fn of(radio: &Description) -> Self {
         Self::new(radio.rate, radio.frequencies.clone())
     }
 
     pub(super) fn new(rate: f64, centres: Ranges) -> Self {
-        let reach_hz = (rate / 2.0 - EDGE_HZ).clamp(0.0, FLAT_SHARE * rate / 2.0);
-        Self { reach_hz, centres }
-    }
-
-    /// The least rate, in whole channels, at which one tuning holds all these carriers.
-    pub(super) fn rate_for(carriers: impl Iterator<Item = f64> + Clone) -> f64 {
-        let lowest = carriers.clone().fold(f64::MAX, f64::min);
-        let channels = ((carriers.fold(lowest, f64::max) - lowest) / CHANNEL_SPACING_HZ).round();
-        let reach_hz = (channels / 2.0).floor() * CHANNEL_SPACING_HZ + HALF_CHANNEL_HZ;
-        let rate = 2.0 * (reach_hz + EDGE_HZ).max(reach_hz / FLAT_SHARE);
-        (rate / CHANNEL_SPACING_HZ).ceil() * CHANNEL_SPACING_HZ
+        let aperture = Aperture::new(rate);
+        Self { aperture, centres }
     }
 
     pub(super) fn holds(&self, centre_hz: f64, carrier_hz: f64) -> bool {
-        (carrier_hz - centre_hz).abs() <= self.reach_hz + 1.0
+        self.aperture.holds(centre_hz, carrier_hz)
     }
 
     pub(super) fn reaches(&self, carrier_hz: f64) -> bool {
         self.centres_for(carrier_hz).next().is_some()
     }
 
-    /// The centres that hold a carrier, ascending. They lie between channels if there is room.
+    /// The centres that it can be tuned to and that hold a carrier, ascending.
     pub(super) fn centres_for(&self, carrier_hz: f64) -> impl Iterator<Item = f64> {
-        let channels = ((self.reach_hz + HALF_CHANNEL_HZ) / CHANNEL_SPACING_HZ) as i32;
-        let between =
-            (-channels..channels).map(|n| f64::from(n) * CHANNEL_SPACING_HZ + HALF_CHANNEL_HZ);
-        let offsets = between.chain((channels == 0).then_some(self.reach_hz));
-        let centres = offsets.map(move |offset| (carrier_hz + offset).round());
+        let centres = self.aperture.centres_for(carrier_hz);
         centres.filter(|&centre_hz| self.centres.contains(centre_hz))
     }
 }
@@ -81,8 +61,8 @@ impl Target {
         self.cbch_hz.iter().copied().chain([self.bcch_hz])
     }
 
-    fn is_held(&self, aperture: &Aperture, centre_hz: f64) -> bool {
-        self.carriers().all(|hz| aperture.holds(centre_hz, hz))
+    fn is_held(&self, tuner: &Tuner, centre_hz: f64) -> bool {
+        self.carriers().all(|hz| tuner.holds(centre_hz, hz))
     }
 }
 
@@ -100,12 +80,12 @@ struct Merit {
 }
 
 impl Merit {
-    fn of(centre_hz: f64, aperture: &Aperture, targets: &[&Target]) -> Self {
-        let heard = || (targets.iter()).filter(|target| aperture.holds(centre_hz, target.bcch_hz));
-        let cbchs = || heard().filter(|cell| cell.has_cbch() && cell.is_held(aperture, centre_hz));
+    fn of(centre_hz: f64, tuner: &Tuner, targets: &[&Target]) -> Self {
+        let heard = || (targets.iter()).filter(|target| tuner.holds(centre_hz, target.bcch_hz));
+        let cbchs = || heard().filter(|cell| cell.has_cbch() && cell.is_held(tuner, centre_hz));
         let offsets = || {
             let carriers = heard().flat_map(|target| target.carriers());
-            let held = carriers.filter(|&hz| aperture.holds(centre_hz, hz));
+            let held = carriers.filter(|&hz| tuner.holds(centre_hz, hz));
             held.map(|hz| (hz - centre_hz).abs())
         };
         Self {
@@ -121,13 +101,13 @@ impl Merit {
 }
 
 /// The best centre for a radio. `None` if it reaches none of the targets.
-fn best_centre(aperture: &Aperture, targets: &[&Target]) -> Option<(f64, Merit)> {
+fn best_centre(tuner: &Tuner, targets: &[&Target]) -> Option<(f64, Merit)> {
     let centres = targets
         .iter()
-        .flat_map(|target| aperture.centres_for(target.bcch_hz));
+        .flat_map(|target| tuner.centres_for(target.bcch_hz));
     BTreeSet::from_iter(centres.map(|hz| hz as u64))
         .into_iter()
-        .map(|hz| (hz as f64, Merit::of(hz as f64, aperture, targets)))
+        .map(|hz| (hz as f64, Merit::of(hz as f64, tuner, targets)))
         .reduce(|best, next| if next.1 > best.1 { next } else { best })
 }
 
@@ -149,17 +129,21 @@ pub(super) enum Rotation {
 
 impl Plan {
     /// Greedy: each round, each radio takes the best tuning for the targets that are left.
-    pub(super) fn new(apertures: &[Aperture], targets: &[Target], rotation: Rotation) -> Self {
-        let mut rotas = vec![Vec::new(); apertures.len()];
+    pub(super) fn new(tuners: &[Tuner], targets: &[Target], rotation: Rotation) -> Self {
+        let mut rotas = vec![Vec::new(); tuners.len()];
         let mut left: Vec<_> = targets.iter().collect();
         // The narrow choose first, since the wide can hold more of what remains.
-        let mut order: Vec<_> = apertures.iter().enumerate().collect();
-        order.sort_by(|a, b| a.1.reach_hz.total_cmp(&b.1.reach_hz));
+        let mut order: Vec<_> = tuners.iter().enumerate().collect();
+        order.sort_by(|a, b| {
+            a.1.aperture
+                .partial_cmp(&b.1.aperture)
+                .unwrap_or(Ordering::Equal)
+        });
         let mut has_cbch = false;
         loop {
             let before = left.len();
-            for &(radio, aperture) in &order {
-                let Some((centre_hz, merit)) = best_centre(aperture, &left) else {
+            for &(radio, tuner) in &order {
+                let Some((centre_hz, merit)) = best_centre(tuner, &left) else {
                     continue;
                 };
                 has_cbch |= merit.cbchs > 0;
@@ -168,8 +152,8 @@ impl Plan {
                     rotas[radio].push(centre_hz);
                     // With no CBCH to gain, hearing a cell is all that can be done for it.
                     left.retain(|target| match merit.cbchs {
-                        0 => !aperture.holds(centre_hz, target.bcch_hz),
-                        _ => !target.is_held(aperture, centre_hz),
+                        0 => !tuner.holds(centre_hz, target.bcch_hz),
+                        _ => !target.is_held(tuner, centre_hz),
                     });
                 }
             }
@@ -180,9 +164,9 @@ impl Plan {
     }
 
     /// Whether some tuning holds the target's BCCH and all of its CBCH.
-    pub(super) fn holds(&self, apertures: &[Aperture], target: &Target) -> bool {
-        let mut radios = self.rotas.iter().zip(apertures);
-        radios.any(|(rota, aperture)| rota.iter().any(|&hz| target.is_held(aperture, hz)))
+    pub(super) fn holds(&self, tuners: &[Tuner], target: &Target) -> bool {
+        let mut radios = self.rotas.iter().zip(tuners);
+        radios.any(|(rota, tuner)| rota.iter().any(|&hz| target.is_held(tuner, hz)))
     }
 }
 
@@ -204,15 +188,15 @@ mod tests {
         }
     }
 
-    fn radio(rate: f64) -> Aperture {
-        Aperture::new(rate, Ranges::default())
+    fn radio(rate: f64) -> Tuner {
+        Tuner::new(rate, Ranges::default())
     }
 
     /// The rotas, and the indices of the targets that they hold.
     fn plan(rates: &[f64], targets: &[Target], rotation: Rotation) -> (Vec<Vec<f64>>, Vec<usize>) {
-        let apertures: Vec<_> = rates.iter().copied().map(radio).collect();
-        let plan = Plan::new(&apertures, targets, rotation);
-        let held = (0..targets.len()).filter(|&n| plan.holds(&apertures, &targets[n]));
+        let tuners: Vec<_> = rates.iter().copied().map(radio).collect();
+        let plan = Plan::new(&tuners, targets, rotation);
+        let held = (0..targets.len()).filter(|&n| plan.holds(&tuners, &targets[n]));
         (plan.rotas.clone(), held.collect())
     }
 

@@ -6,7 +6,7 @@ use std::time::Duration;
 use cbrx_l1::Band;
 use cbrx_receiver::event::Origin;
 
-use super::plan::Aperture;
+use super::plan::Tuner;
 use super::{Session, Unit};
 use crate::{Error, Result, megahertz};
 
@@ -42,7 +42,7 @@ pub(super) fn bands_to_sweep(units: &[Unit], named: &[Band]) -> Result<Vec<Band>
 
 /// Fails if no radio reaches any of the band.
 fn check_reach(units: &[Unit], band: Band) -> Result<()> {
-    let reaches = |unit: &Unit| band.carriers().any(|(_, hz)| unit.aperture().reaches(hz));
+    let reaches = |unit: &Unit| band.carriers().any(|(_, hz)| unit.tuner().reaches(hz));
     if !units.iter().any(reaches) {
         let (_, lowest_hz) = band.carriers().next().expect("a band has carriers");
         let beyond = units[0].description().check_centre(lowest_hz);
@@ -62,7 +62,7 @@ pub(super) struct Sweep {
 
 /// One radio's part in a sweep.
 struct Lane {
-    aperture: Aperture,
+    tuner: Tuner,
     /// The carriers that it is listening to; none between steps.
     carriers: Vec<f64>,
     /// Seconds that its steps so far have left of their allowance.
@@ -73,11 +73,11 @@ impl Sweep {
     /// Adds the band's cells to the session's survey. The radios share the work.
     pub(super) fn run(self, session: &mut Session, band: Band) -> Result<()> {
         let mut lanes = Vec::from_iter(session.units().iter().map(|unit| Lane {
-            aperture: unit.aperture(),
+            tuner: unit.tuner(),
             carriers: Vec::new(),
             saved: 0.0,
         }));
-        let reached = |&hz: &f64| lanes.iter().any(|lane| lane.aperture.reaches(hz));
+        let reached = |&hz: &f64| lanes.iter().any(|lane| lane.tuner.reaches(hz));
         let mut waiting: VecDeque<_> = band.carriers().map(|(_, hz)| hz).filter(reached).collect();
         let total = waiting.len();
         if total < band.carriers().count() {
@@ -95,7 +95,7 @@ impl Sweep {
                 if lane.carriers.is_empty()
                     && (unit.lost_for().is_none() || unit.is_refusing())
                     && let Some((centre_hz, carriers)) =
-                        take_step(&lane.aperture, &mut waiting, is_first)
+                        take_step(&lane.tuner, &mut waiting, is_first)
                 {
                     unit.step(centre_hz, format!("{band}, {}%", 100 * done / total))?;
                     lane.carriers = carriers;
@@ -133,7 +133,7 @@ impl Sweep {
             waiting.make_contiguous().sort_by(f64::total_cmp);
         } else {
             let is_here = |origin: &Origin| {
-                (origin.frequency_hz).is_some_and(|hz| lane.aperture.holds(centre_hz, hz))
+                (origin.frequency_hz).is_some_and(|hz| lane.tuner.holds(centre_hz, hz))
             };
             let survey = session.survey();
             let unread = survey.unread().filter(|sync| is_here(&sync.origin));
@@ -171,15 +171,15 @@ fn stay(best_unread: Option<f32>, saved: f64) -> f64 {
 
 /// Takes the lowest waiting carrier that the radio reaches, and as many more as one tuning holds.
 fn take_step(
-    aperture: &Aperture,
+    tuner: &Tuner,
     waiting: &mut VecDeque<f64>,
     is_first_step: bool,
 ) -> Option<(f64, Vec<f64>)> {
-    let first = waiting.iter().position(|&hz| aperture.reaches(hz))?;
-    let furthest_hz = aperture.centres_for(waiting[first]).last()?;
+    let first = waiting.iter().position(|&hz| tuner.reaches(hz))?;
+    let furthest_hz = tuner.centres_for(waiting[first]).last()?;
     let held = waiting
         .range(first..)
-        .take_while(|&&hz| aperture.holds(furthest_hz, hz));
+        .take_while(|&&hz| tuner.holds(furthest_hz, hz));
     let carriers: Vec<_> = waiting.drain(first..first + held.count()).collect();
     // A later step keeps clear of the cells that the one before has heard.
     if !is_first_step {
@@ -189,9 +189,9 @@ fn take_step(
     // If they do not fill the sampled band, they go in its middle, where the filters are flat.
     let (lowest, highest) = (carriers[0], carriers[carriers.len() - 1]);
     let off_middle = |hz: &f64| (hz - lowest.midpoint(highest)).abs();
-    let centres = aperture
+    let centres = tuner
         .centres_for(lowest)
-        .filter(|&hz| aperture.holds(hz, highest));
+        .filter(|&hz| tuner.holds(hz, highest));
     Some((
         centres.min_by(|a, b| off_middle(a).total_cmp(&off_middle(b)))?,
         carriers,
@@ -207,11 +207,11 @@ mod tests {
     #[test]
     fn steps_hold_every_carrier_once() {
         for (rate, steps) in [(300e3, 174), (1e6, 44), (2.4e6, 18), (6.25e6, 7), (40e6, 1)] {
-            let aperture = Aperture::new(rate, Ranges::default());
+            let tuner = Tuner::new(rate, Ranges::default());
             let band: Vec<_> = Band::Gsm900.carriers().map(|(_, hz)| hz).collect();
             let mut waiting = VecDeque::from(band.clone());
             let taken: Vec<_> = (0..)
-                .map_while(|step| take_step(&aperture, &mut waiting, step == 0))
+                .map_while(|step| take_step(&tuner, &mut waiting, step == 0))
                 .collect();
             for (centre, carriers) in &taken {
                 assert!(

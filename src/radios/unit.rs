@@ -7,7 +7,7 @@ use cbrx_sdr::radio::{self, Description, Loss, Radio, Report, Tuning};
 use crossbeam_channel::Receiver;
 use jiff::Timestamp;
 
-use super::plan::Aperture;
+use super::plan::Tuner;
 use crate::{Error, Hint, Result, Wording};
 
 /// Every overflow is counted, but a radio has at most one event for them in this time.
@@ -67,8 +67,8 @@ impl Unit {
         self.radio.reports()
     }
 
-    pub(super) fn aperture(&self) -> Aperture {
-        Aperture::of(self.description())
+    pub(super) fn tuner(&self) -> Tuner {
+        Tuner::of(self.description())
     }
 
     pub(super) fn wanted_hz(&self) -> Option<f64> {

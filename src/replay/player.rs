@@ -9,6 +9,8 @@ use crate::{Input, Reception, Result, Sink};
 
 /// A recording stands in for the one radio.
 const RADIO: usize = 0;
+/// A capture may hold millions of small packets, so progress is told once for this many.
+const PACKETS_A_STEP: u64 = 1024;
 
 /// A run over recordings. [`Replay::player`] starts one.
 pub struct Player<'a> {
@@ -140,7 +142,7 @@ impl<'a> Player<'a> {
             ..Input::named(&name)
         };
         let mut pace = Pace::new(self.speed);
-        let mut latest = None;
+        let (mut latest, mut read) = (None, 0);
         while let Some(packet) = packets.read().map_err(unreadable(&name))?
             && self.is_running()
         {
@@ -155,7 +157,10 @@ impl<'a> Player<'a> {
             }
             latest = latest.max(Some(packet.time));
             self.reception.gsmtap(packet.time, packet.gsmtap);
-            self.show(&name, packets.progress());
+            if read % PACKETS_A_STEP == 0 || self.speed.is_some() {
+                self.show(&name, packets.progress());
+            }
+            read += 1;
         }
         if latest.is_none() {
             self.reception.begin(input(None));

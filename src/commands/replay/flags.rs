@@ -28,9 +28,10 @@ pub(super) struct RecordingFlags {
     #[arg(long, conflicts_with = "freq", value_parser = value::arfcn)]
     arfcn: Option<Arfcn>,
 
-    /// The band of --arfcn; needed only for pcs1900, which shares its numbers with dcs1800
-    #[arg(long, requires = "arfcn")]
-    band: Option<Band>,
+    /// The band of --arfcn, or of a capture's ARFCNs; needed only for pcs1900, which shares its
+    /// numbers with dcs1800
+    #[arg(long)]
+    pub(super) band: Option<Band>,
 
     /// The time of the first sample, as in 2026-03-01T10:15:00Z
     #[arg(long, value_name = "TIME", value_parser = value::time)]

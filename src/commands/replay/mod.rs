@@ -64,6 +64,7 @@ pub(crate) fn run(args: Args) -> Result<()> {
     if let Some(first) = first {
         let mut outputs;
         (replay.options, outputs) = args.reception.open(Job::Replay, args.inputs())?;
+        replay.options.settings.band = args.recording.band;
         let mut player = replay.player(&mut outputs);
         for recording in iter::once(Ok(first)).chain(recordings) {
             failures.extend(recording.and_then(|one| Ok(player.play(one)?)).err());
