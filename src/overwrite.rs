@@ -152,8 +152,15 @@ impl Guard {
                 "{flag} would overwrite {what}; give it another name"
             ))
         };
+        let name = path.display();
+        let head = head(path).with_context(|| format!("cannot read {name}"))?;
+        let is_of_another_kind = !head.is_empty() && !kind.matches(&head);
         let mut paths = vec![path.to_owned()];
         if kind == Kind::Record {
+            if is_of_another_kind {
+                // As the record says it, with the same status.
+                return Err(cbrx::audit::Error::Foreign).context(name.to_string());
+            }
             paths.extend(sidecars(path));
         }
         for identity in paths.iter().filter_map(|path| Identity::of(path)) {
@@ -161,9 +168,7 @@ impl Guard {
                 return Err(refuse(role));
             }
         }
-        let name = path.display();
-        let head = head(path).with_context(|| format!("cannot read {name}"))?;
-        if !head.is_empty() && !kind.matches(&head) {
+        if is_of_another_kind {
             return Err(refuse(&format!("{name}, which is no {}", kind.name())));
         }
         for path in paths {
