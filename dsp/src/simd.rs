@@ -40,6 +40,8 @@ pub fn instruction_set() -> &'static str {
         level if level.as_avx2().is_some() => "AVX2",
         #[cfg(target_arch = "x86_64")]
         level if level.as_sse4_2().is_some() => "SSE4.2",
+        #[cfg(target_arch = "aarch64")]
+        level if level.as_neon().is_some() => "NEON",
         _ => "portable",
     }
 }
