@@ -2,13 +2,14 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use cbrx_cbs::{Rat, escape};
+use cbrx_cbs::{Rat, Status, escape};
 use cbrx_l1::CbchKind;
 use cbrx_l2::cbch::{DescriptionKind, Deviation};
+use jiff::Timestamp;
 
 use super::{
-    CbchPlace, CellEvent, Diagnosis, Event, LostReason, Origin, OutOfBandEvent, Outcome,
-    RadioEvent, RadioState, SlotEvent, Tuning,
+    CbchPlace, CellEvent, Diagnosis, Event, LostReason, MessageEvent, Origin, OutOfBandEvent,
+    Outcome, RadioEvent, RadioState, SlotEvent, Tuning, is_relative,
 };
 
 impl Display for Event {
@@ -59,6 +60,46 @@ impl Display for Event {
                 f.write_str(summary.diagnosis.explanation())?;
                 (summary.advice.iter()).try_for_each(|advice| write!(f, " {advice}"))
             }
+        }
+    }
+}
+
+/// The message on one line, with its time and its cell where they are known:
+/// `2026-03-01T10:15:02Z GSM 001-01-1-7 [TEST] Required monthly test (4380): TEST`.
+///
+/// Unlike the line of an [`Event`] it holds broadcast text, which is [escaped](escape::line).
+impl Display for MessageEvent {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        let (origin, message) = (&self.origin, &self.message);
+        match origin.time {
+            time if time == Timestamp::UNIX_EPOCH => {}
+            time if is_relative(time) => write!(f, "+{:.0}s ", time.as_duration().as_secs_f64())?,
+            time => write!(f, "{time:.0} ")?,
+        }
+        if let Some(identity) = origin.cell_identity() {
+            write!(f, "{} {identity} ", identity.rat)?;
+        }
+        if message.alert.as_ref().is_some_and(|alert| alert.test) {
+            f.write_str("[TEST] ")?;
+        }
+        write!(
+            f,
+            "{} ({}",
+            escape::line(message.title()),
+            message.message_id.0
+        )?;
+        if message.status != Status::New {
+            write!(f, ", {}", message.status)?;
+        }
+        f.write_str(if message.complete {
+            ")"
+        } else {
+            ", incomplete)"
+        })?;
+        match (&message.text, &message.hex) {
+            (Some(text), _) => write!(f, ": {}", escape::line(text)),
+            (None, Some(hex)) => write!(f, ": {} octets of data", hex.len() / 2),
+            (None, None) => Ok(()),
         }
     }
 }

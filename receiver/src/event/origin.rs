@@ -1,6 +1,6 @@
 //! When, and from which cell, something was heard.
 
-use cbrx_cbs::{CellIdentity, GlobalCellId, Mcc, Mnc, Plmn, Rat};
+use cbrx_cbs::{CellIdentity, GeographicalScope, GlobalCellId, Mcc, Mnc, Plmn, Rat, ScopeArea};
 use cbrx_l1::{Arfcn, Bsic};
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
@@ -77,6 +77,14 @@ impl Origin {
     /// The cell's network, or the first that it lists.
     pub fn plmn(&self) -> Option<Plmn> {
         self.cell_identity().map(|identity| identity.plmn)
+    }
+
+    /// The area within which a message of this `scope`, heard from this cell, is one message.
+    pub fn scope_area(&self, scope: GeographicalScope) -> ScopeArea {
+        match self.cell_identity() {
+            Some(identity) => identity.scope_area(scope),
+            None => ScopeArea::Unidentified(cbrx_cbs::CellKey(self.cell_key.0)),
+        }
     }
 
     pub(crate) fn at(self, time: Timestamp) -> Self {

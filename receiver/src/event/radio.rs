@@ -118,6 +118,6 @@ pub enum WarningKind {
     IqImbalance,
     /// Two cells share a carrier and cannot be told apart.
     CoChannel,
-    /// A capture holds something that bears on the result and cannot be read.
+    /// What is said of a capture disagrees with what it holds.
     Capture,
 }

@@ -3,15 +3,15 @@
 use std::time::Duration;
 
 use cbrx_cbs::{
-    self as cbs, Alert, AlertTable, Assembler, AssemblerSettings, Delivery, GlobalCellId, Mcc,
-    MessageId, SerialNumber,
+    self as cbs, Alert, AlertTable, Assembler, AssemblerSettings, CellIdentity, Delivery, Mcc,
+    Message, MessageId, SerialNumber,
     content::Reassembler,
     handset::{self, Handset},
 };
 use cbrx_l1::Channel;
 use cbrx_l2::etws::PrimaryNotification;
 
-use super::{Cells, Settings, report::Report};
+use super::{Settings, cell::Cell, cells::Cells, report::Report};
 use crate::event::{CellKey, ContentEvent, Event, MessageEvent, Origin, WarningKind};
 
 /// Where and when a page was heard. The assembler hands it back with the message.
@@ -52,7 +52,7 @@ impl Messages {
 
     /// What an identifier means as a warning, in the country of the cell that sent it.
     pub(super) fn alert(&self, message_id: MessageId, origin: &Origin) -> Option<Alert> {
-        let mcc = origin.identity.map(|cell| cell.plmn.mcc);
+        let mcc = origin.plmn().map(|plmn| plmn.mcc);
         self.alerts.classify(message_id, mcc.or(self.country))
     }
 
@@ -76,8 +76,8 @@ impl Messages {
         Ok(())
     }
 
-    pub(super) fn identify(&mut self, cell: CellKey, identity: GlobalCellId) {
-        (self.deliveries).extend(self.assembler.identify(cell.into(), identity));
+    pub(super) fn identify(&mut self, cell: CellKey, identity: CellIdentity) {
+        (self.deliveries).extend(self.assembler.identify_as(cell.into(), identity));
     }
 
     pub(super) fn expect_secondary(
@@ -102,38 +102,39 @@ impl Messages {
         self.deliveries.extend(self.assembler.finish());
     }
 
+    /// The event for a warning of LTE or NR that lacks segments.
+    pub(super) fn incomplete(
+        &self,
+        mut message: Message,
+        origin: Origin,
+        cell: &mut Cell,
+    ) -> Event {
+        let mcc = origin.plmn().map(|plmn| plmn.mcc);
+        message.classify(&self.alerts, mcc.or(self.country));
+        let channel = None;
+        event(message, Arrival { origin, channel }, 0, Some(cell))
+    }
+
     /// Emits the events of the messages that the other methods have brought about.
     pub(super) fn report(&mut self, now: Duration, cells: &mut Cells, report: &mut Report) {
         for delivery in self.deliveries.drain(..) {
-            let Arrival {
-                mut origin,
-                channel,
-            } = delivery.origin.tag;
-            let (mut message, mut cell) = (delivery.message, cells.get_mut(&origin.cell_key));
-            // The page may have waited for it.
-            origin.identity = (origin.identity).or_else(|| cell.as_ref()?.identity());
-            if origin.identity.is_none() && self.country.is_some() {
+            let (mut message, mut arrival) = (delivery.message, delivery.origin.tag);
+            let mut cell = cells.get_mut(arrival.origin.cell_key);
+            // The page may have waited for its cell's identity.
+            if let (None, Some(cell)) = (arrival.origin.cell_identity(), &cell) {
+                arrival.origin = cell.origin(arrival.origin.time);
+            }
+            let (origin, message_id) = (arrival.origin, message.message_id.0);
+            if origin.cell_identity().is_none() && self.country.is_some() {
                 message.classify(&self.alerts, self.country);
             }
-
-            let phone = cell.as_mut().and_then(|cell| cell.handset.as_mut());
-            let handset = phone.map(|phone| phone.receive(&message, origin.identity));
             let content = self.contents.push(&message, delivery.region, now);
-            let (message_id, is_news) = (message.message_id.0, message.is_news());
-            let operator = origin.identity.and_then(|id| id.plmn.operator());
-            let event = Box::new(MessageEvent {
-                origin,
-                channel,
-                operator: operator.map(Into::into),
+            report.emit(event(
                 message,
-                repeats: delivery.repeats,
-                handset,
-            });
-            report.emit(if is_news {
-                Event::Message(event)
-            } else {
-                Event::Repeat(event)
-            });
+                arrival,
+                delivery.repeats,
+                cell.as_deref_mut(),
+            ));
 
             match content {
                 Ok(None) => {}
@@ -149,6 +150,26 @@ impl Messages {
                 }
             }
         }
+    }
+}
+
+fn event(message: Message, arrival: Arrival, repeats: u64, cell: Option<&mut Cell>) -> Event {
+    let Arrival { origin, channel } = arrival;
+    let phone = cell.and_then(|cell| cell.handset.as_mut());
+    let event = Box::new(MessageEvent {
+        origin,
+        channel,
+        operator: origin
+            .plmn()
+            .and_then(|plmn| plmn.operator())
+            .map(Into::into),
+        handset: phone.map(|phone| phone.receive_from(&message, origin.cell_identity())),
+        message,
+        repeats,
+    });
+    match event.message.is_news() {
+        true => Event::Message(event),
+        false => Event::Repeat(event),
     }
 }
 

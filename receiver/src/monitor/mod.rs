@@ -1,27 +1,35 @@
-//! Blocks to events.
+//! Blocks and captured packets to events.
 
-mod cbch;
+mod capture;
 mod cell;
-mod channels;
+mod cells;
 mod clock;
-mod description;
-mod gsmtap;
+mod gsm;
 mod messages;
 mod notifications;
 mod pasted;
 mod report;
+mod rrc;
 mod settings;
 mod summary;
 mod terms;
-mod tuning;
 
 use std::{collections::BTreeMap, time::Duration};
 
-use cbrx_l1::{Block, Bsic, Channel, FrameNumber, Signal};
+use cbrx_cbs::Rat;
+use cbrx_l1::{Band, Block, Bsic, Channel, FrameNumber, Signal};
 use jiff::Timestamp;
 
 use self::{
-    cell::Cell, clock::Clock, messages::Messages, notifications::Notifications, report::Report,
+    capture::Tap,
+    cell::Cell,
+    cells::Cells,
+    clock::Clock,
+    gsm::GsmCell,
+    messages::Messages,
+    notifications::Notifications,
+    report::Report,
+    rrc::{Reported, RrcCarrier},
     summary::Progress,
 };
 pub use self::{
@@ -30,7 +38,7 @@ pub use self::{
     summary::Measurements,
     terms::{Carrier, Heard, Plan},
 };
-use crate::event::{CellKey, Counters, Event, LostEvent, LostReason, WarningKind};
+use crate::event::{CellKey, Counters, Event, LostEvent, LostReason, Origin, WarningKind};
 
 /// The cells that are followed at once; one more drops the one that has been silent for longest.
 const MOST_CELLS: usize = 1024;
@@ -38,19 +46,23 @@ const MOST_CELLS: usize = 1024;
 /// How often [`Monitor::advance`] looks for what has fallen due.
 const TICK: Duration = Duration::from_millis(250);
 
-type Cells = BTreeMap<CellKey, Cell>;
-
 /// Turns the blocks of any number of cells into [`Event`]s.
 ///
 /// Each method adds its events to `events`. One that is given the key of a cell that has been
 /// dropped does nothing. Times may run backwards by some seconds from one cell to another.
 pub struct Monitor {
     cells: Cells,
+    /// The GSM cells that are heard through a capture.
+    taps: BTreeMap<CellKey, Tap>,
+    /// The LTE or NR cell whose SIB1 came last on each carrier.
+    rrc_carriers: BTreeMap<RrcCarrier, CellKey>,
+    band: Option<Band>,
     keys_issued: u64,
     clock: Clock,
     next_tick: Duration,
     messages: Messages,
     notifications: Notifications,
+    reported: Reported,
     progress: Progress,
     report: Report,
 }
@@ -58,17 +70,24 @@ pub struct Monitor {
 impl Monitor {
     /// A monitor that has heard nothing.
     pub fn new(settings: Settings) -> Self {
-        Self::with_messages(Messages::new(settings, true))
+        Self {
+            band: settings.band,
+            ..Self::with_messages(Messages::new(settings, true))
+        }
     }
 
     fn with_messages(messages: Messages) -> Self {
         Self {
-            cells: Cells::new(),
+            cells: Cells::default(),
+            taps: BTreeMap::new(),
+            rrc_carriers: BTreeMap::new(),
+            band: None,
             keys_issued: 0,
             clock: Clock::default(),
             next_tick: Duration::ZERO,
             messages,
             notifications: Notifications::default(),
+            reported: Reported::default(),
             progress: Progress::default(),
             report: Report::default(),
         }
@@ -76,37 +95,33 @@ impl Monitor {
 
     /// Starts to follow a cell. Its first event comes with [`sync`](Self::sync).
     pub fn add_cell(&mut self, carrier: Carrier, bsic: Option<Bsic>, time: Timestamp) -> CellKey {
-        let now = self.clock.read(time);
-        if self.cells.len() == MOST_CELLS
-            && let Some(silent) = self.cells.values().min_by_key(|cell| cell.last_heard)
-        {
-            self.remove(silent.key(), time, LostReason::Vanished);
-        }
-        let key = CellKey(self.keys_issued);
-        self.keys_issued += 1;
-        let mut cell = Cell::new(key, carrier, bsic, now);
-        cell.handset = self.messages.new_handset();
-        self.cells.insert(key, cell);
+        let mut cell = self.new_cell(Rat::Gsm, time);
+        cell.origin.arfcn = carrier.arfcn;
+        cell.origin.frequency_hz = carrier.frequency_hz;
+        cell.origin.offset_hz = carrier.offset_hz;
+        cell.origin.bsic = bsic;
+        let key = cell.key();
+        self.cells.gsm.insert(key, GsmCell::new(cell));
         key
     }
 
     /// What the radio is to listen to for a cell.
     pub fn plan(&self, key: CellKey) -> Option<Plan<'_>> {
-        self.cells.get(&key).map(Cell::plan)
+        self.cells.gsm.get(&key).map(GsmCell::plan)
     }
 
     /// The cell's SCH is decoded, first or after [`lock_lost`](Self::lock_lost).
     pub fn sync(&mut self, key: CellKey, heard: Heard, events: &mut Vec<Event>) {
         let now = self.clock.read(heard.time);
-        if let Some(cell) = self.cells.get_mut(&key) {
-            cell.synchronise(heard, now, &mut self.report);
+        if let Some(gsm) = self.cells.gsm.get_mut(&key) {
+            gsm.synchronise(heard, now, &mut self.report);
         }
         self.deliver(events);
     }
 
     /// Notes the radio's crystal error against a cell, for its next events.
     pub fn set_ppm(&mut self, key: CellKey, ppm: f64) {
-        if let Some(cell) = self.cells.get_mut(&key) {
+        if let Some(cell) = self.cells.get_mut(key) {
             cell.ppm = summary::tidy_ppm(ppm);
         }
     }
@@ -121,8 +136,8 @@ impl Monitor {
         events: &mut Vec<Event>,
     ) {
         let now = self.clock.read(heard.time);
-        if let Some(cell) = self.cells.get_mut(&key) {
-            cell.hear(heard, now);
+        if let Some(gsm) = self.cells.gsm.get_mut(&key) {
+            gsm.hear(heard, now);
             match channel {
                 Channel::Bcch => self.bcch(key, heard, block),
                 Channel::Ccch => self.ccch(key, heard, block),
@@ -159,8 +174,8 @@ impl Monitor {
         time: Timestamp,
         events: &mut Vec<Event>,
     ) {
-        if let Some(cell) = self.cells.get_mut(&key) {
-            cell.set_cbch_in_band(in_band, time, &mut self.report);
+        if let Some(gsm) = self.cells.gsm.get_mut(&key) {
+            gsm.set_cbch_in_band(in_band, time, &mut self.report);
         }
         self.deliver(events);
     }
@@ -172,7 +187,7 @@ impl Monitor {
         time: Timestamp,
         events: &mut Vec<Event>,
     ) {
-        if let Some(cell) = self.cells.get_mut(&key) {
+        if let Some(cell) = self.cells.get_mut(key) {
             let text = "another cell on this carrier has the same timing and training sequence, \
                 so blocks that could be either cell's are counted as lost; a directional antenna \
                 or another place may separate them";
@@ -183,13 +198,13 @@ impl Monitor {
 
     /// Synchronisation to the cell is lost. All that is known of the cell is kept.
     pub fn lock_lost(&mut self, key: CellKey, time: Timestamp, events: &mut Vec<Event>) {
-        if let Some(cell) = self.cells.get_mut(&key) {
-            cell.lose_lock(time, &mut self.report);
+        if let Some(gsm) = self.cells.gsm.get_mut(&key) {
+            gsm.lose_lock(time, &mut self.report);
         }
         self.deliver(events);
     }
 
-    /// Stops following a cell. Its messages stay known, so they are no news if it comes back.
+    /// Stops following a cell. Its messages stay known, so they are not reported again if it comes back.
     pub fn drop_cell(
         &mut self,
         key: CellKey,
@@ -208,17 +223,22 @@ impl Monitor {
             return;
         }
         self.next_tick = now + TICK;
-        self.drop_silent_gsmtap_cells(time);
-        for cell in self.cells.values_mut() {
-            cell.advance(time, now, &mut self.report);
+        self.advance_captured_cells(time);
+        for (&key, gsm) in &mut self.cells.gsm {
+            if let Some(identity) = gsm.update(time, now, &mut self.report) {
+                self.messages.identify(key, identity.into());
+            }
+            gsm.report_status(time, now, &mut self.report);
         }
+        self.advance_rrc_cells(time);
+        self.report_notifications(None);
         self.messages.advance(now);
         self.deliver(events);
     }
 
     /// One input has ended and another may follow, at any time. Drops all cells.
     pub fn end_input(&mut self, time: Timestamp, events: &mut Vec<Event>) {
-        while let Some(&key) = self.cells.keys().next() {
+        for key in self.keys() {
             self.remove(key, time, LostReason::Ended);
         }
         self.clock.pause(time);
@@ -233,8 +253,8 @@ impl Monitor {
     /// The last input has ended. Gives the messages that are still incomplete, and the summary.
     pub fn finish(mut self, time: Timestamp, measured: Measurements, events: &mut Vec<Event>) {
         self.clock.read(time);
-        for cell in self.cells.values_mut() {
-            cell.announce(time, &mut self.report);
+        for key in self.keys() {
+            self.stop_waiting(key, time);
         }
         self.messages.finish();
         self.end_input(time, events);
@@ -252,16 +272,53 @@ impl Monitor {
         (self.messages).report(self.clock.now(), &mut self.cells, &mut self.report);
     }
 
+    fn keys(&self) -> Vec<CellKey> {
+        self.cells.iter().map(Cell::key).collect()
+    }
+
+    /// A cell with a new key, for which there is room in the table.
+    fn new_cell(&mut self, rat: Rat, time: Timestamp) -> Cell {
+        let now = self.clock.read(time);
+        if self.cells.len() == MOST_CELLS
+            && let Some(silent) = self.cells.iter().min_by_key(|cell| cell.last_heard)
+        {
+            self.remove(silent.key(), time, LostReason::Vanished);
+        }
+        let key = CellKey(self.keys_issued);
+        self.keys_issued += 1;
+        Cell::new(
+            Origin::new(time, key, rat),
+            self.messages.new_handset(),
+            now,
+        )
+    }
+
+    /// Reports all that was held back for a cell in the hope of more.
+    fn stop_waiting(&mut self, key: CellKey, time: Timestamp) {
+        self.close_tap(key);
+        self.close_rrc_cell(key);
+        if let Some(gsm) = self.cells.gsm.get_mut(&key)
+            && let Some(identity) = gsm.update(time, Duration::MAX, &mut self.report)
+        {
+            self.messages.identify(key, identity.into());
+        }
+        self.report_notifications(Some(key));
+    }
+
     fn remove(&mut self, key: CellKey, time: Timestamp, reason: LostReason) {
-        let Some(cell) = self.cells.get_mut(&key) else {
+        self.stop_waiting(key, time);
+        if let Some(gsm) = self.cells.gsm.get(&key) {
+            self.progress.note_gsm(gsm);
+        } else if let Some(rrc) = self.cells.rrc.get(&key) {
+            self.progress.note(rrc.diagnosis);
+        } else {
             return;
-        };
-        cell.announce(time, &mut self.report);
-        let origin = cell.origin(time);
-        self.progress.note(cell);
+        }
         self.messages.forget(key);
         self.report_messages();
-        self.cells.remove(&key);
-        self.report.emit(Event::Lost(LostEvent { origin, reason }));
+        if let Some(cell) = self.cells.remove(key) {
+            let origin = cell.origin(time);
+            self.report.emit(Event::Lost(LostEvent { origin, reason }));
+        }
     }
 }

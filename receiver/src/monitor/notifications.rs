@@ -2,86 +2,128 @@
 
 use std::{collections::VecDeque, time::Duration};
 
-use cbrx_cbs::{Alert, MessageId, Region, SerialNumber, WarningType};
+use cbrx_cbs::{Alert, MessageId, SerialNumber, WarningType};
 use cbrx_l2::etws::PrimaryNotification;
+use jiff::Timestamp;
 
-use crate::event::{EtwsEvent, Origin};
+use super::Monitor;
+use crate::event::{CellKey, EtwsEvent, Event, Origin};
 
-/// A notification that has not been heard for this long is news again.
+/// A notification that has not been heard for this long is reported again.
 const REMEMBERED_FOR: Duration = Duration::from_secs(3 * 3600);
 /// Pairs of a cell and a notification; the one heard longest ago is forgotten first.
-const MOST_SIGHTINGS: usize = 1024;
+const MOST_RECEPTIONS: usize = 1024;
 /// How long after a cell is found its identity may still be expected.
 const IDENTITY_WAIT: Duration = Duration::from_secs(5);
 
 #[derive(Debug, Default)]
 pub(super) struct Notifications {
     /// By the time at which each was last heard.
-    sightings: VecDeque<Sighting>,
+    receptions: VecDeque<Reception>,
+    /// What may be a copy of another cell's, until the scopes of both are known.
+    held: Vec<Reception>,
 }
 
 #[derive(Debug)]
-struct Sighting {
+struct Reception {
     notification: PrimaryNotification,
     origin: Origin,
+    /// When its cell was found.
     found: Duration,
     heard: Duration,
 }
 
-impl Notifications {
-    /// Gives the event, unless this cell has brought the notification before. The cell was
-    /// found at `found`.
-    pub(super) fn push(
+impl Monitor {
+    /// Takes a notification from a cell of any technology.
+    pub(super) fn primary_notification(
         &mut self,
+        key: CellKey,
+        time: Timestamp,
         notification: PrimaryNotification,
-        origin: Origin,
-        found: Duration,
-        now: Duration,
-        alert: Option<Alert>,
-    ) -> Option<EtwsEvent> {
-        self.sightings.retain(|s| now - s.heard < REMEMBERED_FOR);
-        let serial = SerialNumber(notification.serial);
-        let alike = |sighting: &Sighting| sighting.notification == notification;
-        let own =
-            (self.sightings.iter()).position(|s| alike(s) && is_same_cell(&s.origin, &origin));
-        let mut others = self.sightings.iter().filter(|s| alike(s));
-
-        // A warning never waits, but what may be a copy of one waits until both scopes are known.
-        let unscoped =
-            |origin: &Origin, found| origin.identity.is_none() && now - found < IDENTITY_WAIT;
-        let unsure =
-            |other: &Sighting| unscoped(&origin, found) || unscoped(&other.origin, other.found);
-        if own.is_none() && others.clone().any(unsure) {
-            return None;
-        }
-        let repeat = others.any(|s| region(&s.origin, serial) == region(&origin, serial));
-
-        if let Some(place) = own.or((self.sightings.len() == MOST_SIGHTINGS).then_some(0)) {
-            self.sightings.remove(place);
-        }
-        self.sightings.push_back(Sighting {
+    ) {
+        let Some(cell) = self.cells.get_mut(key) else {
+            return;
+        };
+        let reception = Reception {
             notification,
-            origin,
-            found,
-            heard: now,
-        });
-        own.is_none()
-            .then(|| event(notification, origin, repeat, alert))
+            origin: cell.origin(time),
+            found: cell.found,
+            heard: self.clock.now(),
+        };
+        (self.messages).expect_secondary(key, reception.heard, notification);
+        self.notifications.hold(reception);
+        self.report_notifications(None);
+    }
+
+    /// Reports those that need wait no longer, which are all of a cell that is `closing`.
+    pub(super) fn report_notifications(&mut self, closing: Option<CellKey>) {
+        let (now, known) = (self.clock.now(), &mut self.notifications);
+        if known.held.is_empty() {
+            return;
+        }
+        known.receptions.retain(|r| now - r.heard < REMEMBERED_FOR);
+        for Reception { origin, .. } in known.receptions.iter_mut().chain(&mut known.held) {
+            if origin.cell_identity().is_none()
+                && let Some(cell) = self.cells.get_mut(origin.cell_key)
+            {
+                *origin = cell.origin(origin.time);
+            }
+        }
+        for reception in std::mem::take(&mut known.held) {
+            let (notification, origin) = (reception.notification, reception.origin);
+            if closing != Some(origin.cell_key) && known.may_be_a_copy(&reception, now) {
+                known.held.push(reception);
+            } else if let Some(repeat) = known.remember(reception) {
+                let alert = (self.messages).alert(MessageId(notification.message_id), &origin);
+                let event = event(notification, origin, repeat, alert);
+                self.report.emit(Event::Etws(Box::new(event)));
+            }
+        }
     }
 }
 
-/// The area within which `serial`, heard from this cell, means one message.
-fn region(origin: &Origin, serial: SerialNumber) -> Region {
-    match origin.identity {
-        Some(identity) => identity.region(serial.scope()),
-        None => Region::Unidentified(origin.cell_key.into()),
+impl Notifications {
+    fn hold(&mut self, new: Reception) {
+        if self.held.len() < MOST_RECEPTIONS && !self.held.iter().any(|held| held.is_same(&new)) {
+            self.held.push(new);
+        }
+    }
+
+    /// A warning never waits, but one that another cell has brought waits while either cell may yet
+    /// be identified.
+    fn may_be_a_copy(&self, new: &Reception, now: Duration) -> bool {
+        let awaits_identity =
+            |r: &Reception| r.origin.cell_identity().is_none() && now - r.found < IDENTITY_WAIT;
+        let mut alike = (self.receptions.iter()).filter(|r| r.notification == new.notification);
+        !self.receptions.iter().any(|known| known.is_same(new))
+            && alike.any(|other| awaits_identity(new) || awaits_identity(other))
+    }
+
+    /// Gives whether another cell within its scope has brought it, or `None` if its own cell has.
+    fn remember(&mut self, new: Reception) -> Option<bool> {
+        let scope = SerialNumber(new.notification.serial).scope();
+        let area = new.origin.scope_area(scope);
+        let repeat = (self.receptions.iter())
+            .any(|r| r.notification == new.notification && r.origin.scope_area(scope) == area);
+        let own = self.receptions.iter().position(|known| known.is_same(&new));
+        if let Some(place) = own.or((self.receptions.len() == MOST_RECEPTIONS).then_some(0)) {
+            self.receptions.remove(place);
+        }
+        self.receptions.push_back(new);
+        own.is_none().then_some(repeat)
+    }
+}
+
+impl Reception {
+    fn is_same(&self, other: &Self) -> bool {
+        self.notification == other.notification && is_same_cell(&self.origin, &other.origin)
     }
 }
 
 /// A cell has a new key each time that it is found.
 fn is_same_cell(one: &Origin, other: &Origin) -> bool {
-    one.cell_key == other.cell_key
-        || one.identity.is_some() && (one.identity, one.arfcn) == (other.identity, other.arfcn)
+    let name = |origin: &Origin| Some((origin.cell_identity()?, origin.arfcn, origin.earfcn));
+    one.cell_key == other.cell_key || name(one).is_some() && name(one) == name(other)
 }
 
 fn event(

@@ -1,10 +1,10 @@
 //! Pages and blocks that come with no cell, no time and no frame number.
 
-use cbrx_l1::{Block, Channel, FrameNumber, MULTIFRAME};
-use cbrx_l2::cbch::{Assembler, BlockType, Fault, Payload, SLOT_FRAMES, Slot};
+use cbrx_l1::{Block, Channel};
+use cbrx_l2::cbch::{Fault, Payload, Slot};
 use jiff::Timestamp;
 
-use super::{Carrier, Monitor, Settings, messages::Arrival};
+use super::{Carrier, Monitor, Settings, gsm::Unnumbered, messages::Arrival};
 use crate::event::{Event, Origin, ScheduleEvent};
 
 /// Reads pages from a log or a clipboard as if one cell had sent them all at once.
@@ -13,9 +13,7 @@ use crate::event::{Event, Origin, ScheduleEvent};
 pub struct Pasted {
     monitor: Monitor,
     origin: Origin,
-    assembler: Assembler,
-    /// The frame that is made up for the latest block.
-    frame: FrameNumber,
+    blocks: Unnumbered,
 }
 
 impl Pasted {
@@ -24,10 +22,9 @@ impl Pasted {
         let mut monitor = Monitor::with_messages(super::Messages::new(settings, false));
         let key = monitor.add_cell(Carrier::default(), None, Timestamp::UNIX_EPOCH);
         Self {
-            origin: monitor.cells[&key].origin(Timestamp::UNIX_EPOCH),
+            origin: monitor.cells.gsm[&key].cell.origin(Timestamp::UNIX_EPOCH),
             monitor,
-            assembler: Assembler::default(),
-            frame: FrameNumber::wrapping(3 * MULTIFRAME),
+            blocks: Unnumbered::default(),
         }
     }
 
@@ -41,29 +38,16 @@ impl Pasted {
     /// Takes a block of the basic CBCH. An error tells of a message that is given up at this
     /// block; the next message is read all the same.
     pub fn block(&mut self, block: &Block, events: &mut Vec<Event>) -> Result<(), Fault> {
-        let next = (self.frame.tc() + 1) % 4;
-        let position = match BlockType::of(block) {
-            BlockType::Part { index, .. } => index.into(),
-            _ => next,
-        };
-        let in_sequence = position == next && position != 0;
-        let slot = self.frame.get() / SLOT_FRAMES + u32::from(!in_sequence);
-        self.frame = FrameNumber::wrapping(slot * SLOT_FRAMES + position * MULTIFRAME);
-
         let mut slots = Vec::new();
-        self.assembler.push(self.frame, Some(block), &mut slots);
+        let in_sequence = self.blocks.push(block, &mut slots);
         self.take_slots(slots, events)?;
-        if in_sequence || position == 0 {
-            Ok(())
-        } else {
-            Err(Fault::OutOfSequence)
-        }
+        in_sequence.then_some(()).ok_or(Fault::OutOfSequence)
     }
 
     /// Gives the messages that are still incomplete. An error tells of blocks that are left over.
     pub fn finish(mut self, events: &mut Vec<Event>) -> Result<(), Fault> {
         let mut slots = Vec::new();
-        self.assembler.interrupt(&mut slots);
+        self.blocks.interrupt(&mut slots);
         self.monitor.messages.finish();
         self.take_slots(slots, events)
     }

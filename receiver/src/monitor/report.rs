@@ -1,6 +1,8 @@
 //! The way out for events, where they are counted.
 
-use cbrx_cbs::GlobalCellId;
+use std::collections::BTreeMap;
+
+use cbrx_cbs::CellIdentity;
 use cbrx_l1::{Arfcn, Channel};
 use cbrx_l2::cbch::Fault;
 
@@ -9,7 +11,8 @@ use crate::event::{Counters, Event, LostReason, Outcome};
 /// The cells that are told apart for the summary; any more are not counted.
 const MOST_COUNTED_CELLS: usize = 4096;
 
-type CellName = (Option<Arfcn>, Option<GlobalCellId>);
+/// A cell by its ARFCN, its EARFCN and its identity.
+type CellName = (Option<Arfcn>, Option<u32>, Option<CellIdentity>);
 
 #[derive(Debug, Default)]
 pub(super) struct Report {
@@ -17,7 +20,7 @@ pub(super) struct Report {
     /// Emptied by every public method of the monitor that can fill it.
     pending: Vec<Event>,
     /// Each with whether it has announced a CBCH.
-    cells: Vec<(CellName, bool)>,
+    cells: BTreeMap<CellName, bool>,
 }
 
 impl Report {
@@ -36,7 +39,11 @@ impl Report {
             Event::Sync(_) => &mut n.syncs,
             Event::Lost(lost) if lost.reason == LostReason::Lock => &mut n.locks_lost,
             Event::Cell(cell) => {
-                let name = (cell.origin.arfcn, cell.origin.identity);
+                let name = (
+                    cell.origin.arfcn,
+                    cell.origin.earfcn,
+                    cell.origin.cell_identity(),
+                );
                 return self.count_cell(name, cell.cbch.is_some());
             }
             Event::Block(block) => {
@@ -73,12 +80,11 @@ impl Report {
     }
 
     fn count_cell(&mut self, name: CellName, has_cbch: bool) {
-        if let Some((_, had_cbch)) = self.cells.iter_mut().find(|(known, _)| *known == name) {
+        if self.cells.len() < MOST_COUNTED_CELLS || self.cells.contains_key(&name) {
+            let had_cbch = self.cells.entry(name).or_default();
+            self.counters.cells_with_cbch += u64::from(has_cbch && !*had_cbch);
             *had_cbch |= has_cbch;
-        } else if self.cells.len() < MOST_COUNTED_CELLS {
-            self.cells.push((name, has_cbch));
+            self.counters.cells = self.cells.len() as u64;
         }
-        self.counters.cells = self.cells.len() as u64;
-        self.counters.cells_with_cbch = self.cells.iter().filter(|(_, has)| *has).count() as u64;
     }
 }

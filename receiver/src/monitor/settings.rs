@@ -17,6 +17,6 @@ pub struct Settings {
     /// model wants its identifiers in place of all.
     pub handset: Option<handset::Settings>,
     /// The band of a capture's cells. It tells PCS 1900 from DCS 1800, which share their ARFCNs,
-    /// where neither the packets nor the cell's System Information do.
+    /// and overrides the band indicator of System Information 1.
     pub band: Option<Band>,
 }

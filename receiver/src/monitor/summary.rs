@@ -1,10 +1,10 @@
 //! The diagnosis of a whole run, and the advice that goes with it.
 
-use std::time::Duration;
+use std::{cmp::Reverse, collections::BTreeMap, time::Duration};
 
 use jiff::Timestamp;
 
-use super::{cell::Cell, clock::to_microsecond};
+use super::{clock::to_microsecond, gsm::GsmCell};
 use crate::event::{Counters, Diagnosis, Summary, Tuning, is_relative};
 
 /// From a cold start, a page takes up to this long: search, System Information, one whole slot.
@@ -38,20 +38,27 @@ pub(super) struct Progress {
     needs_centre: bool,
     /// CBCH blocks were lost on a cell that was not heard well.
     weak_cbch: bool,
-    pub(super) from_gsmtap: bool,
+    /// A cell was known from a phone's log.
+    phone_log: bool,
+    /// What the captures held. `None` if no input was a capture.
+    pub(super) packets: Option<BTreeMap<&'static str, u64>>,
 }
 
 impl Progress {
-    pub(super) fn note(&mut self, cell: &Cell) {
-        let diagnosis = cell.diagnosis();
+    pub(super) fn note(&mut self, diagnosis: Diagnosis) {
+        self.furthest = self.furthest.max(Some(diagnosis));
+    }
+
+    pub(super) fn note_gsm(&mut self, gsm: &GsmCell) {
+        let (diagnosis, cell) = (gsm.diagnosis(), &gsm.cell);
         // Stray blocks from a CBCH that hops partly out of band are no step forward; a page is.
         let out_of_band = diagnosis == Diagnosis::CbchOutOfBand;
-        let best =
-            (cell.cbch.best_diagnosis()).filter(|&best| !out_of_band || best == Diagnosis::Ok);
+        let best = (gsm.best_diagnosis()).filter(|&best| !out_of_band || best == Diagnosis::Ok);
         self.furthest = self.furthest.max(best).max(Some(diagnosis));
-        self.needs_centre |= out_of_band && cell.arfcn().is_none();
-        self.weak_cbch |= cell.cbch.blocks_lost > 0 && cell.quality().snr_db < STRONG_SNR_DB;
-        let tunings = self.tuning.into_iter().chain(cell.tuning());
+        self.needs_centre |= out_of_band && cell.origin.arfcn.is_none();
+        self.phone_log |= cell.origin.phone_log;
+        self.weak_cbch |= gsm.cbch.blocks_lost > 0 && cell.quality().snr_db < STRONG_SNR_DB;
+        let tunings = self.tuning.into_iter().chain(gsm.tuning());
         self.tuning = tunings.min_by(|a, b| a.rate.total_cmp(&b.rate));
     }
 
@@ -67,6 +74,7 @@ impl Progress {
             None | Some(Diagnosis::NoSystemInformation) if likely_rate.is_some() => {
                 Diagnosis::WrongRate
             }
+            None if self.packets.is_some() => Diagnosis::NothingRead,
             furthest => furthest.unwrap_or(Diagnosis::NoSignal),
         };
         let mut summary = Summary {
@@ -80,11 +88,14 @@ impl Progress {
             likely_format: None,
             tuning: self.tuning,
             counters,
-            packets: Default::default(),
+            packets: (self.packets.iter().flatten())
+                .filter(|(_, count)| **count > 0)
+                .map(|(&kind, &count)| (kind.into(), count))
+                .collect(),
         };
-        summary.advice = match self.from_gsmtap {
-            true => advice_on_packets(&summary).map(Into::into),
-            false => self.advice_on_samples(&summary, length),
+        summary.advice = match self.packets {
+            Some(_) if diagnosis != Diagnosis::WrongRate => self.advice_on_packets(&summary),
+            _ => self.advice_on_samples(&summary, length),
         };
         summary
     }
@@ -137,21 +148,51 @@ impl Progress {
             }),
         }
     }
+
+    fn advice_on_packets(&self, summary: &Summary) -> Option<String> {
+        let cure = match summary.diagnosis {
+            Diagnosis::Ok => return None,
+            Diagnosis::CbchIdle => IDLE,
+            Diagnosis::NoCbch => "Capture another cell, or another operator's.",
+            Diagnosis::NoWarning => {
+                "A cell is known to be silent only at the times of its SIB1s: capture during an \
+                announced test."
+            }
+            Diagnosis::WarningUnreadable => {
+                "Capture all System Information, and for longer. A phone reads only the warnings \
+                that it has not yet received."
+            }
+            Diagnosis::CbchUnreadable if self.phone_log => {
+                "A phone logs only what its modem chose to read, so this does not show that no page \
+                was sent."
+            }
+            Diagnosis::CbchOutOfBand | Diagnosis::CbchUnreadable => {
+                "It has no whole page. Have its receiver decode the CBCH's timeslot too."
+            }
+            Diagnosis::NoSystemInformation => "It has no valid System Information 4 and no CBCH.",
+            _ => {
+                "cbrx reads the BCCH and CBCH of GSM, and SIB1 and the warning SIBs of LTE and NR."
+            }
+        };
+        Some(format!(
+            "The capture holds {}. {cure}",
+            in_words(&summary.packets)
+        ))
+    }
 }
 
-fn advice_on_packets(summary: &Summary) -> Option<&'static str> {
-    Some(match summary.diagnosis {
-        Diagnosis::NoSignal | Diagnosis::WrongRate => {
-            "The capture holds no GSMTAP packet from a BCCH, CCCH or CBCH."
-        }
-        Diagnosis::NoSystemInformation => "The capture holds no System Information 4 and no CBCH.",
-        Diagnosis::NoCbch => "Capture another cell, or another operator's.",
-        Diagnosis::CbchOutOfBand | Diagnosis::CbchUnreadable => {
-            "The capture holds no whole page. Have its receiver decode the CBCH's timeslot too."
-        }
-        Diagnosis::CbchIdle => IDLE,
-        _ => return None,
-    })
+/// As in `15 packets: 12 TCP, 3 UMTS`.
+fn in_words(packets: &BTreeMap<String, u64>) -> String {
+    let mut kinds: Vec<_> = packets.iter().collect();
+    kinds.sort_by_key(|&(_, count)| Reverse(count));
+    let kinds: Vec<_> = (kinds.iter())
+        .map(|(kind, n)| format!("{n} {kind}"))
+        .collect();
+    match packets.values().sum::<u64>() {
+        0 => "no packets".into(),
+        1 => format!("1 packet: {}", kinds.join(", ")),
+        total => format!("{total} packets: {}", kinds.join(", ")),
+    }
 }
 
 /// To a hundredth, and finite.

@@ -28,14 +28,6 @@ impl Carrier {
             ..Self::default()
         }
     }
-
-    pub(super) fn numbered(arfcn: Arfcn, frequency_hz: Option<f64>) -> Self {
-        Self {
-            arfcn: Some(arfcn),
-            frequency_hz,
-            offset_hz: None,
-        }
-    }
 }
 
 /// What is worth listening to on a cell.

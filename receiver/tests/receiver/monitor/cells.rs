@@ -190,7 +190,7 @@ fn a_cbch_out_of_band_comes_with_a_tuning_that_holds_it() {
             932.9e6,
             8e6,
         ),
-        (pcs.off_carrier(1, 607), 1948.5e6, 2.4e6),
+        (pcs.off_carrier(1, 607), 1948.5e6, 2e6),
     ] {
         let mut bench = Bench::new([cell]).listen_to(3.0, |sent| !sent.channel.is_cbch());
         for _ in 0..2 {

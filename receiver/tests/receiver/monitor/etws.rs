@@ -29,7 +29,7 @@ fn a_notification_comes_once_and_marks_its_secondary_message() {
 }
 
 #[test]
-fn a_notification_is_news_once_within_its_scope() {
+fn a_notification_is_reported_once_within_its_scope() {
     let repeats = |scope| {
         let etws = Etws::test(pages::serial(scope, 1, 0));
         let cells = [
@@ -57,6 +57,15 @@ fn a_copy_waits_for_the_identity_of_the_cell_that_brought_the_first() {
     let bench = Bench::new(cells).listen_to(4.0, |sent| !is_bcch_of_first(sent));
     let found = bench.listen(8.0).finish().pick("etws", "arfcn repeat");
     assert_eq!(found, json!([[10, false], [20, true]]));
+}
+
+#[test]
+fn a_copy_that_ends_before_its_cell_is_identified_is_still_reported() {
+    let etws = Etws::test(pages::serial(Scope::Cell, 1, 0));
+    let cells = [10, 20].map(|arfcn| Cell::new(arfcn).etws(etws).at(1.0).etws(None));
+    let bench = Bench::new(cells).listen_to(2.0, |sent| sent.channel == Channel::Ccch);
+    let found = bench.listen(4.0).finish().pick("etws", "arfcn repeat");
+    assert_eq!(found, json!([[10, false], [20, false]]));
 }
 
 #[test]

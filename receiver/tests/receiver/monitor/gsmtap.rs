@@ -46,7 +46,11 @@ pub(super) fn capture(cells: &[Cell], seconds: f64) -> Capture {
 }
 
 pub(super) fn replay(capture: &Capture) -> Stream {
-    let (mut monitor, mut events) = (Monitor::new(Settings::default()), Vec::new());
+    replay_with(Settings::default(), capture)
+}
+
+pub(super) fn replay_with(settings: Settings, capture: &Capture) -> Stream {
+    let (mut monitor, mut events) = (Monitor::new(settings), Vec::new());
     for (seconds, datagram) in capture {
         monitor.gsmtap(at(*seconds), datagram, &mut events);
     }
@@ -55,11 +59,11 @@ pub(super) fn replay(capture: &Capture) -> Stream {
     Stream(events)
 }
 
-fn saying(cell: Cell, words: &str) -> Cell {
+pub(super) fn saying(cell: Cell, words: &str) -> Cell {
     cell.basic(Carousel::pages(text(50, Scope::Cell, words)))
 }
 
-fn is_cbch(datagram: &[u8]) -> bool {
+pub(super) fn is_cbch(datagram: &[u8]) -> bool {
     datagram[12] >= 7
 }
 

@@ -7,7 +7,7 @@ use proptest::{prelude::*, sample::Index, test_runner::RngSeed};
 
 use super::{
     gsmtap::{capture, replay},
-    talking, text,
+    lte, phones, talking, text,
 };
 
 #[test]
@@ -19,7 +19,12 @@ fn the_ends_of_time_do_no_harm() {
         Timestamp::MAX,
         Timestamp::MIN,
     ];
-    for (time, (_, datagram)) in times.iter().cycle().zip(capture(&[talking(20)], 4.0)) {
+    let packets = [
+        capture(&[talking(20)], 4.0),
+        phones::log(&talking(30), 0.0..4.0),
+        lte::example(),
+    ];
+    for (time, (_, datagram)) in times.iter().cycle().zip(packets.concat()) {
         monitor.gsmtap(*time, &datagram, &mut events);
     }
     monitor.finish(Timestamp::MAX, Measurements::default(), &mut events);
@@ -42,9 +47,13 @@ proptest! {
         let pages = text(4380, Scope::Plmn, &"TEST ".repeat(30)).into_iter().map(Planned::Page);
         let cell = talking(20).hopping(1, &[20, 22], 3, 0).extended(Carousel::scheduled(pages));
         let mut packets = capture(&[cell.etws(Etws::test(1))], 8.0);
+        packets.extend(phones::log(&talking(30), 8.0..12.0));
+        packets.extend(lte::example());
         let count = packets.len();
         for (packet, place, octet) in changes {
-            packets[packet.index(count)].1[place] = octet;
+            let datagram = &mut packets[packet.index(count)].1;
+            let place = place % datagram.len();
+            datagram[place] = octet;
         }
         for (one, other) in swaps {
             packets.swap(one.index(count), other.index(count));

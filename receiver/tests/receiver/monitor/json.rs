@@ -17,7 +17,7 @@ use cbrx_sim::{
 };
 use serde_json::{Value, json};
 
-use super::{Bench, at, checkout, text};
+use super::{Bench, at, checkout, gsmtap::replay, lte, phones, talking, text};
 
 /// At least one event of each type, and each kind of object within them.
 fn everything() -> Vec<Event> {
@@ -42,6 +42,9 @@ fn everything() -> Vec<Event> {
     let mut bench = bench.listen_to(10.0, |sent| sent.frame.t3() != 8);
     (bench.monitor).set_cbch_in_band(bench.cells[0].1, false, at(10.0), &mut bench.events);
     let mut events = bench.finish().0;
+
+    events.extend(replay(&lte::example()).0);
+    events.extend(replay(&phones::log(&talking(20), 0.0..4.0)).0);
 
     // A UMTS page, and a warning area of one circle.
     let mut pdu = [
@@ -93,13 +96,43 @@ fn every_event_survives_json() {
 }
 
 #[test]
+fn an_event_stored_before_lte_was_read_is_of_gsm() {
+    let stored = r#"{"type":"cell","time":"2026-03-01T10:15:00.466000Z","cell_key":0,"arfcn":30,
+        "frequency_hz":941000000.0,"offset_hz":null,"bsic":21,"mcc":"001","mnc":"01","lac":100,
+        "ci":1,"operator":null,"country":null,"cbch":null,"level_dbfs":-3.0,"snr_db":9.0,"ppm":null}"#;
+    let Event::Cell(cell) = serde_json::from_str(stored).unwrap() else {
+        panic!("not a cell");
+    };
+    assert!(cell.lacks_cbch() && !cell.origin.phone_log);
+    assert_eq!(cell.origin.identity.unwrap().to_string(), "001-01-100-1");
+    assert_eq!(
+        cell.origin.cell_identity(),
+        cell.origin.identity.map(Into::into)
+    );
+}
+
+#[test]
+fn a_message_shows_as_one_safe_line() {
+    let page = pages::ucs2(4380, 0x4010, None, "TEST\r\n\x1b[2J").remove(0);
+    let cell = Cell::new(20).lac(7).basic(Carousel::pages([page]));
+    let events = Bench::new([cell]).listen(4.0).finish().0;
+    let Some(Event::Message(heard)) = events.iter().find(|e| matches!(e, Event::Message(_))) else {
+        panic!("no message");
+    };
+    let (time, title) = (heard.origin.time, heard.message.title());
+    let wanted = format!(r"{time:.0} GSM 001-01-7-20 [TEST] {title} (4380): TEST\r\n\u{{1b}}[2J");
+    assert_eq!(heard.to_string(), wanted);
+    assert!(!events.iter().any(|event| event.to_string().contains("2J")));
+}
+
+#[test]
 #[ignore = "needs python3-jsonschema"]
 fn the_schema_admits_every_event_and_no_stray_field() {
     let read =
         |event: &Event| serde_json::from_str(&serde_json::to_string(event).unwrap()).unwrap();
     let events: Vec<Value> = everything().iter().map(read).collect();
-    let types = "block cell content etws lost message out-of-band radio repeat schedule slot \
-        status summary sync warning\n";
+    let types = "block cell content etws lost message out-of-band radio repeat schedule sib \
+        sib1 slot status summary sync warning\n";
     assert_eq!(validate(events.clone()), Ok(types.into()));
 
     let paging = events

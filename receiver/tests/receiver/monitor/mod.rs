@@ -7,7 +7,10 @@ mod etws;
 mod gsmtap;
 mod hostile;
 mod json;
+mod labels;
+mod lte;
 mod pasted;
+mod phones;
 
 use std::{
     ops::Range,

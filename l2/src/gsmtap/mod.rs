@@ -1,7 +1,14 @@
-//! GSMTAP version 2: a block with its place on the air, as Wireshark reads it from UDP.
+//! Broadcasts with their place on the air, as Wireshark reads them from UDP.
+//!
+//! [`Packet`] is GSMTAP version 2 as cbrx writes it. [`Datagram`] reads what other tools write.
+
+mod datagram;
+mod header;
+mod mac;
 
 use cbrx_l1::{Arfcn, Block, CbchKind, Channel, FrameNumber, Timeslot};
 
+pub use self::datagram::{Bcch, Datagram, GsmBlock, Label, Other};
 use crate::cbch;
 
 /// The UDP port that is registered for GSMTAP.
@@ -16,6 +23,7 @@ const UPLINK_FLAG: u16 = 0x4000;
 const CBCH_SUB_SLOT: u8 = 2;
 
 // Sub-types of `TYPE_UM`.
+const UNKNOWN: u8 = 0x00;
 const BCCH: u8 = 0x01;
 const CCCH: u8 = 0x02;
 const AGCH: u8 = 0x04;

@@ -4,21 +4,32 @@ use std::collections::VecDeque;
 
 use cbrx_cbs::Page;
 use cbrx_l1::{Block, Channel, FrameNumber, MULTIFRAME};
-use cbrx_l2::cbch::{Assembler, BlockType, DrxPhone, Follower, Payload, Slot, is_broadcast};
-use jiff::Timestamp;
+use cbrx_l2::cbch::{Assembler, BlockType, DrxPhone, Fault, Follower, Payload, Slot, is_broadcast};
+use jiff::{SignedDuration, Timestamp};
 
-use super::{Heard, clock::after_frames};
-use crate::event::{
-    Counters, Diagnosis, Event, Origin, Outcome, ScheduleEvent, SlotBlock, SlotEvent,
+use super::Unnumbered;
+use crate::{
+    event::{
+        Counters, Diagnosis, Event, Origin, Outcome, Quality, ScheduleEvent, SlotBlock, SlotEvent,
+    },
+    monitor::{Heard, clock::after_frames},
 };
 
+/// The blocks of a page come 0.235 s apart. The next block in sequence that is of another page comes
+/// five multiframes later at the soonest, which is 1.18 s.
+const MOST_BLOCK_GAP: SignedDuration = SignedDuration::from_millis(1100);
+
 #[derive(Debug, Default)]
-pub(super) struct CbchReader {
+pub(in crate::monitor) struct CbchReader {
     assembler: Assembler,
-    basic: Lane,
-    extended: Lane,
+    /// Takes the assembler's place in a phone's log.
+    unnumbered: Unnumbered,
+    basic: Scheduled,
+    extended: Scheduled,
     /// The block that was taken last, good or lost.
     latest: Option<(FrameNumber, Timestamp)>,
+    /// The latest good block, and its time.
+    latest_good: Option<(Block, Timestamp)>,
     /// The last five good blocks that may be shown: a slot's, and the one that ends a broken slot.
     recent: VecDeque<SlotBlock>,
     /// Many cells send nothing on the extended CBCH, so its silence is no loss until it has spoken.
@@ -26,13 +37,13 @@ pub(super) struct CbchReader {
     seen: Seen,
     /// The best that `seen` came to before the CBCH last moved.
     earlier: Option<Diagnosis>,
-    pub(super) blocks: u64,
-    pub(super) blocks_lost: u64,
+    pub(in crate::monitor) blocks: u64,
+    pub(in crate::monitor) blocks_lost: u64,
 }
 
 /// The basic and the extended CBCH are scheduled apart (TS 44.012 2.1).
 #[derive(Debug, Default)]
-struct Lane {
+struct Scheduled {
     follower: Follower,
     phone: DrxPhone,
 }
@@ -47,16 +58,16 @@ struct Seen {
 }
 
 impl CbchReader {
-    pub(super) fn has_taken(&self, frame: FrameNumber) -> bool {
+    pub(in crate::monitor) fn has_taken(&self, frame: FrameNumber) -> bool {
         self.assembler.has_taken(frame)
     }
 
-    pub(super) fn latest_frame(&self) -> Option<FrameNumber> {
+    pub(in crate::monitor) fn latest_frame(&self) -> Option<FrameNumber> {
         self.latest.map(|(frame, _)| frame)
     }
 
     /// `of_interest` tells which message identifiers the DRX phone wants.
-    pub(super) fn push(
+    pub(in crate::monitor) fn push(
         &mut self,
         origin: Origin,
         heard: Heard,
@@ -66,7 +77,7 @@ impl CbchReader {
     ) -> Vec<Event> {
         let basic = Channel::cbch_at(heard.frame) == Channel::Basic;
         match block {
-            Some(block) => self.note(heard, block, basic),
+            Some(block) => self.note(&origin, heard, block),
             None if basic || self.extended_in_use => {
                 self.blocks_lost += 1;
                 counters.cbch_blocks_lost += 1;
@@ -92,11 +103,71 @@ impl CbchReader {
         events
     }
 
-    fn note(&mut self, heard: Heard, block: &Block, basic: bool) {
+    /// Takes a block that has no frame number. Nothing tells what the log left out, so no schedule
+    /// is followed, and only slots that were read whole have events.
+    pub(in crate::monitor) fn push_unnumbered(
+        &mut self,
+        origin: Origin,
+        heard: Heard,
+        block: &Block,
+        counters: &mut Counters,
+    ) -> Vec<Event> {
+        let (mut slots, mut events) = (Vec::new(), Vec::new());
+        if self.block_just_before(heard.time).is_none() {
+            self.unnumbered.interrupt(&mut slots);
+        }
+        self.unnumbered.push(block, &mut slots);
+        let frame = self.unnumbered.frame;
+        self.note(&origin, Heard { frame, ..heard }, block);
+
+        for slot in slots {
+            if matches!(
+                slot.payload,
+                Payload::Lost | Payload::Ignored(Fault::OutOfSequence)
+            ) {
+                counters.lost_slots += 1;
+                continue;
+            }
+            self.basic = Scheduled::default();
+            let began = after_frames(heard.time, -i64::from(frame.since(slot.frame)));
+            self.describe(slot, began, origin, &|_| true, &mut events);
+        }
+        for event in &mut events {
+            if let Event::Slot(slot) = event {
+                slot.frame = FrameNumber::default();
+                (slot.blocks.iter_mut()).for_each(|block| block.frame = FrameNumber::default());
+            }
+        }
+        events
+    }
+
+    /// Whether this later block of a message has only just been taken.
+    pub(in crate::monitor) fn is_duplicate(&self, block: &Block, time: Timestamp) -> bool {
+        matches!(BlockType::of(block), BlockType::Part { index: 1.., .. })
+            && self.block_just_before(time) == Some(block)
+    }
+
+    /// Whether the block is the next of a message that is under way.
+    pub(in crate::monitor) fn is_continued_by(&self, block: &Block, time: Timestamp) -> bool {
+        let before = self.block_just_before(time).map(BlockType::of);
+        matches!(
+            (before, BlockType::of(block)),
+            (Some(BlockType::Part { index: before, last: false, .. }), BlockType::Part { index, .. })
+                if index == before + 1
+        )
+    }
+
+    fn block_just_before(&self, time: Timestamp) -> Option<&Block> {
+        let (block, then) = self.latest_good.as_ref()?;
+        (time.duration_since(*then).abs() <= MOST_BLOCK_GAP).then_some(block)
+    }
+
+    fn note(&mut self, origin: &Origin, heard: Heard, block: &Block) {
         self.blocks += 1;
-        self.extended_in_use |= !basic;
+        self.extended_in_use |= Channel::cbch_at(heard.frame) != Channel::Basic;
         self.seen.block = true;
         self.seen.part_of_a_message |= matches!(BlockType::of(block), BlockType::Part { .. });
+        self.latest_good = is_broadcast(block).then_some((*block, heard.time));
         if is_broadcast(block) {
             if self.recent.len() == 5 {
                 self.recent.pop_front();
@@ -104,7 +175,7 @@ impl CbchReader {
             self.recent.push_back(SlotBlock {
                 frame: heard.frame,
                 octets: *block,
-                quality: heard.signal.into(),
+                quality: Quality::of(origin, heard.signal),
             });
         }
     }
@@ -118,12 +189,12 @@ impl CbchReader {
         events: &mut Vec<Event>,
     ) {
         let channel = slot.channel();
-        let lane = match channel {
+        let scheduled = match channel {
             Channel::Basic => &mut self.basic,
             _ if self.extended_in_use => &mut self.extended,
             _ => return,
         };
-        let placement = lane.follower.follow(&slot);
+        let placement = scheduled.follower.follow(&slot);
         let blocks = self.recent.iter().filter(|b| is_within(&slot, b.frame));
         events.push(Event::Slot(Box::new(SlotEvent {
             origin: origin.at(began),
@@ -133,7 +204,7 @@ impl CbchReader {
             blocks: blocks.copied().collect(),
             announced: placement.map(|placement| placement.announced),
             deviation: placement.and_then(|placement| placement.deviation),
-            drx: lane.phone.observe(&slot, of_interest),
+            drx: scheduled.phone.observe(&slot, of_interest),
         })));
         match slot.payload {
             Payload::Page(_) => self.seen.page = true,
@@ -150,14 +221,14 @@ impl CbchReader {
     }
 
     /// The cell has moved its CBCH, or given it up. Its schedule may well go on.
-    pub(super) fn has_moved(&mut self) {
+    pub(in crate::monitor) fn has_moved(&mut self) {
         self.earlier = self.best_diagnosis();
         self.seen = Seen::default();
         self.extended_in_use = false;
     }
 
     /// `None` until a block is decoded where the CBCH is now.
-    pub(super) fn diagnosis(&self) -> Option<Diagnosis> {
+    pub(in crate::monitor) fn diagnosis(&self) -> Option<Diagnosis> {
         self.seen.block.then_some(match self.seen {
             Seen { page: true, .. } => Diagnosis::Ok,
             Seen {
@@ -170,7 +241,7 @@ impl CbchReader {
     }
 
     /// The furthest that it has ever got.
-    pub(super) fn best_diagnosis(&self) -> Option<Diagnosis> {
+    pub(in crate::monitor) fn best_diagnosis(&self) -> Option<Diagnosis> {
         self.diagnosis().max(self.earlier)
     }
 }
