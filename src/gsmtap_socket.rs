@@ -46,6 +46,7 @@ impl GsmtapSocket {
         let mut input = Input::named(format!("gsmtap://{address}"));
         input.start = Some(Timestamp::now());
         reception.begin(input);
+        reception.count_packets([]);
 
         let mut datagram = vec![0; LONGEST_DATAGRAM];
         let (mut outcome, mut has_heard) = (Ok(()), false);

@@ -47,7 +47,7 @@ pub use cbrx_audit as audit;
 pub use cbrx_cbs as cbs;
 pub use cbrx_dsp::SampleFormat;
 pub use cbrx_l1::{Arfcn, Band, Tuning};
-pub use cbrx_receiver::{Event, Evidence, Settings, Source, event};
+pub use cbrx_receiver::{Event, Evidence, Pasted, Settings, Source, event};
 pub use cbrx_sdr::{file, radio};
 pub use jiff::Timestamp;
 

@@ -157,6 +157,11 @@ impl<'a> Reception<'a> {
         self.send_without_samples();
     }
 
+    /// Says that the input is one of packets, and how many of each kind it held that are not read.
+    pub(crate) fn count_packets(&mut self, kinds: impl IntoIterator<Item = (&'static str, u64)>) {
+        self.monitor.count_packets(kinds);
+    }
+
     /// Lets time pass while no packet comes, so that what has fallen due is told.
     pub(crate) fn advance(&mut self, time: Timestamp) {
         self.time = Some(time);

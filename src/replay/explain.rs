@@ -69,17 +69,6 @@ pub(super) fn no_cell(name: &str, likely_rate: Option<f64>, wording: Wording) ->
     format!("{name}: no cell was found{}", advice.unwrap_or_default())
 }
 
-pub(super) fn no_gsmtap(name: &str, packets: u64) {
-    warn!("{name}: no GSMTAP is among its {packets} packets");
-}
-
-/// A monitor that was given no packet would advise on gain and antennas.
-pub(super) fn only_packets(summary: &mut Summary) {
-    if summary.counters.gsmtap_not_broadcast == 0 && summary.diagnosis == Diagnosis::NoSignal {
-        summary.advice = Some("Capture UDP port 4729 while a receiver sends GSMTAP.".into());
-    }
-}
-
 /// A wrong format explains a run that read no cell, better than anything the receiver can say.
 pub(super) fn wrong_format(summary: &mut Summary, likely: Encoding, wording: Wording) {
     if summary.diagnosis <= Diagnosis::NoSystemInformation {

@@ -17,7 +17,6 @@ pub struct Player<'a> {
     reception: Reception<'a>,
     speed: Option<f64>,
     played: usize,
-    had_samples: bool,
     /// The format that a recording looked like, and was not read as.
     likely_format: Option<Encoding>,
     /// The warning that the last recording held no cell. Were it the only one, the summary would say so.
@@ -30,7 +29,6 @@ impl<'a> Player<'a> {
             reception: Reception::new(replay.options.clone(), sink),
             speed: replay.speed,
             played: 0,
-            had_samples: false,
             likely_format: None,
             no_cell: None,
         }
@@ -73,8 +71,6 @@ impl<'a> Player<'a> {
         self.reception.finish(|summary| {
             if let Some(likely) = self.likely_format {
                 explain::wrong_format(summary, likely, wording);
-            } else if !self.had_samples {
-                explain::only_packets(summary);
             }
         });
     }
@@ -99,7 +95,6 @@ impl<'a> Player<'a> {
         });
         let wording = self.reception.wording();
         explain::settings(samples, wording);
-        self.had_samples = true;
         self.likely_format = self.likely_format.or(samples.description().likely_encoding);
         self.reception.tune(RADIO, source);
 
@@ -143,9 +138,11 @@ impl<'a> Player<'a> {
         };
         let mut pace = Pace::new(self.speed);
         let (mut latest, mut read) = (None, 0);
-        while let Some(packet) = packets.read().map_err(unreadable(&name))?
-            && self.is_running()
-        {
+        let outcome = loop {
+            let packet = match packets.read() {
+                Ok(Some(packet)) if self.is_running() => packet,
+                end => break end.map(drop).map_err(unreadable(&name)),
+            };
             match latest {
                 None => self
                     .reception
@@ -161,12 +158,12 @@ impl<'a> Player<'a> {
                 self.show(&name, packets.progress());
             }
             read += 1;
-        }
+        };
         if latest.is_none() {
             self.reception.begin(input(None));
-            explain::no_gsmtap(&name, packets.count());
         }
-        Ok(())
+        self.reception.count_packets(packets.passed_over());
+        outcome
     }
 
     fn show(&mut self, path: &str, share: Option<f32>) {

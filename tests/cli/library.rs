@@ -92,6 +92,11 @@ fn gsmtap_is_followed_as_it_comes() {
 }
 
 #[test]
+fn the_first_example_fits_twelve_lines() {
+    assert!(include_str!("../../examples/replay.rs").lines().count() <= 12);
+}
+
+#[test]
 fn without_its_default_features_it_needs_no_terminal_or_database() {
     let mut tree = Command::new(env!("CARGO"));
     tree.current_dir(checkout(""))
