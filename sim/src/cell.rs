@@ -1,9 +1,11 @@
 //! A base station, and how it changes with time.
 
+use std::sync::Arc;
+
 use cbrx_l1::{Arfcn, Band, Block, Bsic, Cbch, CbchKind, FrameNumber, Hopping, Timeslot, Tsc};
 
 use crate::system_information::in_order;
-use crate::{Carousel, Etws, Fading, Subscriber};
+use crate::{BurstLog, Carousel, Etws, Fading, Subscriber};
 
 /// A base station and its path to the radio. Every method but the last few sets something; those
 /// listed after [`at`](Self::at) can change during the scene.
@@ -17,6 +19,8 @@ pub struct Cell {
     pub(crate) lag: Option<f64>,
     pub(crate) fading: Option<Fading>,
     pub(crate) whole_symbols: bool,
+    /// What it sends in place of its own blocks.
+    pub(crate) log: Option<Arc<BurstLog>>,
     /// Never empty, and in order of time.
     pub(crate) history: Vec<Settings>,
 }
@@ -74,9 +78,20 @@ impl Cell {
             lag: None,
             fading: None,
             whole_symbols: false,
+            log: None,
             history: vec![settings],
         };
         cell.sdcch4()
+    }
+
+    /// A cell that sends just the bursts of `log`, from the start of the scene. Its band, power,
+    /// timing and fading can be set. What it broadcasts cannot, and [`sent`](Self::sent) is empty.
+    pub fn logged(log: BurstLog) -> Self {
+        let cell = Self::new(log.bcch.get()).first_frame(log.first_frame.get());
+        Self {
+            log: Some(Arc::new(log)),
+            ..cell
+        }
     }
 
     /// The band, for the ARFCNs that PCS 1900 shares with DCS 1800.

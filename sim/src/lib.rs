@@ -31,6 +31,7 @@
 //! the standards do not allow, such as timeslot 9, panics.
 
 pub mod blocks;
+mod burst_log;
 mod carousel;
 mod cell;
 mod fading;
@@ -46,6 +47,7 @@ mod simulator;
 mod system_information;
 mod transmitter;
 
+pub use burst_log::{BadLine, BurstLog};
 pub use carousel::{Carousel, Planned};
 pub use cbrx_dsp::SampleFormat;
 pub use cell::Cell;

@@ -72,7 +72,7 @@ impl Cell {
     /// The BCCH, paging and CBCH blocks whose four frames lie within `seconds`, in order.
     pub fn sent(&self, seconds: Range<f64>) -> impl Iterator<Item = Sent> + '_ {
         let counts = self.next_frame(seconds.start)..self.next_frame(seconds.end) - 4;
-        let on_air = |count| self.settings(self.time(count)).on_air;
+        let on_air = |count| self.log.is_none() && self.settings(self.time(count)).on_air;
         counts
             .filter(move |&count| (count..count + 4).all(on_air))
             .flat_map(move |count| {

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 use std::io;
 
 use cbrx_dsp::SYMBOL_RATE;
-use cbrx_l1::FRAME_SECONDS;
+use cbrx_l1::{FRAME_SECONDS, burst::Burst};
 use num_complex::{Complex32, Complex64};
 
 use crate::fading::{FADED_SAMPLES, Multipath};
@@ -234,41 +234,51 @@ impl Station {
         let traffic = Random::new(&[phases.bits()]);
         let (mut wave, mut faded) = ([Complex32::ZERO; SAMPLES], [Complex32::ZERO; FADED_SAMPLES]);
 
-        self.transmitter
-            .frame(cell, count, traffic, |timeslot, arfcn, bits| {
-                // Nothing binds a base station to keep its phase from one burst to the next.
-                let gain = Complex64::from_polar(amplitude, TAU * phases.fraction());
-                let carrier_hz = cell.downlink_hz(arfcn);
-                let Some(frequency) = radio.frequency(carrier_hz, speed) else {
-                    return;
-                };
-                let symbol = f64::from(timeslot) * 156.25;
-                let symbol = if cell.whole_symbols {
-                    symbol.ceil()
-                } else {
-                    symbol
-                };
-                gmsk::modulate(bits, &mut wave);
-                let received = match &self.multipath {
-                    Some(multipath) => {
-                        multipath.apply(&wave, time + symbol / SYMBOL_RATE, carrier_hz, &mut faded);
-                        &faded[..]
-                    }
-                    None => &wave[..],
-                };
-                let start = start + symbol * samples_per_symbol;
-                let step = OVERSAMPLING as f64 / samples_per_symbol;
-                mixer::add(
-                    received,
-                    &Placement {
-                        start,
-                        step,
-                        frequency,
-                        gain,
-                    },
-                    air,
-                );
-            });
+        let mut send = |timeslot: u8, arfcn, attenuation_db: f64, bits: &Burst| {
+            let amplitude = amplitude / power(attenuation_db).sqrt();
+            // Nothing binds a base station to keep its phase from one burst to the next.
+            let gain = Complex64::from_polar(amplitude, TAU * phases.fraction());
+            let carrier_hz = cell.downlink_hz(arfcn);
+            let Some(frequency) = radio.frequency(carrier_hz, speed) else {
+                return;
+            };
+            let symbol = f64::from(timeslot) * 156.25;
+            let symbol = if cell.whole_symbols {
+                symbol.ceil()
+            } else {
+                symbol
+            };
+            gmsk::modulate(bits, &mut wave);
+            let received = match &self.multipath {
+                Some(multipath) => {
+                    multipath.apply(&wave, time + symbol / SYMBOL_RATE, carrier_hz, &mut faded);
+                    &faded[..]
+                }
+                None => &wave[..],
+            };
+            let start = start + symbol * samples_per_symbol;
+            let step = OVERSAMPLING as f64 / samples_per_symbol;
+            mixer::add(
+                received,
+                &Placement {
+                    start,
+                    step,
+                    frequency,
+                    gain,
+                },
+                air,
+            );
+        };
+        match &cell.log {
+            Some(log) => log
+                .frame(count - i64::from(cell.first_frame.get()))
+                .for_each(|(timeslot, arfcn, db, bits)| send(timeslot, arfcn, db, bits)),
+            None => self
+                .transmitter
+                .frame(cell, count, traffic, |timeslot, arfcn, bits| {
+                    send(timeslot, arfcn, 0.0, bits)
+                }),
+        }
     }
 }
 
