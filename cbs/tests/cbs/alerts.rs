@@ -58,6 +58,48 @@ fn tests_are_told_from_real_warnings() {
     );
 }
 
+/// The identifiers that Android's CellBroadcastReceiver (March 2025) treats as real alerts and as
+/// tests, in every country for which it has settings, beyond those that all of them share.
+const ANDROID: [(&str, &str, &str); 16] = [
+    (
+        "202, 204, 214, 216, 222, 226, 230-231, 234, 242, 250, 255, 260, 294, 297, 311, 364, 400, \
+         404, 420, 422, 441, 450, 454, 530, 655, 704, 722, 734",
+        "",
+        "",
+    ),
+    ("208, 270", "4396-4397", ""),
+    ("219", "4396-4397, 6400", "4398-4399"),
+    ("232", "919, 4396-4397", "4398-4399"),
+    ("238, 286, 724", "", "4382, 4395"),
+    ("262, 310, 424, 427", "4396-4397", "4398-4399"),
+    ("284", "", "4398-4399"),
+    ("302", "4396-4399", ""),
+    ("334", "919, 4396-4399, 6400", "519"),
+    ("425", "919-922", ""),
+    ("440", "40961-40962, 40964-41983", "41984-42239"),
+    ("466", "911, 919", ""),
+    ("716", "4382, 4396-4399", ""),
+    ("730", "919, 921", "519"),
+    ("732", "919", ""),
+    ("740", "6400", ""),
+];
+
+#[test]
+fn every_countrys_test_flags_are_androids() {
+    let set = |text: &str| text.parse::<IdSet>().unwrap();
+    for (countries, real, tests) in ANDROID {
+        let real = set(&format!("4352-4354, 4356, 4370-4379, 4383-4392, {real}"));
+        let tests = set(&format!("4355, 4380-4381, 4393-4394, {tests}"));
+        for mcc in set(countries).iter().map(|code| code.0.to_string()) {
+            for (ids, is_test) in [(&real, false), (&tests, true)] {
+                for id in ids.iter() {
+                    assert_eq!(built_in(id.0, &mcc).test, is_test, "{id} in {mcc}");
+                }
+            }
+        }
+    }
+}
+
 #[test]
 fn warning_types_have_their_identifiers() {
     for code in 0..5 {
