@@ -1,11 +1,12 @@
 //! Writes the recordings of `captures/`, and the events that their scenes call for.
 
 use std::path::Path;
+use std::process::Command;
 use std::{env, fs, io};
 
 use cbrx_l1::Hopping;
 use cbrx_sim::pages::{self, Scope};
-use cbrx_sim::{Carousel, Cell, Etws, Fading, Radio, SampleFormat, Simulator};
+use cbrx_sim::{BurstLog, Carousel, Cell, Etws, Fading, Radio, SampleFormat, Simulator};
 use serde_json::{Value, json};
 
 struct Capture {
@@ -82,6 +83,39 @@ fn two_cells() -> Capture {
     }
 }
 
+/// The bursts are osmo-bts's own. Its cell has the BSIC and the CBCH that `Cell` starts with.
+fn osmo() -> io::Result<Capture> {
+    let stem = Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/basestation/place-gprs");
+    let mut xz = Command::new("xz");
+    let text = xz
+        .arg("-dc")
+        .arg(stem.with_extension("bursts.xz"))
+        .output()?
+        .stdout;
+    let logs = BurstLog::parse(&String::from_utf8_lossy(&text)).map_err(io::Error::other)?;
+    let log = logs.into_iter().next().ok_or(io::ErrorKind::NotFound)?;
+    let cell = Cell::logged(log).whole_symbols();
+
+    let stages: Value = serde_json::from_slice(&fs::read(stem.with_extension("json"))?)?;
+    let order = &stages[0]["orders"][0];
+    let alert = json!({
+        "type": "message", "arfcn": cell.arfcn(), "message_id": order["message_id"],
+        "serial": order["serial"], "text": order["text"], "complete": true, "status": "new",
+    });
+    Ok(Capture {
+        name: "osmo",
+        description: "The bursts of osmo-bts 1.5 with a test alert, through a simulated radio",
+        seconds: 2.4,
+        radio: Radio {
+            snr_db: 20.0,
+            ppm: 7.0,
+            ..Radio::new(SampleFormat::Cu8, 300e3, cell.carrier_hz())
+        },
+        cells: vec![cell],
+        events: vec![alert],
+    })
+}
+
 fn cell_event(cell: &Cell) -> Value {
     let cbch = cell.cbch(0.0).map(|cbch| {
         let mut place = json!({"kind": cbch.kind, "timeslot": cbch.timeslot, "tsc": cbch.tsc});
@@ -126,7 +160,7 @@ fn main() -> io::Result<()> {
     let usage = || io::Error::other("name the folder to write to");
     let folder = env::args_os().nth(1).ok_or_else(usage)?;
     fs::create_dir_all(&folder)?;
-    [alert(), two_cells()]
+    [alert(), two_cells(), osmo()?]
         .into_iter()
         .try_for_each(|capture| write(capture, folder.as_ref()))
 }
