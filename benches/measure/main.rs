@@ -1,5 +1,7 @@
 //! Measures the built program from outside, on simulated signals. Tables are printed as Markdown.
 
+mod attribution;
+mod pairs;
 mod plot;
 mod process;
 mod scale;
@@ -25,6 +27,7 @@ struct Cli {
 #[derive(Debug, clap::Subcommand)]
 enum Command {
     Sensitivity(sensitivity::Args),
+    Attribution(attribution::Args),
     Speed(speed::Args),
     Soak(soak::Args),
     Scale(scale::Args),
@@ -34,6 +37,7 @@ fn main() -> anyhow::Result<()> {
     let cli = Cli::parse();
     match cli.command {
         Some(Command::Sensitivity(args)) => sensitivity::run(&args),
+        Some(Command::Attribution(args)) => attribution::run(&args),
         Some(Command::Speed(args)) => speed::run(&args),
         Some(Command::Soak(args)) => soak::run(&args),
         Some(Command::Scale(args)) => scale::run(&args),

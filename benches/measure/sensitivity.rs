@@ -64,6 +64,11 @@ enum Limit {
     Noise,
     /// A second cell, so many carriers away. The noise lies 30 dB below the wanted cell.
     Neighbour(u16),
+    /// So many cells on one carrier, each with a CBCH. The level is the weakest one's against the
+    /// strongest, which lies so many decibels above the noise. The loss is the worst cell's.
+    Cells(u8, f64),
+    /// So many cells of equal strength on the same carrier. The level is against their sum.
+    Interferers(u8),
     /// Noise, against an alert of three pages that is repeated. The loss is that of cold starts.
     ColdStart,
 }
@@ -79,22 +84,25 @@ struct Channel {
 }
 
 #[rustfmt::skip]
-const CHANNELS: [Channel; 7] = [
+const CHANNELS: [Channel; 11] = [
     Channel { key: "static", name: "Static", fading: None, limit: Limit::Noise, start_db: [-1, 6] },
     Channel { key: "urban", name: "Urban, TU50", fading: Some(Fading::TU50), limit: Limit::Noise, start_db: [3, 15] },
     Channel { key: "hilly", name: "Hilly, HT100", fading: Some(Fading::HT100), limit: Limit::Noise, start_db: [3, 24] },
     Channel { key: "train", name: "Fast train, RA250", fading: Some(Fading::RA250), limit: Limit::Noise, start_db: [3, 15] },
-    Channel { key: "co-channel", name: "Same carrier, TU50", fading: Some(Fading::TU50), limit: Limit::Neighbour(0), start_db: [-2, 15] },
+    Channel { key: "co-channel", name: "Same carrier, TU50", fading: Some(Fading::TU50), limit: Limit::Neighbour(0), start_db: [-20, 15] },
+    Channel { key: "two-cells", name: "Two cells, TU50", fading: Some(Fading::TU50), limit: Limit::Cells(2, 30.0), start_db: [-16, 15] },
+    Channel { key: "two-static", name: "Two cells, static", fading: None, limit: Limit::Cells(2, 35.0), start_db: [-22, 6] },
+    Channel { key: "three-cells", name: "Three cells, TU50", fading: Some(Fading::TU50), limit: Limit::Cells(3, 30.0), start_db: [-12, 15] },
+    Channel { key: "interferers", name: "Three interferers, TU50", fading: Some(Fading::TU50), limit: Limit::Interferers(3), start_db: [0, 15] },
     Channel { key: "adjacent", name: "Next carrier, TU50", fading: Some(Fading::TU50), limit: Limit::Neighbour(1), start_db: [-22, 0] },
     Channel { key: "repeated", name: "Alert repeated for 90 s", fading: None, limit: Limit::ColdStart, start_db: [-7, 0] },
 ];
 
 impl Channel {
     fn ratio(&self) -> &'static str {
-        if matches!(self.limit, Limit::Neighbour(_)) {
-            "C/I"
-        } else {
-            "Es/N0"
+        match self.limit {
+            Limit::Noise | Limit::ColdStart => "Es/N0",
+            _ => "C/I",
         }
     }
 }
@@ -221,14 +229,14 @@ fn quoted_level(curve: &Curve) -> String {
     )
 }
 
-/// The wanted cell comes first.
+/// The cells with their BSICs. The wanted one comes first.
 fn scene(
     args: &Args,
     channel: &Channel,
     db: f64,
     seed: u64,
     content: [Carousel; 2],
-) -> (Radio, Vec<Cell>) {
+) -> (Radio, Vec<(u8, Cell)>) {
     let mut random = Random::new(&[args.seed, seed]);
     // gr-gsm has a wrong bit in training sequence 1, which would count against its equaliser.
     let bsic = 8 * random.below(8) as u8 + 2 + random.below(3) as u8;
@@ -247,39 +255,56 @@ fn scene(
         seed: random.bits(),
         ..Radio::new(SampleFormat::Cs8, args.rate, wanted.carrier_hz())
     };
-    let Limit::Neighbour(away) = channel.limit else {
-        return (radio, vec![wanted]);
+    // Each other cell's distance in carriers, and its power.
+    let (snr_db, others): (f64, Vec<(u16, f64)>) = match channel.limit {
+        Limit::Noise | Limit::ColdStart => (db, Vec::new()),
+        Limit::Neighbour(away) => (30.0, vec![(away, -db)]),
+        Limit::Cells(count, snr_db) => {
+            let level = |n| (0, -db * f64::from(n) / f64::from(count - 1));
+            (snr_db + db.min(0.0), (1..count).map(level).collect())
+        }
+        Limit::Interferers(count) => {
+            let each = -db - 10.0 * f64::from(count).log10();
+            (30.0, vec![(0, each); count.into()])
+        }
     };
-    let other = scenes::cell(ARFCN + away, &mut random)
-        .bsic((bsic + 11) % 64)
-        .ci(999)
-        .no_cbch();
+    let others = (1..).zip(others).map(|(n, (away, power_db))| {
+        let bsic = (bsic + 11 * n) % 64;
+        let other = scenes::cell(ARFCN + away, &mut random)
+            .bsic(bsic)
+            .ci(998 + u16::from(n));
+        let other = match channel.limit {
+            Limit::Cells(..) => other.basic(fresh(2 * n)).extended(fresh(2 * n + 1)),
+            _ => other.no_cbch(),
+        };
+        (bsic, other.fading(channel.fading).power_db(power_db))
+    });
     (
-        Radio {
-            snr_db: 30.0,
-            ..radio
-        },
-        vec![wanted, other.fading(channel.fading).power_db(-db)],
+        Radio { snr_db, ..radio },
+        [(bsic, wanted)].into_iter().chain(others).collect(),
     )
 }
 
+/// No block ever comes twice, so nothing is won by combining.
+fn fresh(key: u8) -> Carousel {
+    Carousel::from_fn(move |slot| {
+        let content = Random::new(&[key.into(), slot as u64]).octets::<82>();
+        let serial = pages::serial(Scope::Plmn, slot as u16, 0);
+        blocks::page(&pages::paginate(900 + u16::from(key), serial, 0x44, &[content])[0])
+    })
+}
+
 fn blocks_lost(args: &Args, channel: &Channel, db: f64, receiver: Receiver) -> Result<f64> {
-    // No block ever comes twice, so nothing is won by combining.
-    let fresh = |key| {
-        Carousel::from_fn(move |slot| {
-            let content = Random::new(&[key, slot as u64]).octets::<82>();
-            let serial = pages::serial(Scope::Plmn, slot as u16, 0);
-            blocks::page(&pages::paginate(900 + key as u16, serial, 0x44, &[content])[0])
-        })
-    };
     let (mut radio, cells) = scene(args, channel, db, 0, [fresh(0), fresh(1)]);
     let end = SETTLE + f64::from(args.seconds);
     // Receivers hold back the last of their input.
     let samples = |radio: &Radio| {
-        process::from(Simulator::new(radio.clone(), cells.clone()).stream(end + 0.2))
+        let cells = cells.iter().map(|(_, cell)| cell.clone());
+        process::from(Simulator::new(radio.clone(), cells).stream(end + 0.2))
     };
 
-    let mut heard: BTreeMap<u64, String> = BTreeMap::new();
+    // By BSIC and frame number.
+    let mut heard: BTreeMap<(u64, u64), String> = BTreeMap::new();
     match receiver {
         Receiver::Cbrx => process::events(
             process::replay("-", &radio).arg("--blocks"),
@@ -288,53 +313,57 @@ fn blocks_lost(args: &Args, channel: &Channel, db: f64, receiver: Receiver) -> R
                 if event["type"] == "block"
                     && matches!(event["channel"].as_str(), Some("basic" | "extended"))
                 {
-                    heard.extend(
-                        event["fn"]
-                            .as_u64()
-                            .zip(event["hex"].as_str().map(String::from)),
-                    );
+                    let key = event["bsic"].as_u64().zip(event["fn"].as_u64());
+                    heard.extend(key.zip(event["hex"].as_str().map(String::from)));
                 }
             },
         ),
         Receiver::GrGsm => {
             radio.format = SampleFormat::Cf32;
             process::lines(&mut process::gr_gsm("-", &radio), samples(&radio), |line| {
-                let block = line
-                    .split_once(' ')
-                    .and_then(|(frame, hex)| Some((frame.parse().ok()?, hex.into())));
+                let block = line.split_once(' ').and_then(|(frame, hex)| {
+                    Some(((cells[0].0.into(), frame.parse().ok()?), hex.into()))
+                });
                 heard.extend(block);
                 Ok(())
             })
         }
     }?;
 
-    let (mut judged, mut lost) = (0, 0);
-    for sent in cells[0]
-        .sent(-5.0 * FRAME_SECONDS..end + 1.0)
-        .filter(|sent| sent.channel.is_cbch())
-    {
-        let hex: String = sent
-            .block
-            .iter()
-            .map(|octet| format!("{octet:02x}"))
-            .collect();
-        let right = heard
-            .get(&sent.frame.get().into())
-            .is_some_and(|heard| *heard == hex);
-        if right {
-            heard.remove(&sent.frame.get().into());
+    // gr-gsm follows one cell, so only the wanted one is asked of it.
+    let asked = if receiver == Receiver::Cbrx {
+        cells.len()
+    } else {
+        1
+    };
+    let mut worst = 0.0;
+    for (bsic, cell) in &cells[..asked] {
+        let (mut judged, mut lost) = (0, 0);
+        let sent = cell.sent(-5.0 * FRAME_SECONDS..end + 1.0);
+        for sent in sent.filter(|sent| sent.channel.is_cbch()) {
+            let hex: String = sent
+                .block
+                .iter()
+                .map(|octet| format!("{octet:02x}"))
+                .collect();
+            let key = (u64::from(*bsic), u64::from(sent.frame.get()));
+            let right = heard.get(&key) == Some(&hex);
+            if right {
+                heard.remove(&key);
+            }
+            if (SETTLE..end).contains(&sent.time) {
+                judged += 1;
+                lost += u32::from(!right);
+            }
         }
-        if (SETTLE..end).contains(&sent.time) {
-            judged += 1;
-            lost += u32::from(!right);
-        }
+        worst = f64::max(worst, f64::from(lost) / f64::from(judged.max(1)));
     }
     ensure!(
         receiver != Receiver::Cbrx || heard.is_empty(),
         "{} at {db} dB: blocks that were not sent: {heard:?}",
         channel.name
     );
-    Ok(f64::from(lost) / f64::from(judged))
+    Ok(worst)
 }
 
 fn alerts_missed(args: &Args, channel: &Channel, db: f64) -> Result<f64> {
@@ -345,6 +374,7 @@ fn alerts_missed(args: &Args, channel: &Channel, db: f64) -> Result<f64> {
         let text: String = "TEST ".chars().chain(letters).collect();
         let alert = Carousel::pages(pages::text(4380, pages::serial(Scope::Plmn, 1, 0), &text));
         let (radio, cells) = scene(args, channel, db, start, [alert, Carousel::default()]);
+        let cells = cells.into_iter().map(|(_, cell)| cell);
         let mut replay = process::replay("-", &radio);
         let mut heard = false;
         process::events(

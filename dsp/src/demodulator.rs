@@ -3,7 +3,7 @@
 use std::{array, ops::Range};
 
 use crate::{
-    BURST_SYMBOLS, DelayProfile, LEAD, Samples, Soft,
+    BURST_SYMBOLS, DelayProfile, KNOWN, LEAD, Midamble, Samples, Soft,
     burst::{INTERIOR, Taps, expected_symbol, residual},
     channel_filter::NOISE_BANDWIDTH,
     equaliser::Observation,
@@ -14,9 +14,13 @@ use crate::{
 
 /// The linear model of GMSK is no truer than this share of the received power.
 const MODEL_ERROR: f32 = 0.002;
+/// The data on each side of a training sequence reaches one of its 26 samples' worth, like noise.
+const DATA_LEAK: f32 = 0.04;
+/// The estimate of about two and a half paths absorbs a tenth of the noise in those 26 samples.
+const TRAINING_UNBIAS: f32 = 1.1;
 
 /// From this change of a path with each symbol, a Doppler shift of 100 Hz, the change is estimated.
-const RESTLESS: f32 = 0.0016;
+const FAST_FADING: f32 = 0.0016;
 const MIDDLE: f32 = (BURST_SYMBOLS - 1) as f32 / 2.0;
 
 /// A burst under demodulation.
@@ -25,9 +29,9 @@ pub struct Demodulator {
     samples: Samples,
     basis: Basis,
     taps: Taps,
-    /// Times `restlessness`: how the taps change with each symbol, if that is worth estimating.
+    /// Times `doppler_spread`: how the taps change with each symbol, if that is worth estimating.
     slope: Option<Taps>,
-    restlessness: f32,
+    doppler_spread: f32,
     floor: f32,
     soft: Soft,
     training_fit: f32,
@@ -45,8 +49,7 @@ impl Demodulator {
     ) -> Self {
         let (basis, symbols) = (Basis::new(profile), known.map(expected_symbol));
         let received = samples.power(INTERIOR);
-        // The data on each side of the training sequence disturbs it like noise.
-        let whitener = Whitener::for_white_noise(profile.noise() + 0.04 * received);
+        let whitener = Whitener::for_white_noise(profile.noise() + DATA_LEAK * received);
         let mut estimator = Estimator::new(&basis);
         estimator.observe(
             &whitener.apply(samples),
@@ -59,13 +62,13 @@ impl Demodulator {
 
         let clear = training.start + LEAD + 1..training.end + LEAD - 1;
         let floor = MODEL_ERROR * received + 1e-20;
-        let noise = residual(samples, &taps, &symbols).power(clear) * 1.1 + floor;
+        let noise = residual(samples, &taps, &symbols).power(clear) * TRAINING_UNBIAS + floor;
         let mut burst = Self {
             samples: *samples,
             basis,
             taps,
             slope: None,
-            restlessness: profile.restlessness(),
+            doppler_spread: profile.doppler_spread(),
             floor,
             soft: *known,
             training_fit,
@@ -80,7 +83,7 @@ impl Demodulator {
     /// decoder has to say of the others.
     pub fn refine(&mut self, prior: &Soft) {
         let symbols = array::from_fn(|k| expected_symbol(self.soft[k] + prior[k]));
-        let ramp: Soft = array::from_fn(|k| self.restlessness * (k as f32 - MIDDLE));
+        let ramp: Soft = array::from_fn(|k| self.doppler_spread * (k as f32 - MIDDLE));
         let ramped: Soft = array::from_fn(|k| ramp[k] * symbols[k]);
         let mut rest = residual(&self.samples, &self.taps, &symbols);
         if let Some(slope) = &self.slope {
@@ -89,24 +92,35 @@ impl Demodulator {
         let noise = NoiseModel::fit(&rest, &self.taps, &symbols, self.floor);
         self.interfered = noise.predicts();
 
-        let estimate = |samples: &Samples, symbols: &Soft, weights: &Soft| {
-            let mut estimator = Estimator::new(&self.basis);
-            for (range, whitener) in noise.stretches() {
-                let energy = dot(&weights[range.clone()], &weights[range.clone()]);
-                estimator.observe(&whitener.apply(samples), whitener, symbols, range, energy);
-            }
-            estimator.solve().0
-        };
-        self.taps = estimate(&self.samples, &symbols, &[1.0; _]);
+        self.taps = self.estimate(&noise, &self.samples, &symbols, &[1.0; _]);
         // The ramp is orthogonal to the constant, so the two are estimated apart.
-        self.slope = (self.restlessness > RESTLESS && !self.interfered).then(|| {
-            estimate(
-                &residual(&self.samples, &self.taps, &symbols),
-                &ramped,
-                &ramp,
-            )
+        self.slope = (self.doppler_spread > FAST_FADING && !self.interfered).then(|| {
+            let rest = residual(&self.samples, &self.taps, &symbols);
+            self.estimate(&noise, &rest, &ramped, &ramp)
         });
         self.equalise(&noise, prior);
+    }
+
+    /// Goes on with better `samples` of the same burst, such as a [`Canceller`](crate::Canceller)
+    /// gives. They count from the next pass.
+    pub fn replace_samples(&mut self, samples: &Samples) {
+        self.samples = *samples;
+    }
+
+    /// The taps of `symbols`, whose squares are expected to be those of `weights`.
+    fn estimate(
+        &self,
+        noise: &NoiseModel,
+        samples: &Samples,
+        symbols: &Soft,
+        weights: &Soft,
+    ) -> Taps {
+        let mut estimator = Estimator::new(&self.basis);
+        for (range, whitener) in noise.stretches() {
+            let energy = dot(&weights[range.clone()], &weights[range.clone()]);
+            estimator.observe(&whitener.apply(samples), whitener, symbols, range, energy);
+        }
+        estimator.solve().0
     }
 
     fn equalise(&mut self, noise: &NoiseModel, prior: &Soft) {
@@ -115,7 +129,7 @@ impl Demodulator {
             let whitened = whitener.apply(&self.samples);
             observation.describe(range, &whitened, &whitener.apply(&self.taps));
             if let Some(slope) = &self.slope {
-                let ramp = |k| self.restlessness * (k as f32 - MIDDLE);
+                let ramp = |k| self.doppler_spread * (k as f32 - MIDDLE);
                 observation.add_slope(&whitened, &whitener.apply(slope), ramp);
             }
         }
@@ -137,7 +151,30 @@ impl Demodulator {
         self.interfered
     }
 
-    /// The power of the signal and of the noise, given the `symbols` that were sent.
+    /// Examines the place of the `training` sequence, once the data among `symbols` is known.
+    pub fn midamble(
+        &self,
+        symbols: &Soft,
+        training: Range<usize>,
+        profile: &DelayProfile,
+    ) -> Midamble {
+        let data: Soft = array::from_fn(|k| symbols[k] * f32::from(!training.contains(&k)));
+        let mut burst = self.clone();
+        let white = NoiseModel::white(self.powers(symbols).1 + self.floor);
+        let rough = self.estimate(&white, &self.samples, &data, &data);
+        let rest = residual(&self.samples, &rough, symbols);
+        let noise = NoiseModel::fit(&rest, &rough, symbols, self.floor);
+        (burst.taps, burst.slope) = (rough, None);
+        if noise.predicts() {
+            burst.taps = self.estimate(&noise, &self.samples, &data, &data);
+        }
+        burst.equalise(&noise, &data.map(|symbol| KNOWN * symbol));
+
+        Midamble::new(burst.soft, rough.dot(&rough), rest, training, profile)
+    }
+
+    /// The power of the signal and of the noise, given the `symbols` that were sent. The noise
+    /// includes the error of the linear model; that of a [`Replica`](crate::Replica) does not.
     pub fn powers(&self, symbols: &Soft) -> (f32, f32) {
         let noise = residual(&self.samples, &self.taps, symbols).power(INTERIOR);
         (self.taps.dot(&self.taps), noise / NOISE_BANDWIDTH)
@@ -150,7 +187,7 @@ mod tests {
 
     use super::*;
     use crate::{
-        KNOWN, Sounding,
+        Sounding,
         testing::{Air, Random},
     };
 

@@ -16,6 +16,9 @@ use crate::{
 
 /// Lags in the long trellis (64 states), which hilly terrain needs. The short one has 4.
 const LAGS: usize = 6;
+/// The interference that the short trellis may neglect: 2% of the noise, and as much of the signal
+/// as the linear model of GMSK misses anyway.
+const NEGLIGIBLE: [f32; 2] = [0.02, 0.002];
 
 /// All that the equaliser needs to know of a burst.
 pub(crate) struct Observation {
@@ -52,7 +55,7 @@ impl Observation {
         };
         // Noise at the matched filter's output has variance `energy`, and the signal its square.
         let neglected = 2.0 * dot(&lags[4..], &lags[4..]);
-        self.long |= neglected > 0.02 * energy + 0.002 * energy * energy;
+        self.long |= neglected > (NEGLIGIBLE[0] + NEGLIGIBLE[1] * energy) * energy;
     }
 
     /// Lets the taps of symbol `k` differ by `ramp(k)` times `slope`. What that does to the

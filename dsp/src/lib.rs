@@ -4,7 +4,8 @@
 //! [`ChannelFilter`] cuts one burst out of them, given its time and frequency. A [`Sounding`] of a
 //! known burst teaches a [`DelayProfile`], with which a [`Demodulator`] turns other bursts into
 //! soft bits. A [`FrontEnd`] finds the radio's spurs and I/Q imbalance, so that they can be taken
-//! out on the way. Nothing here knows of frames.
+//! out on the way. Nothing here knows of frames. A [`Canceller`] subtracts overlapping bursts from
+//! each other, each as a [`Replica`].
 //!
 //! A *soft bit* is the natural logarithm of the odds that the bit is 0.
 //!
@@ -30,6 +31,7 @@
 mod simd;
 
 mod burst;
+mod cancellation;
 mod channel_filter;
 mod cholesky;
 mod convert;
@@ -40,9 +42,11 @@ mod format;
 mod frontend;
 mod gmsk;
 mod imbalance;
+mod midamble;
 mod periodogram;
 mod planar;
 mod profile;
+mod replica;
 mod ring;
 mod sounding;
 mod spur;
@@ -53,13 +57,16 @@ mod viterbi;
 mod whitening;
 
 pub use burst::{BURST_SYMBOLS, KNOWN, LEAD, Samples, Soft, expected_symbol};
+pub use cancellation::{Canceller, Pattern};
 pub use channel_filter::{ChannelFilter, Scratch, Spot};
 pub use demodulator::Demodulator;
 pub use format::{SampleFormat, UnknownFormat};
 pub use frontend::FrontEnd;
+pub use midamble::Midamble;
 pub use periodogram::{Periodogram, Tone};
 pub use planar::Planar;
 pub use profile::DelayProfile;
+pub use replica::Replica;
 pub use ring::{Health, Ring};
 pub use simd::{dot, instruction_set};
 pub use sounding::{Sounding, locate};

@@ -15,8 +15,14 @@ use crate::{
 
 /// The most paths that an estimate uses.
 pub(crate) const MOST_PATHS: usize = 8;
-/// The soundings that are averaged.
+/// The soundings that are averaged: 2 to 11 s, which outlasts the fades of a walker.
 const MEMORY: u32 = 48;
+/// A path this far (18 dB) below the strongest adds more noise to an estimate than signal.
+const FAINTEST: f32 = 0.015;
+/// The share of the power that is kept for paths which one sounding has missed.
+const UNSEEN: f32 = 0.25;
+/// The symbols from a path at which its pulse is still within 10 dB of its peak.
+const PULSE_REACH: f32 = 1.25;
 
 /// The share of one path's power that shows at another's delay.
 static OVERLAP: LazyLock<[[f32; PATHS]; PATHS]> = LazyLock::new(|| {
@@ -89,22 +95,49 @@ impl DelayProfile {
         }
     }
 
-    /// How fast paths fade: the deviation of their change in a symbol, as a share of their own.
-    pub(crate) fn restlessness(&self) -> f32 {
+    /// The profile of a signal that is late by one of `delays`, each within a symbol or so.
+    #[must_use]
+    pub fn delayed(&self, delays: &[f32]) -> Self {
+        let mut powers = [0.0; PATHS];
+        for symbols in delays {
+            for (path, power) in self.powers.iter().enumerate() {
+                let place = (path as f32 + 2.0 * symbols).clamp(0.0, (PATHS - 1) as f32);
+                let share = power / delays.len() as f32;
+                powers[place as usize] += share * (1.0 - place.fract());
+                powers[place.ceil() as usize] += share * place.fract();
+            }
+        }
+        Self {
+            powers,
+            ..self.clone()
+        }
+    }
+
+    /// Whether a signal that is so many `symbols` late could be taken for one of the paths.
+    pub fn covers(&self, symbols: f32) -> bool {
+        let least = FAINTEST * self.powers.iter().copied().fold(0.0, f32::max);
+        let counts = |&path: &usize| path == DIRECT || self.powers[path] > least;
+        (0..PATHS)
+            .filter(counts)
+            .any(|path| (delay(path) - symbols).abs() < PULSE_REACH)
+    }
+
+    /// The RMS Doppler shift of the paths, in radians a symbol.
+    pub(crate) fn doppler_spread(&self) -> f32 {
         (self.change / self.power.max(1e-30)).clamp(0.0, 0.5).sqrt() / CHANGE_SPAN
     }
 
     /// The strongest paths and their powers, strongest first.
     pub(crate) fn paths(&self) -> impl Iterator<Item = (usize, f32)> {
         // A few soundings may have missed a path in a fade, and the timing is still rough.
-        let doubt = self.power * 0.25 / (1 + self.soundings.min(1000)) as f32;
+        let doubt = self.power * UNSEEN / (1 + self.soundings.min(1000)) as f32;
         let mut paths: [_; PATHS] = array::from_fn(|path| {
             let near = if delay(path).abs() == 1.0 { 1.0 } else { 0.0 };
             let direct = if path == DIRECT { 2.0 } else { 0.0 };
             (path, self.powers[path] + doubt * (near + direct))
         });
         paths.sort_unstable_by(|a, b| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0)));
-        let least = paths[0].1 * 0.015;
+        let least = paths[0].1 * FAINTEST;
         paths
             .into_iter()
             .take(MOST_PATHS)

@@ -1,4 +1,4 @@
-//! Cancels interference with one antenna, by widely linear prediction.
+//! Single-antenna interference cancellation (SAIC), by widely linear prediction.
 //!
 //! Another GMSK carrier is a real signal behind a short filter, so I and Q of a few samples predict
 //! most of the next. A neighbouring carrier is just as predictable from its colour. What cannot be
@@ -13,16 +13,17 @@ use crate::{
     cholesky::Cholesky,
 };
 
-/// The earlier samples that predict one.
+/// The earlier samples that predict one: the length of a GMSK pulse, with a short echo.
 const ORDER: usize = 3;
 /// I and Q of those and of the sample itself, oldest first.
 const WIDTH: usize = 2 * (ORDER + 1);
 /// A burst may be split at multiples of this many symbols.
 const PIECE: usize = 4;
 const PIECES: usize = BURST_SYMBOLS / PIECE;
-/// The fewest pieces from which a predictor is learnt.
+/// The fewest pieces from which a predictor is learnt: three samples for each weight.
 const SHORTEST: usize = 5;
-/// The log-likelihood that a predictor must gain, and that a split must gain over it.
+/// The log-likelihood that a predictor must gain, and that a split must gain over it. Noise seldom
+/// gains that much once the cost of the weights has been charged.
 const WORTH: [f32; 2] = [8.0, 8.0];
 
 type Covariance = [[f32; WIDTH]; WIDTH];

@@ -82,6 +82,11 @@ pub fn normal(bits: &[u8; 116], tsc: Tsc) -> Burst {
     )
 }
 
+/// The soft bits of a normal burst's tails and training sequence.
+pub(crate) fn known_of_normal(tsc: Tsc) -> Soft {
+    NORMAL_LAYOUT.known(&normal(&[0; 116], tsc))
+}
+
 /// A synchronisation burst (5.2.5) around the SCH's 78 coded bits.
 pub fn synchronisation(bits: &[u8; 78]) -> Burst {
     assemble(bits, &SYNCHRONISATION_LAYOUT, EXTENDED_TRAINING_SEQUENCE)

@@ -100,10 +100,10 @@ pub struct Cbch {
 impl Cbch {
     /// The carrier of the burst in `frame`. `None` if `arfcns` is empty.
     pub fn arfcn(&self, frame: FrameNumber) -> Option<Arfcn> {
-        let index = self
-            .hopping
-            .map_or(0, |hopping| hopping.index(frame, self.arfcns.len()));
-        self.arfcns.get(index).copied()
+        match self.hopping {
+            Some(hopping) => hopping.arfcn(frame, &self.arfcns),
+            None => self.arfcns.first().copied(),
+        }
     }
 }
 

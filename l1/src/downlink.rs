@@ -5,7 +5,7 @@ use std::{num::NonZeroUsize, ops::Range};
 use cbrx_dsp::{Health, Periodogram};
 
 use crate::{
-    CellId, FRAME_SYMBOLS, Impairments, Indication, Listening, News, Tuning,
+    Block, CellId, FRAME_SYMBOLS, Impairments, Indication, Listening, News, Tuning,
     acquisition::{Search, Spacing},
     air::{Air, Workspace},
     cells::Cells,
@@ -157,7 +157,7 @@ impl Downlink {
             self.search
                 .look(&self.air, samples, swapped, known, &mut self.workspaces);
             for acquired in self.search.acquisitions(&self.air, &mut self.workspaces[0]) {
-                self.cells.put_on_probation(&self.air, acquired);
+                self.cells.add_tentative(&self.air, acquired);
             }
         }
     }
@@ -178,6 +178,12 @@ impl Downlink {
     /// Says what is known of a cell's channels.
     pub fn listen(&mut self, cell: CellId, listening: Listening) {
         self.cells.listen(cell, listening);
+    }
+
+    /// Says how to tell a paging block that has a segment of an ETWS primary notification. The blocks
+    /// around one are then read at once, so that a notification which is sent only once is whole.
+    pub fn watch_paging(&mut self, has_segment: fn(&Block) -> bool) {
+        self.cells.has_segment = has_segment;
     }
 
     /// Whether all the carriers of a cell's CBCH lie inside the band.

@@ -6,7 +6,7 @@ use crate::{Block, Bsic, Channel, FrameNumber, Signal};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct CellId(pub(crate) u64);
 
-/// News of one cell.
+/// What has happened on one cell.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Indication {
@@ -23,6 +23,7 @@ pub struct Indication {
 /// What an [`Indication`] says.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[doc(alias = "IndicationKind", alias = "Primitive")]
 pub enum News {
     /// The cell is followed from now on. [`Sync`](Self::Sync) comes next.
     #[non_exhaustive]
@@ -47,13 +48,24 @@ pub enum News {
         block: Block,
         /// How well it was received.
         signal: Signal,
+        /// Whether the evidence is only just enough that this cell sent it at this time. It then
+        /// takes a second hearing to overturn what the cell said before.
+        doubtful: bool,
     },
-    /// A block of the CBCH could not be decoded.
+    /// A block of the CBCH could not be decoded, or was withheld.
     CbchBlockLost,
     /// Its SCH is no longer heard where it was.
     LockLost,
     /// It has not come back, and is no longer followed.
     Vanished,
-    /// A stronger cell on its carrier is followed in its place.
+    /// It was the image of a stronger cell, which is followed in its place.
     Replaced,
+    /// A block passed its check, but could not be shown to be this cell's.
+    Unattributed,
+    /// The cause of [`Unattributed`](Self::Unattributed) is another cell with the same timing and
+    /// training sequence.
+    SharedTrainingSequence,
+    /// A block of the CBCH was withheld, since it may belong to another version of a page than
+    /// the blocks before it.
+    Unconfirmed,
 }

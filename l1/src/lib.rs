@@ -30,6 +30,7 @@ mod band;
 pub mod burst;
 mod cells;
 mod channel;
+mod cochannel;
 pub mod coding;
 mod downlink;
 mod frame;

@@ -2,10 +2,14 @@
 
 use std::ops::Range;
 
-use super::{Listening, carrier, reader::Reader};
+use super::{
+    Listening, carrier,
+    reader::{Reader, Scene},
+};
 use crate::{
-    CellId, Channel, FRAME_SECONDS, Indication, News,
+    Block, CellId, Channel, FRAME_SECONDS, FrameNumber, Indication, News,
     air::{Air, Workspace},
+    cochannel::{Backoff, Interferer},
     tracking::Lock,
 };
 
@@ -14,15 +18,19 @@ const LOST: i64 = (1.0 / FRAME_SECONDS) as i64;
 const GONE: i64 = (10.0 / FRAME_SECONDS) as i64;
 /// An SCH is sounded after so many frames, even if no block is waiting for it.
 const PATIENCE: i64 = 51;
+/// A lock that has missed more SCHs in a row than a fade explains may have slipped.
+const MOST_FAILURES: u32 = 4;
+/// The places in the BCCH's cycle that hold the cell identity (TS 45.002 6.3.1.3).
+const IDENTITY_PLACES: [usize; 2] = [2, 6];
 
 /// Whether a cell is told of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Role {
     Followed,
-    /// It may share its carrier with a stronger cell.
-    Shadowed,
-    /// It sends the SCH of another cell at the same time. Until its System Information differs, it
-    /// is taken for an image or a mixing product of that one.
+    /// It is to be followed, but has not been told of yet.
+    New,
+    /// It sends the SCH of another cell at the same time. Until its BCCH differs, it is taken for an
+    /// image, a mixing product or an echo of that one.
     Twin(CellId),
 }
 
@@ -32,8 +40,12 @@ pub(super) struct Cell {
     pub(super) reader: Reader,
     pub(super) role: Role,
     nominal_hz: Option<f64>,
-    /// The cell identity and location area in its SI 3 (TS 44.018 9.1.35).
-    pub(super) identity: Option<[u8; 7]>,
+    /// Its latest BCCH block at each place of the cycle of eight.
+    bcch: [Option<(FrameNumber, Block)>; 8],
+    /// When to look for a cell beneath it.
+    pub(super) beneath: Backoff,
+    /// The time of its latest indication.
+    told: u64,
     /// Whether a new lock may be this cell's, so that it must show whether its own still holds.
     pub(super) challenged: bool,
     pub(super) lost: bool,
@@ -53,7 +65,9 @@ impl Cell {
             reader: Reader::new(nominal_hz, all_blocks),
             role,
             nominal_hz,
-            identity: None,
+            bcch: [None; 8],
+            beneath: Backoff::default(),
+            told: 0,
             challenged: false,
             lost: false,
             outbox: Vec::new(),
@@ -83,7 +97,7 @@ impl Cell {
     /// Stops telling of it.
     pub(super) fn unfollow(&mut self, air: &Air, why: News) {
         self.tell(self.present(air), why);
-        self.role = Role::Shadowed;
+        self.role = Role::New;
         self.reader.listen(Listening::default());
     }
 
@@ -98,15 +112,21 @@ impl Cell {
     }
 
     /// Sounds and reads what has come.
-    pub(super) fn advance(&mut self, air: &Air, work: &mut Workspace) {
-        self.read_before(air, self.confirmed(), work);
+    pub(super) fn advance(&mut self, scene: Scene<'_>, work: &mut Workspace) {
+        let air = scene.air;
+        self.read_before(scene, self.confirmed(), work);
         while let Some(frame) = self.lock.next_sch(air) {
+            while let Some(next @ (first, _)) = self.next_block()
+                && first < frame
+                && self.reader.skip_filler(air, &self.lock, next, work)
+            {}
             let awaited = self
                 .next_block()
                 .is_some_and(|(first, _)| first + 4 <= frame);
             let overdue = frame - self.confirmed() >= PATIENCE;
             if awaited || overdue || self.challenged || self.lock.is_unsteady() {
-                self.lock.sound(air, frame, work);
+                let mut extract = scene.cochannel.extractor(air, &mut self.reader.budget);
+                self.lock.sound(frame, &mut extract, work);
             }
             if self.lost && self.confirmed() == frame {
                 self.lost = false;
@@ -116,15 +136,36 @@ impl Cell {
                 self.lost = true;
                 self.tell(frame, News::LockLost);
             }
-            self.read_before(air, self.confirmed(), work);
+            self.read_before(scene, self.confirmed(), work);
         }
     }
 
     /// No more samples will come: reads what is left, if the last SCH was as predicted.
-    pub(super) fn close(&mut self, air: &Air, work: &mut Workspace) {
-        if self.lock.setbacks() == 0 {
-            self.read_before(air, self.present(air) + 1, work);
+    pub(super) fn close(&mut self, scene: Scene<'_>, work: &mut Workspace) {
+        if self.lock.failures() == 0 {
+            self.read_before(scene, self.present(scene.air) + 1, work);
         }
+    }
+
+    /// What other cells need to subtract its bursts, while its lock can be trusted.
+    pub(super) fn as_interferer(&self) -> Option<Interferer> {
+        (!self.lost && self.lock.failures() < MOST_FAILURES).then(|| Interferer {
+            id: self.id,
+            lock: self.lock.clone(),
+            cbch_tsc: self.reader.listening().cbch.as_ref().map(|cbch| cbch.tsc),
+        })
+    }
+
+    /// Whether both sent the same BCCH blocks in the same frames, if that is known.
+    pub(super) fn sends_the_same_as(&self, other: &Self) -> Option<bool> {
+        let same_at = |place: usize| {
+            let (own, theirs) = self.bcch[place].zip(other.bcch[place])?;
+            (own.0 == theirs.0).then_some(own.1 == theirs.1)
+        };
+        if (0..8).any(|place| same_at(place) == Some(false)) {
+            return Some(false);
+        }
+        IDENTITY_PLACES.into_iter().find_map(same_at)
     }
 
     pub(super) fn is_gone(&self, air: &Air) -> bool {
@@ -147,36 +188,41 @@ impl Cell {
             Role::Twin(_) => self
                 .reader
                 .next_block(&self.lock, |channel| channel == Channel::Bcch),
-            Role::Shadowed => None,
+            Role::New => None,
         }
     }
 
     /// Reads the blocks that end before frame `end`, and gives up those that can wait no longer.
-    fn read_before(&mut self, air: &Air, end: i64, work: &mut Workspace) {
+    fn read_before(&mut self, scene: Scene<'_>, end: i64, work: &mut Workspace) {
+        let mut read = Vec::new();
         while let Some(next @ (first, _)) = self.next_block()
-            && (first + 4 <= end || air.has_gone(self.lock.sample(first)))
+            && (first + 4 <= end || scene.air.has_gone(self.lock.sample(first)))
         {
-            let Some(news) = self.reader.read(air, &self.lock, next, work) else {
-                continue;
-            };
+            if !self.reader.skip_filler(scene.air, &self.lock, next, work) {
+                self.reader.read(scene, &self.lock, next, work, &mut read);
+            }
+        }
+        for (frame, news) in read {
             if let News::Block {
                 channel: Channel::Bcch,
                 block,
                 ..
             } = news
-                && block[1..3] == [0x06, 0x1B]
             {
-                self.identity = block[3..].first_chunk().copied();
+                let number = self.lock.frame_number(frame);
+                self.bcch[number.tc() as usize] = Some((number, block));
             }
-            self.tell(first, news);
+            self.tell(frame, news);
         }
     }
 
     fn tell(&mut self, frame: i64, news: News) {
         if self.role == Role::Followed {
+            // A new lock may begin before the old one's last indication, and paging may be read late.
+            self.told = self.told.max(self.lock.sample(frame) as u64);
             self.outbox.push(Indication {
                 cell: self.id,
-                sample: self.lock.sample(frame) as u64,
+                sample: self.told,
                 frame: self.lock.frame_number(frame),
                 news,
             });

@@ -2,6 +2,10 @@
 
 use crate::{Cbch, Channel, FrameNumber};
 
+/// The frames in which the CCCH's blocks start. The last of each three is sampled, since access
+/// grants may have the first blocks of a CCCH to themselves, but never its last (6.5.1).
+pub(super) const CCCH_STARTS: [[u32; 3]; 3] = [[6, 12, 16], [22, 26, 32], [36, 42, 46]];
+
 /// What is known of a cell's channels. The default knows nothing, and reads every BCCH block.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -18,7 +22,7 @@ pub struct Listening {
 
 /// How many of the blocks that repeat themselves are read.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Thoroughness {
+pub(super) enum ReadMode {
     Sample,
     /// The CBCH has gone quiet, and may have moved.
     AllBcch,
@@ -27,8 +31,13 @@ pub(super) enum Thoroughness {
 
 impl Listening {
     /// The channel of the block that starts in `frame`, if that block is to be read.
-    pub(super) fn wants(&self, frame: FrameNumber, thoroughness: Thoroughness) -> Option<Channel> {
-        let all = thoroughness == Thoroughness::All;
+    pub(super) fn wants(
+        &self,
+        frame: FrameNumber,
+        mode: ReadMode,
+        every_ccch: bool,
+    ) -> Option<Channel> {
+        let all = mode == ReadMode::All;
         let cbch_start = self.cbch.as_ref().map(|cbch| cbch.kind.first_frame());
         // Only SI 3 tells whether the CCCH goes on past its third block. Until then the rest is read
         // only when every block is asked for.
@@ -36,27 +45,24 @@ impl Listening {
             Some(combined) => !combined,
             None => all && cbch_start != Some(32),
         };
-        // SI 1, 3 and 4 are sent at these places in the cycle (6.3.1.3). Paging is read in between.
+        // SI 1, 3 and 4 are sent at these places in the cycle (6.3.1.3).
         let bcch_turn = matches!(frame.tc(), 0 | 2 | 3 | 7);
-        // The last block of a CCCH is never reserved for access grants (6.5.1).
         let last_ccch = if long_ccch { 46 } else { 16 };
         let (channel, wanted) = match frame.t3() {
             t3 if Some(t3) == cbch_start => (Channel::cbch_at(frame), true),
             2 => (
                 Channel::Bcch,
-                bcch_turn || !self.settled || thoroughness != Thoroughness::Sample,
+                bcch_turn || !self.settled || mode != ReadMode::Sample,
             ),
-            t3 @ (6 | 12 | 16 | 22 | 26 | 32 | 36 | 42 | 46) if t3 <= last_ccch => (
+            t3 if t3 <= last_ccch && CCCH_STARTS.as_flattened().contains(&t3) => (
                 Channel::Ccch,
-                all || self.etws_under_way || t3 == last_ccch && !bcch_turn,
+                all || self.etws_under_way
+                    || every_ccch
+                    || CCCH_STARTS.iter().any(|run| run[2] == t3),
             ),
             _ => return None,
         };
         wanted.then_some(channel)
-    }
-
-    pub(super) fn lacks_cbch(&self) -> bool {
-        self.settled && self.cbch.is_none()
     }
 }
 
@@ -72,7 +78,7 @@ mod tests {
         };
         let read = |&frame: &u32| {
             listening
-                .wants(FrameNumber::wrapping(frame), Thoroughness::All)
+                .wants(FrameNumber::wrapping(frame), ReadMode::All, true)
                 .is_some()
         };
         assert_eq!((0..51).filter(read).collect::<Vec<_>>(), [2, 6, 12, 16]);

@@ -2,33 +2,42 @@
 
 mod carrier;
 mod cell;
+mod images;
 mod listening;
+mod paging;
 mod placement;
 mod reader;
-mod rivalry;
 
 use std::ops::Range;
 
 use cbrx_dsp::Tone;
 
-use self::cell::{Cell, Role};
 pub use self::listening::Listening;
+use self::{
+    cell::{Cell, Role},
+    reader::Scene,
+};
 use crate::{
-    CellId, Channel, Indication, News, Options,
+    Block, CellId, Channel, Indication, News, Options,
     acquisition::Acquired,
     air::{Air, Workspace, share_out},
-    tracking::{Crystal, Lock, Probation, Verdict},
+    cochannel::{CoChannel, Interferer, SEARCH_PASSES},
+    reading::Budget,
+    tracking::{Crystal, Lock, TentativeLock, Verdict},
 };
 
-/// The most cells, and the most locks on probation. The widest band has 307 carriers.
+/// The most cells, and the most tentative locks. The widest band has 307 carriers.
 const MOST_CELLS: usize = 512;
-/// The deviation of a crystal of which nothing is known, and of one that another cell has measured.
+/// The deviation of a crystal of which nothing is known, and of one that another cell has measured:
+/// the worst dongles are 150 ppm off, and a crystal drifts by a few ppm between two measurements.
 const UNKNOWN_CRYSTAL: f64 = 100e-6;
 const MEASURED_CRYSTAL: f64 = 4e-6;
 
 pub(crate) struct Cells {
     cells: Vec<Cell>,
-    probations: Vec<Probation>,
+    tentative: Vec<(TentativeLock, Budget)>,
+    /// Whether a paging block has a segment of an ETWS primary notification.
+    pub(crate) has_segment: fn(&Block) -> bool,
     ids_issued: u64,
     all_blocks: bool,
     /// The crystal's error as last measured, or as hinted at.
@@ -40,7 +49,8 @@ impl Cells {
     pub(crate) fn new(options: &Options) -> Self {
         Self {
             cells: Vec::new(),
-            probations: Vec::new(),
+            tentative: Vec::new(),
+            has_segment: |_| false,
             ids_issued: 0,
             all_blocks: options.all_blocks,
             hint: options
@@ -57,8 +67,8 @@ impl Cells {
     }
 
     fn locks(&self) -> impl Iterator<Item = &Lock> {
-        let on_probation = self.probations.iter().map(|probation| &probation.lock);
-        self.cells.iter().map(|cell| &cell.lock).chain(on_probation)
+        let tentative = self.tentative.iter().map(|(new, _)| &new.lock);
+        self.cells.iter().map(|cell| &cell.lock).chain(tentative)
     }
 
     fn followed(&self) -> impl Iterator<Item = &Cell> {
@@ -79,13 +89,12 @@ impl Cells {
             || self
                 .cells
                 .iter()
-                .any(|cell| cell.role == Role::Followed && cell.lock.setbacks() > 0)
+                .any(|cell| cell.role == Role::Followed && cell.lock.failures() > 0)
     }
 
-    /// Whether a weaker cell on some carrier would be followed, if it were found.
+    /// Whether a weaker cell may be waiting to be found on some carrier.
     pub(crate) fn has_room_beneath(&self) -> bool {
-        self.followed()
-            .any(|cell| cell.reader.listening().lacks_cbch())
+        self.followed().any(|cell| cell.lock.hears_interferer())
     }
 
     pub(crate) fn explains(&self, tone: &Tone) -> bool {
@@ -97,7 +106,7 @@ impl Cells {
         self.clearest().map(|cell| cell.lock.swapped)
     }
 
-    pub(crate) fn put_on_probation(&mut self, air: &Air, acquired: Acquired) {
+    pub(crate) fn add_tentative(&mut self, air: &Air, acquired: Acquired) {
         // All cells are sampled by one clock.
         let crystal = self.clearest().map(|cell| cell.lock.crystal()).map_or(
             Crystal {
@@ -111,11 +120,13 @@ impl Cells {
         );
         let lock = Lock::new(air, acquired, crystal);
         let known = |other: &Lock| {
-            other.setbacks() == 0 && other.is_same_cell(&lock) && other.is_in_step(&lock)
+            other.failures() == 0 && other.is_same_cell(&lock) && other.is_in_step(&lock)
         };
-        if self.probations.len() < MOST_CELLS && !self.locks().any(known) {
-            self.probations
-                .push(Probation::new(lock, self.swapped().is_some()));
+        if self.tentative.len() < MOST_CELLS && !self.locks().any(known) {
+            self.tentative.push((
+                TentativeLock::new(lock, self.swapped().is_some()),
+                Budget::FULL,
+            ));
         }
     }
 
@@ -127,76 +138,132 @@ impl Cells {
         workspaces: &mut [Workspace],
         out: &mut Vec<Indication>,
     ) {
-        let count = self.cells.len();
+        let count = self
+            .cells
+            .iter()
+            .filter(|cell| !cell.reader.budget.is_full())
+            .count();
         for cell in &mut self.cells {
-            cell.reader.budget.earn(count);
-            cell.challenged = self
-                .probations
-                .iter()
-                .any(|new| new.lock.is_same_cell(&cell.lock));
+            cell.reader.budget.earn(count.max(1));
+            cell.challenged =
+                (self.tentative.iter()).any(|(new, _)| new.lock.is_same_cell(&cell.lock));
         }
-        share_out(&mut self.probations, workspaces, |probation, work| {
-            probation.advance(air, work)
+        let interferers = self.interferers();
+        self.search_beneath(air, &interferers, &mut workspaces[0]);
+        share_out(&mut self.tentative, workspaces, |(new, budget), work| {
+            // The lock that this one may replace must not take the cell's own bursts away.
+            let old = interferers.iter().find(|old| {
+                old.lock.is_same_cell(&new.lock)
+                    && (old.lock.failures() > 0 || old.lock.is_in_step(&new.lock))
+            });
+            let cochannel = CoChannel::new(&interferers, old.map(|old| old.id));
+            new.advance(air, &mut cochannel.extractor(air, budget), work);
         });
-        share_out(&mut self.cells, workspaces, |cell, work| {
-            cell.advance(air, work)
-        });
+        self.advance_cells(air, &interferers, false, workspaces);
         if last {
             let short = air.ring.held().start == 0;
-            self.probations
+            self.tentative
                 .iter_mut()
-                .for_each(|probation| probation.close(short));
+                .for_each(|(new, _)| new.close(air, short));
         }
         let admitted = self.admit(air);
-        rivalry::settle(&mut self.cells, air);
+        images::settle(&mut self.cells, air);
         if admitted || last {
-            share_out(&mut self.cells, workspaces, |cell, work| {
-                cell.advance(air, work);
-                if last {
-                    cell.close(air, work);
-                }
-            });
+            self.advance_cells(air, &self.interferers(), last, workspaces);
         }
         self.collect(air, out);
     }
 
-    /// Makes cells of the locks that have passed their probation. Gives whether there were any.
+    /// Cells see each other as they stood before a step, so that their order does not matter.
+    fn interferers(&self) -> Vec<Interferer> {
+        let mut all: Vec<_> = self.cells.iter().filter_map(Cell::as_interferer).collect();
+        all.sort_by(|a, b| b.lock.profile.power().total_cmp(&a.lock.profile.power()));
+        all
+    }
+
+    fn advance_cells(
+        &mut self,
+        air: &Air,
+        interferers: &[Interferer],
+        last: bool,
+        workspaces: &mut [Workspace],
+    ) {
+        let has_segment = self.has_segment;
+        share_out(&mut self.cells, workspaces, |cell, work| {
+            let scene = Scene {
+                air,
+                cochannel: CoChannel::new(interferers, Some(cell.id)),
+                has_segment,
+            };
+            cell.advance(scene, work);
+            if last {
+                cell.close(scene, work);
+            }
+        });
+    }
+
+    /// Searches beneath the strongest cell of a carrier that has an interferer: at most one in a step.
+    fn search_beneath(&mut self, air: &Air, interferers: &[Interferer], work: &mut Workspace) {
+        let cochannel = CoChannel::new(interferers, None);
+        let mut found = None;
+        for cell in &mut self.cells {
+            let known = || cochannel.on(cell.lock.carrier_hz());
+            if cell.lock.hears_interferer()
+                && cell.lock.failures() == 0
+                && known()
+                    .next()
+                    .is_some_and(|strongest| strongest.id == cell.id)
+                && cell.beneath.tick(known().count())
+                && found.is_none()
+                && (cell.reader.budget).with_surplus(|budget| budget.spend(SEARCH_PASSES))
+            {
+                cell.beneath.restart();
+                found = Some(cochannel.search(air, &cell.lock, work));
+            }
+        }
+        for acquired in found.into_iter().flatten() {
+            self.add_tentative(air, acquired);
+        }
+    }
+
+    /// Makes cells of the tentative locks that are confirmed. Gives whether there were any.
     fn admit(&mut self, air: &Air) -> bool {
         let judged = self
-            .probations
-            .extract_if(.., |probation| probation.verdict != Verdict::Open);
-        let passed = judged.filter(|probation| probation.verdict == Verdict::Passed);
-        let mut locks: Vec<_> = passed.map(|probation| probation.lock).collect();
-        // A cell comes before its ghosts, and before the weaker cells on its carrier.
+            .tentative
+            .extract_if(.., |(new, _)| new.verdict != Verdict::Open);
+        let passed = judged.filter(|(new, _)| new.verdict == Verdict::Passed);
+        let mut locks: Vec<_> = passed.map(|(new, _)| new.lock).collect();
+        // A cell comes before its images.
         locks.sort_by(|a, b| b.profile.power().total_cmp(&a.profile.power()));
         let any = !locks.is_empty();
         for lock in locks {
-            if let Some(cell) = self
-                .cells
-                .iter_mut()
-                .find(|cell| cell.lock.is_same_cell(&lock))
-            {
-                if cell.lock.sample(cell.confirmed() + 1) < lock.sample(0) {
-                    cell.relock(air, lock);
-                }
-            } else if self.cells.len() < MOST_CELLS {
-                let mut originals = self
-                    .cells
-                    .iter()
-                    .filter(|cell| !matches!(cell.role, Role::Twin(_)));
-                let original = originals.find(|cell| cell.lock.is_in_step(&lock));
-                let role = original.map_or(Role::Shadowed, |cell| Role::Twin(cell.id));
-                self.cells.push(Cell::new(
-                    CellId(self.ids_issued),
-                    air,
-                    lock,
-                    role,
-                    self.all_blocks,
-                ));
-                self.ids_issued += 1;
+            let silent = |cell: &Cell| cell.lock.sample(cell.confirmed() + 1) < lock.sample(0);
+            let same = (self.cells.iter_mut())
+                .filter(|cell| cell.lock.is_same_cell(&lock))
+                .filter(|cell| silent(cell) || cell.lock.is_in_step(&lock))
+                .max_by_key(|cell| cell.lock.is_in_step(&lock));
+            match same {
+                Some(cell) if silent(cell) => cell.relock(air, lock),
+                Some(_) => {}
+                None => self.add_cell(air, lock),
             }
         }
         any
+    }
+
+    fn add_cell(&mut self, air: &Air, lock: Lock) {
+        if self.cells.len() == MOST_CELLS {
+            return;
+        }
+        let original = self.cells.iter().find(|cell| {
+            let echoed = cell.lock.is_same_cell(&lock) && cell.lock.has_same_frames(&lock);
+            !matches!(cell.role, Role::Twin(_)) && (echoed || cell.lock.is_in_step(&lock))
+        });
+        let role = original.map_or(Role::New, |cell| Role::Twin(cell.id));
+        let id = CellId(self.ids_issued);
+        self.cells
+            .push(Cell::new(id, air, lock, role, self.all_blocks));
+        self.ids_issued += 1;
     }
 
     fn collect(&mut self, air: &Air, out: &mut Vec<Indication>) {
@@ -206,15 +273,7 @@ impl Cells {
             if gone {
                 cell.unfollow(air, News::Vanished);
             }
-            // A new lock may begin before the old one's last news.
-            let mut latest = 0;
-            out.extend(cell.outbox.drain(..).map(|indication| {
-                latest = indication.sample.max(latest);
-                Indication {
-                    sample: latest,
-                    ..indication
-                }
-            }));
+            out.append(&mut cell.outbox);
             !gone
         });
         out[first..].sort_by_key(|indication| indication.sample);

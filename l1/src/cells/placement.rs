@@ -6,6 +6,10 @@ use crate::{Arfcn, Band, Block, Cbch, CbchKind, Timeslot, Tsc, Tuning, tracking:
 
 /// The log-likelihood by which one length of timeslots must lead before the other is dropped.
 const DECIDED: f32 = 60.0;
+/// It takes at least so many blocks, so that one in a freak of multipath does not decide it.
+const FEWEST_BLOCKS: f32 = 8.0;
+/// What is left of that evidence after a lost block. Some seconds of losses reopen the question.
+const AFTER_LOSS: f32 = 0.98;
 
 /// With no centre frequency, each of a CBCH's carriers is tried so often as the cell's own. If none
 /// is, the CBCH cannot be placed, and whatever else lies there must be left alone.
@@ -134,8 +138,8 @@ impl Placement {
 
     /// Takes how well one block's training sequences fit each timing.
     pub(super) fn weigh(&mut self, equal_fit: f32, whole_fit: f32) {
-        // One block in a freak of multipath must not decide it.
-        self.whole += (whole_fit - equal_fit).clamp(-DECIDED / 8.0, DECIDED / 8.0);
+        let most = DECIDED / FEWEST_BLOCKS;
+        self.whole += (whole_fit - equal_fit).clamp(-most, most);
     }
 
     /// Takes the block that was found in the CBCH's place, if any.
@@ -147,7 +151,7 @@ impl Placement {
             self.wrong_guesses += usize::from(!lock.is_weak());
         }
         if block.is_none() {
-            self.whole *= 0.98;
+            self.whole *= AFTER_LOSS;
         }
     }
 }

@@ -5,23 +5,37 @@
 
 use std::ops::Range;
 
-use cbrx_dsp::Spot;
+use cbrx_dsp::{Demodulator, Spot};
 
 use super::{
     Listening,
-    listening::Thoroughness,
+    listening::{CCCH_STARTS, ReadMode},
+    paging::Paging,
     placement::{Placement, Slots},
 };
 use crate::{
-    Channel, MULTIFRAME, Signal,
+    Block, Channel, MULTIFRAME, Signal,
     air::{Air, Workspace, decibels},
+    burst::{self, NORMAL_LAYOUT},
+    cochannel::CoChannel,
     indication::News,
-    reading::{Allowance, Budget, Bursts, Decoded, Repeats},
+    reading::{
+        Allowance, Attribution, Budget, Bursts, History, Outcome, Reading, Refusal, Repeats,
+    },
     tracking::Lock,
 };
 
 /// CBCH blocks lost in a row that make it worth reading every BCCH block.
 const SUSPICIOUS: u32 = 2;
+
+/// What a cell's blocks are read from in one step.
+#[derive(Clone, Copy)]
+pub(super) struct Scene<'a> {
+    pub(super) air: &'a Air,
+    pub(super) cochannel: CoChannel<'a>,
+    /// Whether a paging block has a segment of an ETWS primary notification.
+    pub(super) has_segment: fn(&Block) -> bool,
+}
 
 pub(super) struct Reader {
     listening: Listening,
@@ -33,6 +47,11 @@ pub(super) struct Reader {
     allowance: Allowance,
     /// For the BCCH and for the CBCH, by the multiframe's place in a cycle of four.
     repeats: [[Repeats; 4]; 2],
+    history: History,
+    attribution: Attribution,
+    paging: Paging,
+    /// The last paging block whose first burst has been looked at.
+    glanced: Option<i64>,
     /// The first frame in which an unread block may start.
     cursor: i64,
     losses: u32,
@@ -48,6 +67,10 @@ impl Reader {
             budget: Budget::FULL,
             allowance: Allowance::default(),
             repeats: Default::default(),
+            history: History::default(),
+            attribution: Attribution::default(),
+            paging: Paging::default(),
+            glanced: None,
             cursor: 0,
             losses: 0,
         }
@@ -76,7 +99,8 @@ impl Reader {
 
     /// Goes on from `frame`, leaving what lies before it unread.
     pub(super) fn start_at(&mut self, frame: i64) {
-        self.cursor = frame;
+        (self.cursor, self.glanced) = (frame, None);
+        self.paging.restart();
     }
 
     /// The first frame and the channel of the next block to be read.
@@ -85,65 +109,137 @@ impl Reader {
         lock: &Lock,
         allowed: fn(Channel) -> bool,
     ) -> Option<(i64, Channel)> {
-        let thoroughness = match (self.all_blocks, self.losses >= SUSPICIOUS) {
-            (true, _) => Thoroughness::All,
-            (false, true) => Thoroughness::AllBcch,
-            (false, false) => Thoroughness::Sample,
+        let mode = match (self.all_blocks, self.losses >= SUSPICIOUS) {
+            (true, _) => ReadMode::All,
+            (false, true) => ReadMode::AllBcch,
+            (false, false) => ReadMode::Sample,
         };
         (self.cursor..self.cursor + 8 * i64::from(MULTIFRAME)).find_map(|frame| {
-            let channel = self
-                .listening
-                .wants(lock.frame_number(frame), thoroughness)?;
+            let channel = self.listening.wants(
+                lock.frame_number(frame),
+                mode,
+                self.paging.is_alert(frame),
+            )?;
             allowed(channel).then_some((frame, channel))
         })
     }
 
-    /// Reads the block that [`next_block`](Self::next_block) gave, or gives it up if it has gone.
-    pub(super) fn read(
+    fn samples_paging(&self, frame: i64) -> bool {
+        !(self.all_blocks || self.listening.etws_under_way || self.paging.is_alert(frame))
+    }
+
+    /// Passes over a paging block if its first burst shows it to be the cell's filler. That decodes
+    /// nothing, so it need not wait for an SCH.
+    pub(super) fn skip_filler(
         &mut self,
         air: &Air,
         lock: &Lock,
         (frame, channel): (i64, Channel),
         work: &mut Workspace,
-    ) -> Option<News> {
+    ) -> bool {
+        let worth_a_glance =
+            channel == Channel::Ccch && self.samples_paging(frame) && self.paging.knows_filler();
+        if !worth_a_glance || self.glanced.replace(frame) == Some(frame) {
+            return false;
+        }
+        let (samples, known) = (
+            air.extract(lock.spot(frame), work),
+            burst::known_of_normal(lock.bsic.tsc()),
+        );
+        let burst = Demodulator::new(&samples, &lock.profile, &known, NORMAL_LAYOUT.training());
+        let skipped = self.paging.is_filler(burst.soft());
+        if skipped {
+            self.cursor = frame + 1;
+        }
+        skipped
+    }
+
+    /// Reads the block that [`next_block`](Self::next_block) gave, or gives it up if it has gone.
+    /// Adds what there is to tell to `out`, each with its frame.
+    pub(super) fn read(
+        &mut self,
+        scene: Scene<'_>,
+        lock: &Lock,
+        (frame, channel): (i64, Channel),
+        work: &mut Workspace,
+        out: &mut Vec<(i64, News)>,
+    ) {
         self.cursor = frame + 1;
-        if channel.is_cbch() && self.cbch_carriers(air, lock).0 == 0 {
-            self.placement.note_outcome(None, lock);
-            return None;
+        if channel.is_cbch() && self.cbch_carriers(scene.air, lock).0 == 0 {
+            return self.placement.note_outcome(None, lock);
         }
-        let decoded = match air.has_gone(lock.sample(frame)) {
-            true => None,
-            false => self.decode(air, lock, frame, channel, work),
-        };
-        if channel.is_cbch() {
-            self.losses = if decoded.is_some() {
-                0
-            } else {
-                self.losses.saturating_add(1)
-            };
-            self.placement
-                .note_outcome(decoded.as_ref().map(|decoded| &decoded.block), lock);
+        let mut outcome = self.decode(scene, lock, frame, channel, work);
+        let block = outcome
+            .decoded
+            .as_ref()
+            .map(|decoded| decoded.codeword.block);
+        match (channel, block) {
+            (Channel::Bcch, _) | (Channel::Ccch, None) => {}
+            (Channel::Ccch, Some(block)) if (scene.has_segment)(&block) => {
+                if self.samples_paging(frame) {
+                    self.read_unsampled(scene, lock, frame, work, out);
+                }
+                self.paging.note_segment(frame);
+            }
+            (Channel::Ccch, Some(block)) => self.paging.note_quiet(&block),
+            (Channel::Basic | Channel::Extended, _) => {
+                self.losses = block.map_or(self.losses.saturating_add(1), |_| 0);
+                self.placement.note_outcome(block.as_ref(), lock);
+                if !self.fits_its_page(lock, frame, &outcome) {
+                    out.push((frame, News::Unconfirmed));
+                    outcome = Outcome::default();
+                }
+            }
         }
-        let news = decoded.map(|decoded| News::Block {
-            channel,
-            block: decoded.block,
-            signal: Signal {
-                level_dbfs: air.dbfs(decoded.power),
-                snr_db: decibels(decoded.power / decoded.noise.max(1e-30)),
-                combined: decoded.combined,
-            },
-        });
-        news.or(channel.is_cbch().then_some(News::CbchBlockLost))
+        tell(scene.air, (frame, channel), outcome, out);
+    }
+
+    /// Reads the two paging blocks before the one in `frame`, which were passed over.
+    fn read_unsampled(
+        &mut self,
+        scene: Scene<'_>,
+        lock: &Lock,
+        frame: i64,
+        work: &mut Workspace,
+        out: &mut Vec<(i64, News)>,
+    ) {
+        let t3 = lock.frame_number(frame).t3();
+        for run in CCCH_STARTS.iter().filter(|run| run[2] == t3) {
+            let earlier = run[..2].iter().map(|start| frame - i64::from(t3 - start));
+            // Before frame 0 no SCH vouches for the clock.
+            for frame in earlier.filter(|&frame| frame >= 0) {
+                if !self.paging.is_alert(frame) {
+                    let outcome = self.decode(scene, lock, frame, Channel::Ccch, work);
+                    tell(scene.air, (frame, Channel::Ccch), outcome, out);
+                }
+            }
+        }
+    }
+
+    /// Notes a block of the CBCH. Gives false if it may be of another version than its slot's others.
+    fn fits_its_page(&mut self, lock: &Lock, frame: i64, outcome: &Outcome) -> bool {
+        let frame = lock.frame_number(frame);
+        match (&outcome.decoded, &outcome.unaided) {
+            (None, _) if outcome.refusal.is_some() => {}
+            (_, Some(soft)) => self.history.note_weak(frame, soft),
+            (Some(decoded), None) => self.history.note_decoded(frame, decoded.codeword.block),
+            (None, None) => {}
+        }
+        let decoded = outcome.decoded.as_ref();
+        decoded.is_none_or(|decoded| self.history.admit(frame, decoded.codeword.block))
     }
 
     fn decode(
         &mut self,
-        air: &Air,
+        Scene { air, cochannel, .. }: Scene<'_>,
         lock: &Lock,
         frame: i64,
         channel: Channel,
         work: &mut Workspace,
-    ) -> Option<Decoded> {
+    ) -> Outcome {
+        if air.has_gone(lock.sample(frame)) {
+            return Outcome::default();
+        }
         let cbch = self.listening.cbch.as_ref().filter(|_| channel.is_cbch());
         let tsc = cbch.map_or(lock.bsic.tsc(), |cbch| Placement::tsc(lock, cbch));
         let mut first_pass = |slots| {
@@ -154,7 +250,7 @@ impl Reader {
                 ))
             })
         };
-        let mut bursts = if cbch.is_some_and(|cbch| self.placement.is_undecided(cbch)) {
+        let bursts = if cbch.is_some_and(|cbch| self.placement.is_undecided(cbch)) {
             let [equal, whole] = [Slots::Equal, Slots::Whole].map(first_pass);
             self.placement
                 .weigh(equal.training_fit(), whole.training_fit());
@@ -167,19 +263,46 @@ impl Reader {
             first_pass(self.placement.slots())
         };
 
-        let (budget, decoder) = (&mut self.budget, &mut work.decoder);
+        let slots = self.placement.slots();
+        let spots = [0, 1, 2, 3].map(|n| self.spot(air, lock, frame + n, channel, slots));
+        let expected = (&lock.profile, tsc);
+        let peers = spots
+            .iter()
+            .flatten()
+            .flat_map(|&spot| cochannel.peers(air, spot, expected));
+        let on_own_carrier = |(spot, n): (&Option<Spot>, i64)| {
+            spot.is_some_and(|spot| spot.carrier_hz == lock.spot(frame + n).carrier_hz)
+        };
         let place = lock.frame_number(frame).tc() as usize % 4;
         let repeats = &mut self.repeats[usize::from(channel.is_cbch())][place];
-        // Paging is never kept, not even as soft bits.
-        let repeats = (channel != Channel::Ccch).then_some(repeats);
-        if channel.is_cbch() {
-            return bursts.decode(repeats, &mut self.allowance, budget, decoder);
-        }
-        let decode =
-            |budget: &mut _| bursts.decode(repeats, &mut Allowance::default(), budget, decoder);
-        match channel == Channel::Bcch && !self.listening.settled {
-            true => decode(budget),
-            false => budget.with_surplus(decode),
+        let mut unsaved = Allowance::default();
+        let reading = Reading {
+            lock,
+            on_own_carrier: spots.iter().zip(0..).all(on_own_carrier),
+            peers: &peers.collect::<Vec<_>>(),
+            attribution: &mut self.attribution,
+            // Paging is never kept, not even as soft bits.
+            repeats: (channel != Channel::Ccch).then_some(repeats),
+            allowance: if channel.is_cbch() {
+                &mut self.allowance
+            } else {
+                &mut unsaved
+            },
+            outcome: Outcome::default(),
+        };
+        let separate = |n: usize, budget: &mut Budget, work: &mut Workspace| {
+            cochannel.normal_burst(air, spots[n]?, expected, budget, work)
+        };
+        let decode = |budget: &mut Budget| reading.decode(bursts, separate, budget, work);
+        let urgent = match channel {
+            Channel::Bcch => !self.listening.settled,
+            Channel::Ccch => self.listening.etws_under_way || self.paging.is_alert(frame),
+            Channel::Basic | Channel::Extended => true,
+        };
+        if urgent {
+            decode(&mut self.budget)
+        } else {
+            self.budget.with_surplus(decode)
         }
     }
 
@@ -212,4 +335,28 @@ impl Reader {
             .filter_map(spot)
             .map(|spot| air.span(spot.sample))
     }
+}
+
+fn tell(air: &Air, (frame, channel): (i64, Channel), outcome: Outcome, out: &mut Vec<(i64, News)>) {
+    let Some(decoded) = outcome.decoded else {
+        let shared = outcome.refusal == Some(Refusal::SharedTraining);
+        let news = [
+            outcome.refusal.map(|_| News::Unattributed),
+            shared.then_some(News::SharedTrainingSequence),
+            channel.is_cbch().then_some(News::CbchBlockLost),
+        ];
+        return out.extend(news.into_iter().flatten().map(|news| (frame, news)));
+    };
+    let sender = decoded.sender;
+    let block = News::Block {
+        channel,
+        block: decoded.codeword.block,
+        signal: Signal {
+            level_dbfs: air.dbfs(sender.power),
+            snr_db: decibels(sender.power / sender.noise.max(1e-30)),
+            combined: decoded.combined,
+        },
+        doubtful: decoded.doubtful,
+    };
+    out.push((frame, block));
 }

@@ -15,7 +15,7 @@ pub(crate) const FIRST_PARITY_BIT: usize = 2 * DATA_BITS;
 /// 40 bits once in 2^40 times, so a false block has a chance of under 1e-9.
 pub(crate) const MOST_PATHS: u64 = 1000;
 /// The logarithm of 1e9: the odds by which a block must beat its nearest rivals.
-const SAFE_MARGIN: f32 = 21.0;
+pub(crate) const SAFE_MARGIN: f32 = 21.0;
 
 /// Soft or hard coded bits, in the encoder's order.
 pub(crate) type Coded<T> = [T; CODED_BITS];

@@ -1,9 +1,12 @@
 //! Bounds the expensive passes by counting them. A clock would make replays differ.
 
-/// The passes, over one block each, that all cells together may make in a step.
+/// The passes, over one block each, that all cells together may make in a step of 55 ms. They take
+/// under a fifth of a core (`cargo bench --bench kernels -p cbrx-l1`).
 const PASSES_A_STEP: f32 = 160.0;
 /// What one cell may save up: enough for its hardest blocks in a row.
-const SAVINGS: f32 = 96.0;
+const SAVINGS: f32 = 192.0;
+/// Demodulating and rebuilding one burst costs about this many passes.
+const REPLICA: f32 = 0.5;
 
 /// The passes that one cell may still make.
 #[derive(Clone, Debug)]
@@ -17,11 +20,20 @@ impl Budget {
         self.0 = (self.0 + PASSES_A_STEP / cells as f32).min(SAVINGS);
     }
 
-    /// Takes one pass, if there is one.
-    pub(crate) fn spend(&mut self) -> bool {
-        let possible = self.0 >= 1.0;
-        self.0 -= f32::from(possible);
+    pub(crate) fn is_full(&self) -> bool {
+        self.0 >= SAVINGS
+    }
+
+    /// Takes so many passes, if they are there.
+    pub(crate) fn spend(&mut self, passes: f32) -> bool {
+        let possible = self.0 >= passes;
+        self.0 -= passes * f32::from(possible);
         possible
+    }
+
+    /// Takes what it costs to subtract so many bursts, if it is there.
+    pub(crate) fn spend_on_replicas(&mut self, bursts: usize) -> bool {
+        self.spend(REPLICA * bursts as f32)
     }
 
     /// Runs `work` on only what is saved above half, so that the CBCH is never short of the rest.

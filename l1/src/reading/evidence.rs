@@ -7,13 +7,16 @@ use cbrx_dsp::dot;
 use crate::coding::xcch::{CODED_BITS, Coded, Codeword, FIRST_PARITY_BIT};
 
 /// No one bit counts for more than this, since a burst of interference can make it lie.
-pub(super) const MOST_ODDS: f32 = 8.0;
+pub(crate) const MOST_ODDS: f32 = 8.0;
 /// The log-odds against noise that a block needs. Noise gives them once in e^28 times, so under
 /// 5e-11 for all the blocks that a reception may be held against.
 const WHOLE: f32 = 28.0;
 /// The log-odds against other parity that a block needs. An update may change one bit of the data,
 /// but it changes about half of the parity's coded bits.
 const PARITY: f32 = 6.0;
+/// The share of its expected log-odds that a block must reach. At a high signal-to-noise ratio the
+/// bounds above are too easy for a block that differs from the one sent in a few bits.
+const EXPECTED_SHARE: f32 = 0.4;
 /// The rivals from here on differ in only one or two bits of the data and a few of the parity.
 const FIRST_CLOSE_RIVAL: usize = 167;
 
@@ -44,15 +47,31 @@ impl Evidence {
     }
 
     pub(super) fn bears_out(&self, codeword: &Codeword) -> bool {
+        let [data, parity] = self.against_noise(codeword);
+        data + parity >= WHOLE.max(EXPECTED_SHARE * (self.expected[0] + self.expected[1]))
+            && parity >= PARITY.max(EXPECTED_SHARE * self.expected[1])
+            && self.against_close_rivals(codeword) > 0.0
+    }
+
+    /// The log-odds of a block against any block that differs from it, however little.
+    pub(super) fn against_updates(&self, codeword: &Codeword) -> f32 {
+        self.against_noise(codeword)[1].min(self.against_close_rivals(codeword))
+    }
+
+    /// The log-odds of its data and of its parity.
+    fn against_noise(&self, codeword: &Codeword) -> [f32; 2] {
         let ones: Coded<f32> = codeword.bits.map(f32::from);
         let parts = [0..FIRST_PARITY_BIT, FIRST_PARITY_BIT..CODED_BITS];
-        let [data, parity] = array::from_fn(|n| {
+        array::from_fn(|n| {
             self.zeros[n] - dot(&ones[parts[n].clone()], &self.soft[parts[n].clone()])
-        });
-        data + parity >= WHOLE.max(0.4 * (self.expected[0] + self.expected[1]))
-            && parity >= PARITY.max(0.4 * self.expected[1])
-            && codeword.margins(&self.soft)[FIRST_CLOSE_RIVAL..]
-                .iter()
-                .all(|&margin| margin > 0.0)
+        })
+    }
+
+    fn against_close_rivals(&self, codeword: &Codeword) -> f32 {
+        let margins = codeword.margins(&self.soft);
+        margins[FIRST_CLOSE_RIVAL..]
+            .iter()
+            .copied()
+            .fold(f32::MAX, f32::min)
     }
 }

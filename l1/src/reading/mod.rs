@@ -1,178 +1,146 @@
 //! From four bursts to a block, spending more work only where less has failed.
 
 mod allowance;
+mod attribution;
 mod budget;
+mod bursts;
 mod evidence;
+mod history;
 mod reception;
 mod repeats;
 
-use std::array;
+use cbrx_dsp::{dot, expected_symbol};
 
-use cbrx_dsp::{DelayProfile, Demodulator, Samples, Soft, dot, expected_symbol};
-
-pub(crate) use self::{allowance::Allowance, budget::Budget, repeats::Repeats};
+pub(crate) use self::{
+    allowance::Allowance,
+    attribution::{Attribution, Peer, Refusal, Sender},
+    budget::Budget,
+    bursts::{Bursts, Separation},
+    evidence::MOST_ODDS,
+    history::History,
+    repeats::Repeats,
+};
 use crate::{
-    Block, Tsc,
-    burst::{self, NORMAL_LAYOUT},
-    coding::{
-        ListDecoder,
-        xcch::{self, CODED_BITS, Coded, Codeword, MOST_PATHS},
-    },
+    air::Workspace,
+    coding::xcch::{CODED_BITS, Coded, Codeword, MOST_PATHS},
+    tracking::Lock,
 };
 
-/// Paths tried after each pass but the last.
-const PATHS_A_PASS: u64 = 8;
-/// Passes with the decoder's feedback: in noise, and while an interferer is being cancelled.
-const PASSES: [u64; 2] = [4, 10];
-/// The paths that all but the last, deep search may need.
-const SHALLOW_PATHS: u64 = 1 + PASSES[1] * PATHS_A_PASS + repeats::PATHS;
-/// So many paths cost about as much as a pass.
-const PATHS_FOR_A_PASS: u64 = 1500;
-const _: () = assert!(SHALLOW_PATHS < MOST_PATHS / 2);
+// A block is tried as it came, without other cells, and with its repeats.
+const _: () = assert!(2 * bursts::SHALLOW_PATHS + repeats::PATHS < MOST_PATHS / 2);
 
-/// The confidence under which a half-rate code has no chance.
-const HOPELESS: f32 = 0.42;
-/// Max-log decoding overstates its odds, and errors would feed on themselves.
-const FEEDBACK: f32 = 0.6;
-
-/// A block that passed its check.
+/// A block that passed its check, and is its cell's.
 pub(crate) struct Decoded {
-    pub(crate) block: Block,
+    pub(crate) codeword: Codeword,
+    pub(crate) sender: Sender,
     pub(crate) combined: bool,
-    /// The mean powers of signal and noise in its bursts.
-    pub(crate) power: f32,
-    pub(crate) noise: f32,
+    pub(crate) doubtful: bool,
 }
 
-/// The bursts of one block under demodulation. One that lies outside the band is missing.
-pub(crate) struct Bursts {
-    tsc: Tsc,
-    known: Soft,
-    bursts: [Option<Demodulator>; 4],
+/// What came of reading a block.
+#[derive(Default)]
+pub(crate) struct Outcome {
+    pub(crate) decoded: Option<Decoded>,
+    /// Why a block that passed its check on the way was not the answer.
+    pub(crate) refusal: Option<Refusal>,
+    /// The best soft bits that owe nothing to the code, if the first pass failed.
+    pub(crate) unaided: Option<Coded<f32>>,
 }
 
-impl Bursts {
-    /// Makes the first pass over what `samples` gives for each burst.
-    pub(crate) fn new(
-        tsc: Tsc,
-        profile: &DelayProfile,
-        mut samples: impl FnMut(usize) -> Option<Samples>,
-    ) -> Self {
-        let known = NORMAL_LAYOUT.known(&burst::normal(&[0; 116], tsc));
-        let first_pass =
-            |samples| Demodulator::new(&samples, profile, &known, NORMAL_LAYOUT.training());
-        Self {
-            tsc,
-            known,
-            bursts: array::from_fn(|n| samples(n).map(first_pass)),
-        }
-    }
+/// The reading of one block of one cell.
+pub(crate) struct Reading<'a> {
+    pub(crate) lock: &'a Lock,
+    pub(crate) on_own_carrier: bool,
+    pub(crate) peers: &'a [Peer],
+    pub(crate) attribution: &'a mut Attribution,
+    /// Earlier blocks that this one may repeat.
+    pub(crate) repeats: Option<&'a mut Repeats>,
+    pub(crate) allowance: &'a mut Allowance,
+    pub(crate) outcome: Outcome,
+}
 
-    /// The log-likelihood that the training sequences explain.
-    pub(crate) fn training_fit(&self) -> f32 {
-        self.bursts
-            .iter()
-            .flatten()
-            .map(Demodulator::training_fit)
-            .sum()
-    }
-
-    /// Decodes the block as far as `budget` allows. `repeats` has earlier blocks that it may repeat.
+impl Reading<'_> {
+    /// Decodes `bursts` as far as `budget` allows. `separate` takes other cells out of one of them.
     pub(crate) fn decode(
-        &mut self,
-        mut repeats: Option<&mut Repeats>,
-        allowance: &mut Allowance,
+        mut self,
+        bursts: Bursts,
+        separate: impl FnMut(usize, &mut Budget, &mut Workspace) -> Option<Separation>,
         budget: &mut Budget,
-        decoder: &mut ListDecoder,
+        work: &mut Workspace,
+    ) -> Outcome {
+        let (tried, paths) = (work.decoder.tried, self.allowance.grant());
+        self.outcome.decoded = self.stages(bursts, separate, paths, budget, work);
+        self.allowance.spend(work.decoder.tried - tried);
+        if let (Some(decoded), Some(repeats)) = (&self.outcome.decoded, self.repeats) {
+            repeats.remember(&decoded.codeword);
+        }
+        self.outcome
+    }
+
+    fn stages(
+        &mut self,
+        mut plain: Bursts,
+        mut separate: impl FnMut(usize, &mut Budget, &mut Workspace) -> Option<Separation>,
+        paths: u64,
+        budget: &mut Budget,
+        work: &mut Workspace,
     ) -> Option<Decoded> {
-        let (tried, deep_paths) = (decoder.tried, allowance.grant() - SHALLOW_PATHS);
-        let mut found = Codeword::search(decoder, &self.soft(), 1);
-        let mut combined = false;
-        if found.is_none() && budget.spend() {
-            self.refine(&[0.0; CODED_BITS]);
-            // These owe nothing to the code, so they are fair evidence for or against any block.
-            let unaided = self.soft();
-            found = self.iterate(deep_paths, budget, decoder);
-            if let (None, Some(repeats)) = (&found, &mut repeats) {
-                found = repeats.rescue(&unaided, budget, decoder);
-                combined = true;
+        let found = Codeword::search(&mut work.decoder, &plain.soft(), 1);
+        if let decoded @ Some(_) = self.attribute(&plain, found) {
+            return decoded;
+        }
+        let mut separated = plain.separated(&self.lock.profile, |n| separate(n, budget, work));
+        if let Some(bursts) = &separated {
+            let found = Codeword::search(&mut work.decoder, &bursts.soft(), 1);
+            if let decoded @ Some(_) = self.attribute(bursts, found) {
+                return decoded;
             }
         }
-        allowance.spend(decoder.tried - tried);
-        let codeword = found?;
-        if let Some(repeats) = repeats {
-            repeats.remember(&codeword);
+
+        // Subtraction can go wrong where SAIC alone would not, so the plain bursts keep their turn.
+        let ways = 1 + u64::from(separated.is_some());
+        let deep_paths = (paths - repeats::PATHS) / ways - bursts::SHALLOW_PATHS;
+        let mut clearest: Option<(Coded<f32>, &Bursts)> = None;
+        for bursts in separated.iter_mut().chain([&mut plain]) {
+            if !budget.spend(1.0) {
+                break;
+            }
+            let unaided = bursts.unaided();
+            let found = bursts.iterate(deep_paths, budget, &mut work.decoder);
+            if found.is_some() {
+                match self.attribute(bursts, found) {
+                    None => continue,
+                    decoded => return decoded,
+                }
+            }
+            clearest.get_or_insert((unaided, bursts));
         }
-        let (power, noise) = self.powers(&codeword);
+
+        let (unaided, bursts) = clearest?;
+        self.outcome.unaided = Some(unaided);
+        let found = (self.repeats.as_mut()?).rescue(&unaided, budget, &mut work.decoder);
         Some(Decoded {
-            block: codeword.block,
-            combined,
-            power,
-            noise,
+            combined: true,
+            doubtful: true,
+            ..self.attribute(bursts, found)?
         })
     }
 
-    /// Turbo equalisation: decoder and demodulator take turns.
-    fn iterate(
-        &mut self,
-        deep_paths: u64,
-        budget: &mut Budget,
-        decoder: &mut ListDecoder,
-    ) -> Option<Codeword> {
-        let mut soft = self.soft();
-        for pass in 0.. {
-            let interfered = self.bursts.iter().flatten().any(Demodulator::interfered);
-            let hopeless = confidence(&soft) < HOPELESS;
-            if hopeless && !(interfered && pass < PASSES[0]) {
-                return None;
-            }
-            if pass >= PASSES[usize::from(interfered)] || !budget.spend() {
-                break;
-            }
-            if let found @ Some(_) = Codeword::search(decoder, &soft, PATHS_A_PASS) {
-                return found;
-            }
-            self.refine(
-                &decoder
-                    .extrinsic(&soft)
-                    .map(|odds| FEEDBACK * odds.clamp(-20.0, 20.0)),
-            );
-            soft = self.soft();
-        }
-        let affordable = (0..deep_paths.div_ceil(PATHS_FOR_A_PASS))
-            .take_while(|_| budget.spend())
-            .count();
-        let paths = (affordable as u64 * PATHS_FOR_A_PASS).clamp(PATHS_A_PASS, deep_paths);
-        Codeword::search(decoder, &soft, paths)
-    }
-
-    fn soft(&self) -> Coded<f32> {
-        let coded = |burst: &Demodulator| NORMAL_LAYOUT.coded(burst.soft());
-        xcch::deinterleave(
-            &self
-                .bursts
-                .each_ref()
-                .map(|burst| burst.as_ref().map_or([0.0; 116], coded)),
-        )
-    }
-
-    fn refine(&mut self, feedback: &Coded<f32>) {
-        for (burst, coded) in self.bursts.iter_mut().zip(xcch::interleave(feedback, 0.0)) {
-            let mut prior = self.known;
-            NORMAL_LAYOUT.set_coded(&mut prior, &coded);
-            burst.iter_mut().for_each(|burst| burst.refine(&prior));
-        }
-    }
-
-    fn powers(&self, sent: &Codeword) -> (f32, f32) {
-        let (mut power, mut noise, mut count) = (0.0, 0.0, 0.0);
-        for (burst, bits) in self.bursts.iter().zip(xcch::interleave(&sent.bits, 1)) {
-            if let Some(burst) = burst {
-                let powers = burst.powers(&burst::symbols(&burst::normal(&bits, self.tsc)));
-                (power, noise, count) = (power + powers.0, noise + powers.1, count + 1.0);
+    fn attribute(&mut self, bursts: &Bursts, found: Option<Codeword>) -> Option<Decoded> {
+        let codeword = found?;
+        let sender = bursts.sender(&codeword, self.lock);
+        match (self.attribution).judge(&sender, self.lock, self.on_own_carrier, self.peers) {
+            Ok(beyond_doubt) => Some(Decoded {
+                codeword,
+                sender,
+                combined: false,
+                doubtful: !beyond_doubt,
+            }),
+            Err(refusal) => {
+                self.outcome.refusal = self.outcome.refusal.max(Some(refusal));
+                None
             }
         }
-        (power / count, noise / count)
     }
 }
 
@@ -185,7 +153,7 @@ fn confidence(soft: &Coded<f32>) -> f32 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::Random;
+    use crate::{coding::ListDecoder, testing::Random};
 
     /// Soft bits go straight to the deepest searches, since a demodulator would call noise hopeless
     /// and stop. `CBRX_NOISE_BLOCKS` sets the length of the run.

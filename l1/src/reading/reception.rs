@@ -9,15 +9,19 @@ use crate::coding::xcch::{CODED_BITS, Coded, Codeword, FIRST_PARITY_BIT};
 
 /// The log-odds of one step.
 const UNIT: f32 = MOST_ODDS / 127.0;
-/// The whole block and its parity, each with the share of the promised agreement that it must show.
-const PARTS: [(Range<usize>, f32); 2] =
-    [(0..CODED_BITS, 0.7), (FIRST_PARITY_BIT..CODED_BITS, 0.55)];
+/// The whole block, its parity and its data, each with the share of the promised agreement that it
+/// must show. At -8 dB each lies over two and a half deviations below what the true block shows.
+const PARTS: [(Range<usize>, f32); 3] = [
+    (0..CODED_BITS, 0.7),
+    (FIRST_PARITY_BIT..CODED_BITS, 0.55),
+    (0..FIRST_PARITY_BIT, 0.6),
+];
 
 pub(super) struct Reception {
     odds: Coded<i8>,
     norm: f32,
     /// For each of `PARTS`: the most that the bits which are 1 in its block may add up to.
-    limits: [i32; 2],
+    limits: [i32; 3],
 }
 
 impl Reception {
@@ -47,8 +51,17 @@ impl Reception {
 
     /// Whether it agrees with a block about as well as its own odds promise, in the parity too.
     pub(super) fn may_be(&self, codeword: &Codeword) -> bool {
-        let mut parts = PARTS.into_iter().zip(self.limits);
-        parts.all(|((part, _), limit)| dot(&self.odds[part.clone()], &codeword.bits[part]) < limit)
+        self.agrees(0, codeword) && self.agrees(1, codeword)
+    }
+
+    /// Whether it agrees so with a block's data, whatever its parity.
+    pub(super) fn has_data_like(&self, codeword: &Codeword) -> bool {
+        self.agrees(2, codeword)
+    }
+
+    fn agrees(&self, part: usize, codeword: &Codeword) -> bool {
+        let bits = PARTS[part].0.clone();
+        dot(&self.odds[bits.clone()], &codeword.bits[bits]) < self.limits[part]
     }
 }
 

@@ -11,15 +11,20 @@ use crate::coding::{
     xcch::{Coded, Codeword},
 };
 
-/// The blocks that are remembered, and the receptions that wait for more repeats.
+/// The blocks that are remembered, and the receptions that wait for more repeats: those of a
+/// carousel of one minute, and of two minutes.
 pub(super) const MOST_KNOWN: usize = 64;
 const MOST_WAITING: usize = 128;
-/// The receptions most like the one in hand, from which its repeats are picked.
+/// The receptions most like the one in hand, from which its repeats are picked. At -9 dB it takes
+/// about six.
 const SHORTLIST: usize = 24;
-/// The deviations above chance by which a repeat correlates with the sum so far.
+/// The deviations above chance by which a repeat correlates with the sum so far. An unrelated
+/// reception gets there once in 700 times.
 const ALIKE: f32 = 3.0;
-/// Sums are decoded from this confidence on, so many times, with so many paths.
+/// Sums are decoded from this confidence on, which is that of -2.2 dB, where a short list begins to
+/// succeed. Each further attempt waits for a gain in confidence that is worth about 0.8 dB.
 const PROMISING: f32 = 0.62;
+const FURTHER: f32 = 0.06;
 const ATTEMPTS: u64 = 4;
 const PATHS_AN_ATTEMPT: u64 = 24;
 pub(super) const PATHS: u64 = ATTEMPTS * PATHS_AN_ATTEMPT;
@@ -71,7 +76,7 @@ impl Repeats {
             }
             explained = true;
         }
-        if budget.spend()
+        if budget.spend(1.0)
             && let Some(suggested) = self.combine(&reception, decoder)
         {
             self.remember(&suggested);
@@ -107,7 +112,7 @@ impl Repeats {
             sum.iter_mut()
                 .zip(repeat)
                 .for_each(|(sum, odds)| *sum += odds);
-            if confidence(&sum) > PROMISING + 0.06 * attempts as f32 {
+            if confidence(&sum) > PROMISING + FURTHER * attempts as f32 {
                 attempts += 1;
                 if let found @ Some(_) = Codeword::search(decoder, &sum, PATHS_AN_ATTEMPT) {
                     return found;

@@ -1,7 +1,9 @@
 //! A Kalman filter for a value that drifts at a wandering rate.
 
-/// A measurement this many deviations from the prediction is a surprise.
+/// A measurement this many deviations from the prediction is a surprise: one in 16,000.
 const SURPRISE: f64 = 4.0;
+/// A jump may be a change of rate that has lasted since the last measurement but one, 0.25 s.
+const JUMP_RATE: f64 = 4.0;
 
 #[derive(Clone, Debug)]
 pub(super) struct Kalman {
@@ -64,7 +66,7 @@ impl Kalman {
             if std::mem::replace(&mut self.surprise, error) * error <= 0.0 {
                 return 0.0;
             }
-            (vv, rr) = (vv + error.powi(2), rr + (4.0 * error).powi(2));
+            (vv, rr) = (vv + error.powi(2), rr + (JUMP_RATE * error).powi(2));
         } else {
             self.surprise = 0.0;
         }

@@ -1,31 +1,67 @@
 //! One cell's clock, carrier and channel.
 
-use cbrx_dsp::{DelayProfile, SYMBOL_RATE, Samples, Sounding, Spot, Tone};
+use cbrx_dsp::{DelayProfile, Replica, SYMBOL_RATE, Samples, Soft, Sounding, Spot, Tone};
 
 use super::{
     carrier_hz,
     kalman::Kalman,
+    quality::Quality,
     synchronisation::{Finding, Verifier, soft_bits},
 };
 use crate::{
     Bsic, FRAME_SECONDS, FRAME_SYMBOLS, FrameNumber, Signal,
     acquisition::Acquired,
     air::{Air, Workspace, decibels},
-    burst,
+    burst::{self, Burst},
     coding::sch,
 };
 
 /// The significance of a sounding that counts as heard: noise gets there once in 2,000 times, and
 /// a cell at -8 dB 99 times in 100.
 const HEARD: f32 = 9.0;
-/// After so many misses in a row, a peak proves nothing until the SCH has been verified again.
+/// After so many misses in a row (0.4 s), a peak proves nothing until the SCH has been verified again.
 const ADRIFT: u32 = 8;
-/// Until so many soundings have been heard, none is skipped.
+/// Until so many soundings have been heard, none is skipped. That is half the delay profile's memory.
 const YOUNG: u32 = 24;
 /// Under this signal-to-noise ratio (8 dB), no sounding is skipped and none is hurried.
 const WEAK: f32 = 6.3;
-/// Tones this near each other, with one BSIC, are one cell's.
+/// Tones this near each other, with one BSIC, are one cell's: a tuner may jump by 20 ppm.
 const SAME_CELL_HZ: f64 = 20e3;
+/// That is, unless their frame numbers are further apart than lost samples explain: 30 s.
+const SAME_CELL_FRAMES: u32 = (30.0 / FRAME_SECONDS) as u32;
+/// SCHs this many symbols apart are within the reach of one equaliser.
+const IN_STEP: f64 = 8.0;
+/// The symbols from the start of an FCCH at which the periodogram may put it: half a window to
+/// each side.
+const FCCH_SYMBOLS: std::ops::Range<f64> = -75.0..225.0;
+
+/// The deviation of an acquisition's timing, in symbols: it is rounded to one, and has echoes.
+const FIRST_TIMING: f64 = 0.7;
+/// The deviations of an FCCH's frequency at -8 dB, in hertz, and of its drift, in hertz a second.
+const FIRST_TONE: [f64; 2] = [250.0, 500.0];
+/// What the deviations of timing and of tone, and of their rates, gain in a second. Both allow for
+/// a crystal that warms up by a ppm a second.
+const TIMING_WANDER: [f64; 2] = [0.015, 0.2];
+const TONE_WANDER: [f64; 2] = [20.0, 100.0];
+/// A peak is sought this many symbols from its predicted place, and three deviations further.
+const REACH: f64 = 1.5;
+/// The deviations of a sounding's timing, in symbols, and of its tone, in hertz, at a significance
+/// of 1. They are the Cramér-Rao bound, and the bound for the two thirds of a burst that are used.
+const NOISE_JITTER: [f64; 2] = [std::f64::consts::FRAC_1_SQRT_2, 780.0];
+/// What multipath adds to them: half of a town's delay spread, and a Doppler shift at 80 km/h.
+const MULTIPATH_JITTER: [f64; 2] = [0.15, 70.0];
+/// That variance grows with the depth of a fade, up to 13 dB.
+const DEEPEST_FADE: f64 = 20.0;
+/// After corrections this large, in symbols and in hertz, a burst is worth extracting again: the
+/// first is nearly one step of the delay profile, and the second turns it by 20 degrees.
+const LARGE_CORRECTION: [f64; 2] = [0.4, 100.0];
+
+/// Gives the samples at a spot, where a cell with this profile sends these symbols.
+pub(crate) trait Extract:
+    FnMut(Spot, (&DelayProfile, &Soft), &mut Workspace) -> Samples
+{
+}
+impl<F: FnMut(Spot, (&DelayProfile, &Soft), &mut Workspace) -> Samples> Extract for F {}
 
 /// The error of the sample clock: positive when it is fast.
 #[derive(Clone, Copy, Debug)]
@@ -40,6 +76,7 @@ pub(crate) struct Lock {
     pub(crate) bsic: Bsic,
     pub(crate) swapped: bool,
     pub(crate) profile: DelayProfile,
+    quality: Quality,
     origin: FrameNumber,
     anchor: f64,
     samples_per_symbol: f64,
@@ -66,12 +103,12 @@ impl Lock {
             bsic: first.bsic,
             swapped: first.swapped,
             profile: DelayProfile::default(),
+            quality: Quality::default(),
             origin: first.frame,
             anchor: first.sample,
             samples_per_symbol: air.tuning.samples(1.0),
-            // Both allow for a crystal that warms up by a ppm a second.
-            timing: Kalman::new([0.0, drift], [0.7, doubt], [0.015, 0.2]),
-            tone: Kalman::new([first.tone_hz, 0.0], [250.0, 500.0], [20.0, 100.0]),
+            timing: Kalman::new([0.0, drift], [FIRST_TIMING, doubt], TIMING_WANDER),
+            tone: Kalman::new([first.tone_hz, 0.0], FIRST_TONE, TONE_WANDER),
             verifier: Verifier::EMPTY,
             verified: false,
             next: 0,
@@ -107,7 +144,7 @@ impl Lock {
         }
     }
 
-    fn tone_hz(&self) -> f64 {
+    pub(crate) fn tone_hz(&self) -> f64 {
         self.tone.at(seconds(self.confirmed.unwrap_or(0)))
     }
 
@@ -131,7 +168,7 @@ impl Lock {
     pub(crate) fn signal(&self, air: &Air) -> Signal {
         Signal {
             level_dbfs: air.dbfs(self.profile.power()),
-            snr_db: decibels(self.snr()),
+            snr_db: decibels(self.profile.power() / self.noise()),
             combined: false,
         }
     }
@@ -146,59 +183,89 @@ impl Lock {
     }
 
     /// How badly the lock is doing: 0 if its last SCH was as predicted.
-    pub(crate) fn setbacks(&self) -> u32 {
+    pub(crate) fn failures(&self) -> u32 {
         self.misses + 2 * self.doubts
     }
 
     /// Whether it needs every SCH.
     pub(crate) fn is_unsteady(&self) -> bool {
         let surprised = self.timing.is_surprised() || self.tone.is_surprised();
-        surprised || self.heard < YOUNG || self.setbacks() > 0 || self.is_weak()
+        surprised || self.heard < YOUNG || self.failures() > 0 || self.is_weak()
     }
 
     pub(crate) fn is_weak(&self) -> bool {
         self.snr() < WEAK
     }
 
+    /// The power of noise and interference in its latest SCHs, to 35 dB below the signal.
+    pub(crate) fn noise(&self) -> f32 {
+        self.quality.noise.max(1e-30)
+    }
+
+    /// The most power that it has had, lately or on average.
+    pub(crate) fn recent_power(&self) -> f32 {
+        self.profile.power().max(self.quality.latest_power)
+    }
+
+    /// Whether its channel has hardly faded for the last second or more.
+    pub(crate) fn is_static(&self) -> bool {
+        self.quality.is_static()
+    }
+
+    /// Whether its SCHs show another GMSK signal on the carrier.
+    pub(crate) fn hears_interferer(&self) -> bool {
+        self.quality.shows_interferer()
+    }
+
     /// Whether a peak in the spectrum is this cell's FCCH.
     pub(crate) fn explains(&self, tone: &Tone) -> bool {
-        self.setbacks() == 0 && (tone.hz - self.tone_hz()).abs() < SAME_CELL_HZ && {
+        self.failures() == 0 && (tone.hz - self.tone_hz()).abs() < SAME_CELL_HZ && {
             let frame = self.frame_at(tone.sample);
             let symbols = (tone.sample - self.sample(frame)) / self.samples_per_symbol;
-            self.frame_number(frame).t3().is_multiple_of(10) && (-75.0..225.0).contains(&symbols)
+            self.frame_number(frame).t3().is_multiple_of(10) && FCCH_SYMBOLS.contains(&symbols)
         }
     }
 
+    /// Whether both may be locks on one cell, as before and after a gap in the samples.
     pub(crate) fn is_same_cell(&self, other: &Self) -> bool {
-        self.bsic == other.bsic && (self.tone_hz() - other.tone_hz()).abs() < SAME_CELL_HZ
+        self.bsic == other.bsic && (self.tone_hz() - other.tone_hz()).abs() < SAME_CELL_HZ && {
+            let own = self.frame_number(self.frame_at(other.anchor));
+            own.since(other.origin).min(other.origin.since(own)) < SAME_CELL_FRAMES
+        }
+    }
+
+    /// Whether both send the same SCH within half a frame of each other.
+    pub(crate) fn has_same_frames(&self, other: &Self) -> bool {
+        self.bsic == other.bsic && self.frame_number(self.frame_at(other.anchor)) == other.origin
     }
 
     /// Whether both send the same SCH at the same time.
     pub(crate) fn is_in_step(&self, other: &Self) -> bool {
-        let frame = self.frame_at(other.anchor);
-        let apart = (self.sample(frame) - other.anchor).abs() / self.samples_per_symbol;
-        self.bsic == other.bsic && self.frame_number(frame) == other.origin && apart < 8.0
+        let apart = self.sample(self.frame_at(other.anchor)) - other.anchor;
+        self.has_same_frames(other) && apart.abs() < IN_STEP * self.samples_per_symbol
     }
 
-    /// Passes on to the next SCH and gives its frame, if its samples have come.
+    /// Passes on to the next SCH and gives its frame, if its samples have come, and those of the
+    /// timeslot after it, into which another cell's burst may run on.
     pub(crate) fn next_sch(&mut self, air: &Air) -> Option<i64> {
         let frame = self.next;
-        air.has_come(self.sample(frame)).then(|| {
-            self.next += if self.frame_number(frame).t3() == 41 {
-                11
-            } else {
-                10
-            };
-            frame
-        })
+        air.has_come(self.sample(frame) + air.tuning.samples(FRAME_SYMBOLS / 8.0))
+            .then(|| {
+                self.next += if self.frame_number(frame).t3() == 41 {
+                    11
+                } else {
+                    10
+                };
+                frame
+            })
     }
 
     /// Measures the SCH in `frame` as it would be with I and Q `swapped` or not, learning nothing.
     pub(crate) fn probe(
         &self,
-        air: &Air,
         frame: i64,
         swapped: bool,
+        extract: &mut impl Extract,
         work: &mut Workspace,
     ) -> (Samples, Sounding) {
         let spot = Spot {
@@ -206,10 +273,15 @@ impl Lock {
             carrier_hz: carrier_hz(self.tone.at(seconds(frame)), swapped),
             swapped,
         };
-        let samples = air.extract(spot, work);
-        let symbols = burst::symbols(&burst::synchronisation(&self.predicted(frame)));
-        let reach = 1.5 + 3.0 * self.timing.deviation_at(seconds(frame));
+        let symbols = burst::symbols(&self.synchronisation_burst(frame));
+        let samples = extract(spot, (&self.profile, &symbols), work);
+        let reach = REACH + 3.0 * self.timing.deviation_at(seconds(frame));
         (samples, Sounding::new(&samples, &symbols, reach as f32))
+    }
+
+    /// The SCH that it sends in `frame`.
+    pub(crate) fn synchronisation_burst(&self, frame: i64) -> Burst {
+        burst::synchronisation(&self.predicted(frame))
     }
 
     fn predicted(&self, frame: i64) -> [u8; sch::CODED_BITS] {
@@ -217,8 +289,8 @@ impl Lock {
     }
 
     /// Sounds the SCH in `frame`, and corrects the lock by it.
-    pub(crate) fn sound(&mut self, air: &Air, frame: i64, work: &mut Workspace) {
-        let (mut samples, mut sounding) = self.probe(air, frame, self.swapped, work);
+    pub(crate) fn sound(&mut self, frame: i64, extract: &mut impl Extract, work: &mut Workspace) {
+        let (mut samples, mut sounding) = self.probe(frame, self.swapped, extract, work);
         if sounding.significance() < HEARD {
             self.misses += 1;
             self.verified &= self.misses < ADRIFT;
@@ -226,9 +298,15 @@ impl Lock {
         }
         (self.misses, self.heard) = (0, self.heard.saturating_add(1));
         if self.steer(frame, &sounding) {
-            (samples, sounding) = self.probe(air, frame, self.swapped, work);
+            (samples, sounding) = self.probe(frame, self.swapped, extract, work);
         }
         self.profile.learn(&sounding);
+        self.quality
+            .note_power(sounding.power, self.profile.power());
+        if Quality::wants_replica(self.heard) {
+            let symbols = burst::symbols(&self.synchronisation_burst(frame));
+            self.quality.note_replica(&Replica::new(&samples, &symbols));
+        }
 
         // The SCH that gave the lock cannot vouch for it.
         if frame == 0 {
@@ -255,11 +333,10 @@ impl Lock {
 
     /// Gives whether the corrections are so large that the burst is worth extracting again.
     fn steer(&mut self, frame: i64, sounding: &Sounding) -> bool {
-        // Each variance is the Cramér-Rao bound, plus the jitter of multipath, which grows in a fade.
         let significance = f64::from(sounding.significance());
-        let fade = f64::from(self.profile.power() / sounding.peak).clamp(1.0, 20.0);
-        let timing_variance = 0.5 / significance + 0.15f64.powi(2) * fade;
-        let tone_variance = 780f64.powi(2) / significance + 70f64.powi(2) * fade;
+        let fade = f64::from(self.profile.power() / sounding.peak).clamp(1.0, DEEPEST_FADE);
+        let [timing_variance, tone_variance] = [0, 1]
+            .map(|n| NOISE_JITTER[n].powi(2) / significance + MULTIPATH_JITTER[n].powi(2) * fade);
 
         let error_hz =
             f64::from(sounding.frequency_error_hz) * if self.swapped { -1.0 } else { 1.0 };
@@ -267,7 +344,7 @@ impl Lock {
             .timing
             .update(seconds(frame), sounding.delay.into(), timing_variance);
         let hz = self.tone.update(seconds(frame), error_hz, tone_variance);
-        symbols.abs() > 0.4 || hz.abs() > 100.0
+        symbols.abs() > LARGE_CORRECTION[0] || hz.abs() > LARGE_CORRECTION[1]
     }
 }
 

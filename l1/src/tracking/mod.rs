@@ -2,14 +2,15 @@
 
 mod kalman;
 mod lock;
-mod probation;
+mod quality;
 pub(crate) mod synchronisation;
+mod tentative;
 
 use cbrx_dsp::SYMBOL_RATE;
 
 pub(crate) use self::{
-    lock::{Crystal, Lock},
-    probation::{Probation, Verdict},
+    lock::{Crystal, Extract, Lock},
+    tentative::{TentativeLock, Verdict},
 };
 
 /// The FCCH's tone lies this far above its carrier.

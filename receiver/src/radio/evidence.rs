@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, VecDeque};
 
 use cbrx_l1::{Block, Channel, Downlink, Indication, News, Tuning};
+use cbrx_l2::cbch::BlockType;
 use jiff::Timestamp;
 
 use super::Timebase;
@@ -20,7 +21,7 @@ const MOST_READY: usize = 64;
 const BCCH_BLOCKS: usize = 8;
 
 /// The samples behind one alert. Received again with their gaps, they give the same alert, unless
-/// it took combining, or a warning has said that the band is too wide and busy to keep them all.
+/// it took combining or the subtraction of another cell, or a warning has said that the band is too wide and busy to keep them all.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Evidence {
@@ -114,12 +115,12 @@ impl Archive {
         }
     }
 
-    /// By the block type's protocol discriminator and sequence number (TS 44.012 3.3.1).
     fn page_of(&self, cell: CellKey, channel: Channel, block: &Block) -> Option<[u8; 4]> {
-        match block[0] & 0x6F {
+        match BlockType::of(block) {
             _ if !channel.is_cbch() => None,
-            0x20 => block[1..].first_chunk().copied(),
-            0x21..=0x23 => {
+            BlockType::Part { schedule: true, .. } => None,
+            BlockType::Part { index: 0, .. } => block[1..].first_chunk().copied(),
+            BlockType::Part { .. } => {
                 self.kept
                     .iter()
                     .rfind(|kept| (kept.cell, kept.channel) == (cell, channel))?

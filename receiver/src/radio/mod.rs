@@ -1,5 +1,6 @@
 //! Samples to events. This is the only place where System Information steers the physical layer.
 
+mod contradiction;
 mod evidence;
 mod faults;
 mod timebase;
@@ -10,7 +11,7 @@ use cbrx_l1::{CellId, Downlink, Indication, Listening, News, Signal, Tuning};
 use jiff::Timestamp;
 
 pub use self::evidence::{Evidence, Span};
-use self::{evidence::Archive, faults::Faults, timebase::Timebase};
+use self::{contradiction::Pages, evidence::Archive, faults::Faults, timebase::Timebase};
 use crate::{Carrier, CellKey, Event, Heard, Measurements, Monitor, Plan, event::LostReason};
 
 /// A stream of samples.
@@ -69,7 +70,7 @@ pub struct Receiver {
     options: Options,
     downlink: Downlink,
     timebase: Timebase,
-    cells: BTreeMap<CellId, CellKey>,
+    cells: BTreeMap<CellId, (CellKey, Pages)>,
     indications: Vec<Indication>,
     faults: Faults,
     archive: Archive,
@@ -85,9 +86,11 @@ impl Receiver {
         physical.threads = options.threads.unwrap_or(NonZeroUsize::MIN);
         physical.ppm_hint = options.ppm_hint;
         physical.all_blocks = options.all_blocks;
+        let mut downlink = Downlink::new(source.tuning, physical);
+        downlink.watch_paging(cbrx_l2::etws::has_segment);
         Self {
             options,
-            downlink: Downlink::new(source.tuning, physical),
+            downlink,
             timebase: Timebase::new(source),
             cells: BTreeMap::new(),
             indications: Vec::new(),
@@ -127,7 +130,7 @@ impl Receiver {
     /// The samples that follow are another source's. Its cells are sought afresh.
     pub fn retune(&mut self, mut source: Source, monitor: &mut Monitor, events: &mut Vec<Event>) {
         let (end, measured) = self.close(monitor, events);
-        for &key in self.cells.values() {
+        for &(key, _) in self.cells.values() {
             monitor.drop_cell(key, end, LostReason::Retuned, events);
         }
         source.start.get_or_insert(end);
@@ -191,6 +194,8 @@ impl Receiver {
     fn deliver(&mut self, monitor: &mut Monitor, events: &mut Vec<Event>) {
         let (now, first) = (self.time(), events.len());
         self.faults.check(self.downlink.health(), now, events);
+        self.faults
+            .note_impairments(&self.downlink.impairments(), now, events);
         let mut indications = mem::take(&mut self.indications);
         for indication in indications.drain(..) {
             self.indicate(&indication, monitor, events);
@@ -223,11 +228,11 @@ impl Receiver {
         } = news
         {
             let carrier = frequency_hz.map_or(Carrier::offset(offset_hz), Carrier::at);
-            self.cells
-                .insert(cell, monitor.add_cell(carrier, Some(bsic), time));
+            let key = monitor.add_cell(carrier, Some(bsic), time);
+            self.cells.insert(cell, (key, Pages::default()));
             self.faults.note_swap(swapped, time, events);
         }
-        let Some(&key) = self.cells.get(&cell) else {
+        let Some(&mut (key, ref mut pages)) = self.cells.get_mut(&cell) else {
             return;
         };
         if let Some(ppm) = self.downlink.ppm_of(cell) {
@@ -243,6 +248,15 @@ impl Receiver {
             News::Block {
                 channel,
                 block,
+                doubtful,
+                ..
+            } if channel.is_cbch() && !pages.admit(frame, &block, doubtful) => {
+                monitor.counters_mut().unconfirmed_blocks += 1;
+                monitor.cbch_block_lost(key, time, frame, events);
+            }
+            News::Block {
+                channel,
+                block,
                 signal,
                 ..
             } => {
@@ -252,6 +266,9 @@ impl Receiver {
                 }
             }
             News::CbchBlockLost => monitor.cbch_block_lost(key, time, frame, events),
+            News::Unattributed => monitor.counters_mut().unattributed_blocks += 1,
+            News::Unconfirmed => monitor.counters_mut().unconfirmed_blocks += 1,
+            News::SharedTrainingSequence => monitor.shared_training_sequence(key, time, events),
             News::LockLost => monitor.lock_lost(key, time, events),
             News::Vanished | News::Replaced => {
                 let reason = if news == News::Vanished {

@@ -1,7 +1,9 @@
 //! Simulated signals through the whole receiver.
 
 mod band;
+mod cochannel;
 mod faults;
+mod paging;
 mod sensitivity;
 mod stream;
 

@@ -1,19 +1,26 @@
-//! Tries a new lock before anything is said of it.
+//! Confirms a new lock before anything is said of it.
 //!
 //! Three things may be wrong with it. Its SCH may have passed ten parity bits by chance. With I and
 //! Q swapped, an SCH also decodes unswapped, 135 kHz away. And only the symbol clock, which takes a
 //! few SCHs to measure, tells a bad crystal from a neighbouring ARFCN.
 
-use super::Lock;
+use super::{Extract, Lock};
 use crate::air::{Air, Workspace};
 
 /// The frames, 3 s, within which a lock must prove itself.
 const LONGEST: i64 = 650;
-/// The carrier's frequency must be known to this deviation to tell its ARFCN.
+/// The carrier's frequency must be known to this deviation to tell its ARFCN: half a channel is
+/// then over six deviations.
 const SETTLED_HZ: f64 = 15e3;
 /// The deviations by which one way round of I and Q must lead, unless the soundings run out first.
 const LEAD: f32 = 5.0;
 const MOST_VOTES: u32 = 16;
+/// Swapped I and Q are the exception, so they need a lead of so many deviations, and not a tie.
+const SWAPPED_LEAD: f32 = 2.0;
+/// A lock is given up after four SCHs in a row that are not heard, or two that are wrong.
+const MOST_FAILURES: u32 = 4;
+/// An SCH that passes its parity check at this signal-to-noise ratio (5 dB) is no chance.
+const UNMISTAKABLE: f32 = 3.0;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Verdict {
@@ -22,7 +29,7 @@ pub(crate) enum Verdict {
     Failed,
 }
 
-pub(crate) struct Probation {
+pub(crate) struct TentativeLock {
     pub(crate) lock: Lock,
     pub(crate) verdict: Verdict,
     /// Until it is known whether I and Q are swapped.
@@ -37,7 +44,7 @@ struct Vote {
     variance: f32,
 }
 
-impl Probation {
+impl TentativeLock {
     pub(crate) fn new(lock: Lock, swap_is_known: bool) -> Self {
         Self {
             lock,
@@ -47,53 +54,57 @@ impl Probation {
     }
 
     /// Sounds the SCHs that have come, until there is a verdict.
-    pub(crate) fn advance(&mut self, air: &Air, work: &mut Workspace) {
+    pub(crate) fn advance(&mut self, air: &Air, extract: &mut impl Extract, work: &mut Workspace) {
         while self.verdict == Verdict::Open
             && let Some(frame) = self.lock.next_sch(air)
         {
-            self.take_vote(air, frame, work);
-            self.lock.sound(air, frame, work);
+            self.take_vote(frame, extract, work);
+            self.lock.sound(frame, extract, work);
             let doubt_hz = self.lock.crystal().deviation * air.tuning.centre_hz().unwrap_or(0.0);
-            if self.lock.setbacks() >= 4 || frame > LONGEST {
+            if self.lock.failures() >= MOST_FAILURES || frame > LONGEST {
                 self.verdict = Verdict::Failed;
             } else if self.lock.confirmed().is_some()
                 && self.vote.is_none()
                 && doubt_hz < SETTLED_HZ
             {
-                self.verdict = Verdict::Passed;
+                self.verdict = self.judge(air, true);
             }
         }
     }
 
     /// No more samples will come: a lock passes if it is verified. In an input too `short` for
     /// that, it passes if it is too strong to be chance.
-    pub(crate) fn close(&mut self, short: bool) {
-        let proven = self.lock.confirmed().is_some() || short && self.lock.snr() > 3.0;
-        let sound = proven && self.lock.setbacks() == 0;
+    pub(crate) fn close(&mut self, air: &Air, short: bool) {
+        let proven = self.lock.confirmed().is_some() || short && self.lock.snr() > UNMISTAKABLE;
+        let sound = proven && self.lock.failures() == 0;
         if self.verdict == Verdict::Open {
-            self.verdict = if sound {
-                Verdict::Passed
-            } else {
-                Verdict::Failed
-            };
+            self.verdict = self.judge(air, sound);
+        }
+    }
+
+    /// The vote may have moved the carrier over the band's edge, where it is another one's alias.
+    fn judge(&self, air: &Air, sound: bool) -> Verdict {
+        if sound && air.tuning.holds(self.lock.carrier_hz()) {
+            Verdict::Passed
+        } else {
+            Verdict::Failed
         }
     }
 
     /// The wrong way round, the filter holds only half of the carrier's spectrum.
-    fn take_vote(&mut self, air: &Air, frame: i64, work: &mut Workspace) {
+    fn take_vote(&mut self, frame: i64, extract: &mut impl Extract, work: &mut Workspace) {
         let Some(vote) = &mut self.vote else {
             return;
         };
         for (swapped, sign) in [(false, -1.0), (true, 1.0)] {
-            let sounding = self.lock.probe(air, frame, swapped, work).1;
+            let sounding = self.lock.probe(frame, swapped, extract, work).1;
             let noise = sounding.noise / cbrx_dsp::BURST_SYMBOLS as f32;
             vote.surplus += sign * (sounding.peak - noise);
             vote.variance += noise * (noise + 2.0 * sounding.peak);
         }
         vote.count += 1;
         let lead = vote.surplus / vote.variance.sqrt().max(1e-30);
-        // Swapped I and Q are the exception, so they need more than a tie.
-        self.lock.swapped = lead > 2.0;
+        self.lock.swapped = lead > SWAPPED_LEAD;
         if vote.count >= MOST_VOTES || vote.count >= 2 && lead.abs() > LEAD {
             self.vote = None;
         }

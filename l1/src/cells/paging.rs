@@ -1,0 +1,72 @@
+//! Samples the paging channel, so that an ETWS primary notification is caught at little cost.
+//!
+//! A notification fills at least four paging blocks in a row, since its 56 octets do not fit in
+//! three. So every third block is looked at, and the two before it only if it has a segment.
+
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+
+use cbrx_dsp::{Soft, expected_symbol};
+
+use crate::{
+    Block, MULTIFRAME,
+    burst::{NORMAL_LAYOUT, symbol},
+    coding::xcch,
+    reading::MOST_ODDS,
+};
+
+/// The share of the agreement that its soft bits promise which a burst must show with the filler's.
+/// A block with a segment has the same few first octets, and shows about 0.3.
+const AGREEMENT: f32 = 0.8;
+/// Soft bits that promise less than these log-odds, as at -8 dB, could show that share by chance.
+const LEAST_PROMISE: f32 = 70.0;
+
+/// What is known of a cell's paging channel.
+#[derive(Default)]
+pub(super) struct Paging {
+    /// A hash of the last block, which itself is not kept.
+    last: u64,
+    /// The first of the four bursts of what the cell sends when it has nobody to page.
+    filler: Option<[u8; 116]>,
+    /// The frame until which every block is read, while the layer above has yet to ask for that.
+    alert_until: Option<i64>,
+}
+
+impl Paging {
+    pub(super) fn knows_filler(&self) -> bool {
+        self.filler.is_some()
+    }
+
+    /// Whether a block whose first burst has these soft bits is the filler.
+    pub(super) fn is_filler(&self, soft: &Soft) -> bool {
+        let (mut agreement, mut promised) = (0.0, 0.0);
+        let soft: [f32; 116] = NORMAL_LAYOUT.coded(soft);
+        for (odds, &bit) in soft.into_iter().zip(self.filler.iter().flatten()) {
+            let odds = odds.clamp(-MOST_ODDS, MOST_ODDS);
+            agreement += odds * symbol(bit);
+            promised += odds * expected_symbol(odds);
+        }
+        promised > LEAST_PROMISE && agreement > AGREEMENT * promised
+    }
+
+    /// Notes a block with no segment. One that comes twice running is taken for the filler.
+    pub(super) fn note_quiet(&mut self, block: &Block) {
+        let hash = BuildHasherDefault::<DefaultHasher>::default().hash_one(block);
+        if std::mem::replace(&mut self.last, hash) == hash {
+            self.filler = Some(xcch::encode(block)[0]);
+        }
+    }
+
+    /// Notes a segment in the block that starts in `frame`.
+    pub(super) fn note_segment(&mut self, frame: i64) {
+        self.alert_until = Some(frame + i64::from(MULTIFRAME));
+    }
+
+    pub(super) fn is_alert(&self, frame: i64) -> bool {
+        self.alert_until.is_some_and(|until| frame <= until)
+    }
+
+    /// Frames are counted anew.
+    pub(super) fn restart(&mut self) {
+        self.alert_until = None;
+    }
+}

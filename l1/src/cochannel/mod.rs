@@ -1,0 +1,220 @@
+//! Cells that share a carrier: takes the others' bursts out of the one that is wanted.
+//!
+//! Their bits are demodulated only to be subtracted. They stay inside a [`Canceller`], and are
+//! never decoded, kept or output.
+
+mod search;
+
+use std::sync::LazyLock;
+
+use cbrx_dsp::{BURST_SYMBOLS, Canceller, DelayProfile, KNOWN, Pattern, Soft, Spot};
+
+pub(crate) use self::search::{Backoff, SEARCH_PASSES};
+use crate::{
+    CellId, FRAME_SYMBOLS, Tsc,
+    air::{Air, Workspace},
+    burst::{self, Burst, NORMAL_LAYOUT},
+    reading::{Budget, Peer, Separation},
+    tracking::{Extract, Lock},
+};
+
+/// Symbols on each side of a burst that hold every burst which overlaps it.
+pub(crate) const SURROUNDINGS: usize = 160;
+const TIMESLOT_SYMBOLS: f64 = FRAME_SYMBOLS / 8.0;
+/// Base stations keep to 0.05 ppm (TS 45.010 5.1), so carriers further apart are not the same one.
+/// This leaves room for equipment a hundred times worse.
+const SAME_CARRIER_HZ: f64 = 10e3;
+/// The most cells that are subtracted from a burst. The strongest are taken.
+const MOST_INTERFERERS: usize = 4;
+/// An SCH is sounded as it is while other cells have less than this share (-10 dB) of its power.
+const HARMLESS: f32 = 0.1;
+
+static DUMMY: LazyLock<Pattern> = LazyLock::new(|| whole(&burst::DUMMY));
+
+/// A cell as it stood at the start of a step, for the others to subtract.
+pub(crate) struct Interferer {
+    pub(crate) id: CellId,
+    pub(crate) lock: Lock,
+    /// The training sequence of its CBCH, which need not be the BCCH's.
+    pub(crate) cbch_tsc: Option<Tsc>,
+}
+
+/// One of an interferer's timeslots.
+struct Slot {
+    frame: i64,
+    timeslot: u8,
+    /// The symbols from a spot to its start, if timeslots are of equal length and if they are not.
+    starts: [f64; 2],
+}
+
+impl Interferer {
+    fn tscs(&self) -> impl Iterator<Item = Tsc> {
+        let own = self.lock.bsic.tsc();
+        [own]
+            .into_iter()
+            .chain(self.cbch_tsc.filter(|&tsc| tsc != own))
+    }
+
+    /// Its timeslots, from over a frame before `spot` to over a frame after the next.
+    fn slots(&self, air: &Air, spot: Spot) -> impl Iterator<Item = Slot> {
+        let (nearest, per_symbol) = (self.lock.frame_at(spot.sample), air.tuning.samples(1.0));
+        (nearest - 1..=nearest + 2).flat_map(move |frame| {
+            let start = (self.lock.sample(frame) - spot.sample) / per_symbol;
+            (0..8).map(move |timeslot| {
+                let equal = f64::from(timeslot) * TIMESLOT_SYMBOLS;
+                Slot {
+                    frame,
+                    timeslot,
+                    starts: [start + equal, start + equal.ceil()],
+                }
+            })
+        })
+    }
+
+    /// What a BCCH carrier may send in a timeslot (TS 45.002 6.5.1, and clause 7, table 3).
+    fn patterns(&self, slot: &Slot) -> Vec<Pattern> {
+        let t3 = self.lock.frame_number(slot.frame).t3();
+        match (slot.timeslot, t3 % 10) {
+            (0, 0) if t3 < 50 => vec![whole(&burst::FREQUENCY_CORRECTION)],
+            (0, 1) => vec![whole(&self.lock.synchronisation_burst(slot.frame))],
+            _ => self.tscs().map(normal).chain([DUMMY.clone()]).collect(),
+        }
+    }
+
+    /// Names those of its bursts that lie whole in a window from `spot` on.
+    fn add_to<const N: usize>(&self, canceller: &mut Canceller<N>, air: &Air, spot: Spot) {
+        for slot in self.slots(air, spot) {
+            let first = ((slot.starts[0] + slot.starts[1]) / 2.0).round();
+            if (0.0..=Canceller::<N>::LAST_PLACE as f64).contains(&first) {
+                let delays = slot.starts.map(|start| (start - first) as f32);
+                canceller.add(
+                    first as usize,
+                    self.lock.spot(slot.frame).carrier_hz - spot.carrier_hz,
+                    self.lock.profile.delayed(&delays),
+                    self.patterns(&slot),
+                );
+            }
+        }
+    }
+}
+
+fn whole(burst: &Burst) -> Pattern {
+    let known = burst::symbols(burst).map(|symbol| KNOWN * symbol);
+    Pattern::new(known, 0..BURST_SYMBOLS)
+}
+
+fn normal(tsc: Tsc) -> Pattern {
+    Pattern::new(burst::known_of_normal(tsc), NORMAL_LAYOUT.training())
+}
+
+/// The cells that may disturb one cell.
+#[derive(Clone, Copy)]
+pub(crate) struct CoChannel<'a> {
+    /// The strongest comes first.
+    cells: &'a [Interferer],
+    own: Option<CellId>,
+}
+
+impl<'a> CoChannel<'a> {
+    /// All `cells`, which are in falling order of power, but for `own`.
+    pub(crate) fn new(cells: &'a [Interferer], own: Option<CellId>) -> Self {
+        Self { cells, own }
+    }
+
+    /// The cells on a carrier, the strongest first.
+    pub(crate) fn on(self, carrier_hz: f64) -> impl Iterator<Item = &'a Interferer> {
+        let shares = move |cell: &&Interferer| {
+            (cell.lock.carrier_hz() - carrier_hz).abs() < SAME_CARRIER_HZ
+                && Some(cell.id) != self.own
+        };
+        self.cells.iter().filter(shares).take(MOST_INTERFERERS)
+    }
+
+    fn canceller<const N: usize>(
+        self,
+        air: &Air,
+        spot: Spot,
+        work: &mut Workspace,
+    ) -> Canceller<N> {
+        let mut canceller = Canceller::new(air.extract(spot, work));
+        for cell in self.on(spot.carrier_hz) {
+            cell.add_to(&mut canceller, air, spot);
+        }
+        canceller
+    }
+
+    /// Subtracts the other cells from the burst at `spot`, if there are any and `budget` allows.
+    fn separate(
+        self,
+        air: &Air,
+        spot: Spot,
+        (profile, pattern): (&DelayProfile, Pattern),
+        budget: &mut Budget,
+        work: &mut Workspace,
+    ) -> Option<Separation> {
+        // Two bursts of each other cell overlap it.
+        let bursts = 1 + 2 * self.on(spot.carrier_hz).count();
+        if bursts == 1 || !budget.spend_on_replicas(bursts) {
+            return None;
+        }
+        let early = Spot {
+            sample: spot.sample - air.tuning.samples(SURROUNDINGS as f64),
+            ..spot
+        };
+        let mut canceller = self.canceller(air, early, work);
+        canceller.add_wanted(SURROUNDINGS, profile.clone(), pattern);
+        let again = canceller.has_coincidence() && budget.spend_on_replicas(bursts);
+        canceller.cancel(1 + usize::from(again));
+        Some(canceller)
+    }
+
+    /// The normal burst at `spot`, apart from the other cells.
+    pub(crate) fn normal_burst(
+        self,
+        air: &Air,
+        spot: Spot,
+        (profile, tsc): (&DelayProfile, Tsc),
+        budget: &mut Budget,
+        work: &mut Workspace,
+    ) -> Option<Separation> {
+        self.separate(air, spot, (profile, normal(tsc)), budget, work)
+    }
+
+    /// Gives the samples of known bursts, without the cells that would disturb them.
+    pub(crate) fn extractor(self, air: &Air, budget: &mut Budget) -> impl Extract {
+        move |spot: Spot, (profile, symbols): (&DelayProfile, &Soft), work: &mut Workspace| {
+            let others = self
+                .on(spot.carrier_hz)
+                .map(|cell| cell.lock.profile.power());
+            let separation = (others.sum::<f32>() > HARMLESS * profile.power()).then(|| {
+                let pattern = Pattern::new(symbols.map(|symbol| KNOWN * symbol), 0..BURST_SYMBOLS);
+                self.separate(air, spot, (profile, pattern), budget, work)
+            });
+            match separation.flatten() {
+                Some(separation) => separation.wanted(),
+                None => air.extract(spot, work),
+            }
+        }
+    }
+
+    /// The cells that may send the training sequence `tsc` so near `spot` that a receiver with
+    /// `profile` could take their burst for its own.
+    pub(crate) fn peers(
+        self,
+        air: &Air,
+        spot: Spot,
+        (profile, tsc): (&DelayProfile, Tsc),
+    ) -> impl Iterator<Item = Peer> {
+        let confusable = move |cell: &&Interferer| {
+            let mut starts = cell.slots(air, spot).flat_map(|slot| slot.starts);
+            cell.tscs().any(|theirs| theirs == tsc)
+                && starts.any(|start| profile.covers(start as f32))
+        };
+        self.on(spot.carrier_hz)
+            .filter(confusable)
+            .map(|cell| Peer {
+                power: cell.lock.profile.power(),
+                steady: cell.lock.is_static(),
+            })
+    }
+}

@@ -1,0 +1,210 @@
+//! The four bursts of a block under demodulation.
+
+use std::array;
+
+use cbrx_dsp::{Canceller, DelayProfile, Demodulator, Samples, Soft, expected_symbol};
+
+use super::{Budget, attribution::Sender, confidence};
+use crate::{
+    Tsc,
+    burst::{self, NORMAL_LAYOUT},
+    coding::{
+        ListDecoder,
+        xcch::{self, CODED_BITS, Coded, Codeword},
+    },
+    tracking::Lock,
+};
+
+/// Paths tried after each pass but the last.
+const PATHS_A_PASS: u64 = 8;
+/// Passes with the decoder's feedback: in noise, and while an interferer is being cancelled. More
+/// gain nothing in the sensitivity benchmark.
+const PASSES: [u64; 2] = [4, 10];
+/// The paths that one reception of a block may try before its last, deep search.
+pub(super) const SHALLOW_PATHS: u64 = 1 + PASSES[1] * PATHS_A_PASS;
+/// So many paths cost about as much as a pass (`cargo bench --bench kernels -p cbrx-l1`).
+const PATHS_FOR_A_PASS: u64 = 1500;
+/// Other cells are subtracted anew in every so many passes, as the wanted symbols become clearer.
+const PASSES_A_SUBTRACTION: u64 = 3;
+
+/// The confidence under which a half-rate code has no chance. At its capacity, -2.8 dB, it is 0.57.
+const HOPELESS: f32 = 0.42;
+/// Max-log decoding overstates its odds, and errors would feed on themselves. Turbo decoders
+/// usually scale by 0.6 to 0.7.
+const FEEDBACK: f32 = 0.6;
+/// Larger odds than these, 5e8 to 1, change nothing in the demodulator.
+const MOST_FEEDBACK: f32 = 20.0;
+/// From this signal-to-noise ratio on (13 dB), the linear model's own error would show as noise,
+/// and neither a wrong training sequence nor a rival transmitter can hide in what is left.
+const CLEAN: f32 = 20.0;
+/// The most that a first pass's model and estimate leave of a burst (-18 dB) without any noise.
+const MODEL_ERROR: f32 = 0.016;
+
+/// A burst with those that overlap it: its 176 samples, and 160 on each side.
+pub(crate) type Separation = Canceller<496>;
+
+/// The bursts of one block. One that lies outside the band is missing.
+pub(crate) struct Bursts {
+    tsc: Tsc,
+    known: Soft,
+    bursts: [Option<Demodulator>; 4],
+    /// The bursts, by their number, from which other cells are being subtracted.
+    separations: Vec<(usize, Separation)>,
+}
+
+impl Bursts {
+    /// Makes the first pass over what `samples` gives for each burst.
+    pub(crate) fn new(
+        tsc: Tsc,
+        profile: &DelayProfile,
+        mut samples: impl FnMut(usize) -> Option<Samples>,
+    ) -> Self {
+        let known = burst::known_of_normal(tsc);
+        let first_pass =
+            |samples| Demodulator::new(&samples, profile, &known, NORMAL_LAYOUT.training());
+        Self {
+            tsc,
+            known,
+            bursts: array::from_fn(|n| samples(n).map(first_pass)),
+            separations: Vec::new(),
+        }
+    }
+
+    /// The same block without other cells, if `separate` can take them out of any of its bursts.
+    pub(super) fn separated(
+        &self,
+        profile: &DelayProfile,
+        mut separate: impl FnMut(usize) -> Option<Separation>,
+    ) -> Option<Self> {
+        let separations = Vec::from_iter((0..4).filter_map(|n| Some((n, separate(n)?))));
+        separations.first()?;
+        let (mut bursts, training) = (self.bursts.clone(), NORMAL_LAYOUT.training());
+        for (n, separation) in &separations {
+            let samples = separation.wanted();
+            bursts[*n] = Some(Demodulator::new(
+                &samples,
+                profile,
+                &self.known,
+                training.clone(),
+            ));
+        }
+        Some(Self {
+            bursts,
+            separations,
+            ..*self
+        })
+    }
+
+    /// The log-likelihood that the training sequences explain.
+    pub(crate) fn training_fit(&self) -> f32 {
+        let bursts = self.bursts.iter().flatten();
+        bursts.map(Demodulator::training_fit).sum()
+    }
+
+    pub(super) fn soft(&self) -> Coded<f32> {
+        let coded = |burst: &Demodulator| NORMAL_LAYOUT.coded(burst.soft());
+        let bursts = self.bursts.each_ref();
+        xcch::deinterleave(&bursts.map(|burst| burst.as_ref().map_or([0.0; 116], coded)))
+    }
+
+    /// The second pass. Its soft bits owe nothing to the code, so they are fair evidence for or
+    /// against any block.
+    pub(super) fn unaided(&mut self) -> Coded<f32> {
+        self.refine(&self.priors(&[0.0; CODED_BITS]));
+        self.soft()
+    }
+
+    /// Turbo equalisation: decoder and demodulator take turns.
+    pub(super) fn iterate(
+        &mut self,
+        deep_paths: u64,
+        budget: &mut Budget,
+        decoder: &mut ListDecoder,
+    ) -> Option<Codeword> {
+        let mut soft = self.soft();
+        for pass in 0.. {
+            let interfered = !self.separations.is_empty()
+                || self.bursts.iter().flatten().any(Demodulator::interfered);
+            let hopeless = confidence(&soft) < HOPELESS;
+            if hopeless && !(interfered && pass < PASSES[0]) {
+                return None;
+            }
+            if pass >= PASSES[usize::from(interfered)] || !budget.spend(1.0) {
+                break;
+            }
+            if let found @ Some(_) = Codeword::search(decoder, &soft, PATHS_A_PASS) {
+                return found;
+            }
+            let scale = |odds: f32| FEEDBACK * odds.clamp(-MOST_FEEDBACK, MOST_FEEDBACK);
+            let priors = self.priors(&decoder.extrinsic(&soft).map(scale));
+            if pass % PASSES_A_SUBTRACTION == 1 {
+                self.subtract_again(&priors, budget);
+            }
+            self.refine(&priors);
+            soft = self.soft();
+        }
+        let affordable = (0..deep_paths.div_ceil(PATHS_FOR_A_PASS))
+            .take_while(|_| budget.spend(1.0))
+            .count();
+        let paths = (affordable as u64 * PATHS_FOR_A_PASS).clamp(PATHS_A_PASS, deep_paths);
+        Codeword::search(decoder, &soft, paths)
+    }
+
+    fn priors(&self, feedback: &Coded<f32>) -> [Soft; 4] {
+        xcch::interleave(feedback, 0.0).map(|coded| {
+            let mut prior = self.known;
+            NORMAL_LAYOUT.set_coded(&mut prior, &coded);
+            prior
+        })
+    }
+
+    fn refine(&mut self, priors: &[Soft; 4]) {
+        for (burst, prior) in self.bursts.iter_mut().zip(priors) {
+            burst.iter_mut().for_each(|burst| burst.refine(prior));
+        }
+    }
+
+    fn subtract_again(&mut self, priors: &[Soft; 4], budget: &mut Budget) {
+        for (n, separation) in &mut self.separations {
+            if let Some(burst) = &mut self.bursts[*n]
+                && budget.spend_on_replicas(separation.bursts())
+            {
+                let symbols = array::from_fn(|k| expected_symbol(burst.soft()[k] + priors[*n][k]));
+                separation.cancel_given(&symbols);
+                burst.replace_samples(&separation.wanted());
+            }
+        }
+    }
+
+    /// What the bursts show of the transmitter of the block that was decoded from them.
+    pub(super) fn sender(&self, sent: &Codeword, lock: &Lock) -> Sender {
+        let coded = xcch::interleave(&sent.bits, 1);
+        let symbols = coded.map(|bits| burst::symbols(&burst::normal(&bits, self.tsc)));
+        let bursts = || {
+            let pairs = self.bursts.iter().zip(&symbols);
+            pairs.filter_map(|(burst, symbols)| Some((burst.as_ref()?, symbols)))
+        };
+        let count = bursts().count() as f32;
+        let (power, noise) = bursts()
+            .map(|(burst, symbols)| burst.powers(symbols))
+            .fold((0.0, 0.0), |sum, one| {
+                (sum.0 + one.0 / count, sum.1 + one.1 / count)
+            });
+        if power > CLEAN * noise {
+            // What the linear model cannot resolve, the SCH's replicas have measured.
+            return Sender::alone(
+                power,
+                lock.noise().max(noise - MODEL_ERROR * power).min(noise),
+            );
+        }
+        let midambles = bursts().map(|(burst, symbols)| {
+            burst.midamble(symbols, NORMAL_LAYOUT.training(), &lock.profile)
+        });
+        Sender::of(
+            &Vec::from_iter(midambles),
+            self.tsc,
+            noise,
+            self.separations.is_empty(),
+        )
+    }
+}
