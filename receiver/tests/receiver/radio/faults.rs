@@ -2,7 +2,7 @@
 
 use cbrx_l1::{FRAME_SECONDS, HYPERFRAME};
 use cbrx_receiver::event::{Diagnosis, WarningKind};
-use cbrx_sim::Gap;
+use cbrx_sim::{Fading, Gap, Impairments};
 
 use super::*;
 
@@ -12,6 +12,161 @@ fn warnings(heard: &Heard) -> Vec<WarningKind> {
         _ => None,
     });
     kinds.collect()
+}
+
+fn impaired(radio: &Radio, impairments: Impairments, cells: &[Cell], seconds: f64) -> Vec<u8> {
+    Simulator::new(radio.clone(), cells.to_vec())
+        .impaired(impairments)
+        .record(seconds)
+}
+
+fn warning_text(heard: &Heard, kind: WarningKind) -> &str {
+    let text = heard.0.iter().find_map(|event| match event {
+        Event::Warning(warning) if warning.kind == kind => Some(warning.text.as_str()),
+        _ => None,
+    });
+    text.unwrap()
+}
+
+#[test]
+fn a_cell_is_heard_under_a_spur_35_db_stronger_and_the_spur_is_named() {
+    // On the carrier, on its FCCH, at its edge, and drifting.
+    for (hz, hz_per_second, swap_iq) in [
+        (0.0, 0.0, false),
+        (67_708.0, 0.0, false),
+        (-95e3, 0.0, true),
+        (31e3, 100.0, false),
+    ] {
+        let cell = never_repeating(cell(77));
+        let mut radio = Radio {
+            format: SampleFormat::Cs16,
+            snr_db: 12.0,
+            swap_iq,
+            ..radio(6e5, 77)
+        };
+        radio.centre -= 100e3;
+        let spur = Impairments::default().drifting_spur(100e3 + hz, hz_per_second, 35.0);
+        let heard = replay(
+            tuning(&radio),
+            &impaired(&radio, spur, std::slice::from_ref(&cell), 4.0),
+        );
+        assert_eq!(
+            (heard.syncs(), heard.missed(&cell, 2.0..4.0)),
+            (vec![77], 0),
+            "{hz} Hz"
+        );
+        assert_eq!(warnings(&heard).len(), 1 + usize::from(swap_iq), "{hz} Hz");
+        let (text, place) = (
+            warning_text(&heard, WarningKind::Spur),
+            format!("{:.3} MHz", 950.4 + hz / 1e6),
+        );
+        assert!(text.contains(&place), "{text}");
+    }
+}
+
+#[test]
+fn a_fading_cell_is_heard_under_three_spurs_in_any_chunks_and_on_any_threads() {
+    let cell = never_repeating(cell(77)).fading(Fading::TU50);
+    let radio = Radio {
+        snr_db: 20.0,
+        ppm: 3.0,
+        ..radio(8.2e6, 70)
+    };
+    let spurs = [-40e3, -36e3, 62e3]
+        .iter()
+        .fold(Impairments::default().imbalance(0.5, 4.0), |all, hz| {
+            all.spur(1.4e6 + hz, 20.0)
+        });
+    let bytes = impaired(&radio, spurs, std::slice::from_ref(&cell), 3.0);
+    let whole = replay(tuning(&radio), &bytes);
+    assert_eq!(whole.missed(&cell, 1.9..3.0), 0);
+    assert_eq!(
+        warning_text(&whole, WarningKind::Spur)
+            .matches("MHz")
+            .count(),
+        3
+    );
+
+    let mut options = Options::default();
+    options.threads = std::num::NonZeroUsize::new(3);
+    let mut run = Run::new(tuning(&radio), options);
+    for chunk in bytes.chunks(4099) {
+        run.push(chunk);
+    }
+    assert!(run.finish() == whole);
+}
+
+#[test]
+fn a_spur_that_comes_later_costs_a_second() {
+    let (radio, cell) = (radio(6e5, 20), never_repeating(cell(20)));
+    let mut simulator = Simulator::new(radio.clone(), [cell.clone()]);
+    let mut bytes = simulator.record(2.0);
+    bytes.extend(
+        simulator
+            .impaired(Impairments::default().spur(-20e3, 25.0))
+            .record(3.0),
+    );
+    assert_eq!(replay(tuning(&radio), &bytes).missed(&cell, 3.2..5.0), 0);
+}
+
+#[test]
+fn a_cell_is_heard_under_the_image_of_one_55_db_stronger() {
+    let cells = [never_repeating(cell(17)), cell(23).power_db(55.0)];
+    let radio = Radio {
+        format: SampleFormat::Cs16,
+        snr_db: 15.0,
+        ppm: 0.5,
+        ..radio(2e6, 20)
+    };
+    let bytes = impaired(
+        &radio,
+        Impairments::default().imbalance(0.5, 4.0),
+        &cells,
+        3.5,
+    );
+    let heard = replay(tuning(&radio), &bytes);
+    assert_eq!(
+        (heard.syncs(), heard.missed(&cells[0], 2.0..3.5)),
+        (vec![17, 23], 0)
+    );
+    assert_eq!(warnings(&heard), [WarningKind::IqImbalance]);
+    assert!(warning_text(&heard, WarningKind::IqImbalance).contains("27 dB"));
+}
+
+#[test]
+fn the_evidence_for_an_alert_under_a_spur_and_an_image_gives_the_alert_again() {
+    let alert = pages::text(4380, pages::serial(Scope::Plmn, 5, 0), "TEST alert");
+    let cells = [
+        cell(18).at(4.0).basic(Carousel::pages(alert)),
+        cell(22).power_db(40.0),
+    ];
+    let radio = Radio {
+        format: SampleFormat::Cs16,
+        snr_db: 18.0,
+        ppm: 1.0,
+        ..radio(1.2e6, 20)
+    };
+    let impairments = Impairments::default()
+        .imbalance(0.5, 4.0)
+        .spur(-420e3, 20.0);
+    let mut options = Options::default();
+    options.evidence = true;
+    let mut run = Run::new(tuning(&radio), options);
+    let evidence = run
+        .push(&impaired(&radio, impairments, &cells, 7.0))
+        .receiver
+        .take_evidence();
+
+    let (mut run, spans) = (
+        Run::new(tuning(&radio), Options::default()),
+        &evidence[0].spans,
+    );
+    let mut position = spans[0].first_sample;
+    for span in spans {
+        run.gap(span.first_sample - position).push(&span.bytes);
+        position = span.first_sample + span.bytes.len() as u64 / 4;
+    }
+    assert!(run.finish().texts().contains("TEST alert"));
 }
 
 #[test]
