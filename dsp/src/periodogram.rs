@@ -12,7 +12,7 @@ use crate::{
     spur::Notches,
 };
 
-/// The longest window, in symbols. Windows overlap by half, so one lies nearly inside any burst.
+/// The longest window, in symbols. It is a little shorter than a burst.
 const LONGEST: f64 = 128.0;
 /// The share of a window that is tapered at each end: little, since taper costs sensitivity.
 const TAPER: f32 = 0.1;
@@ -40,6 +40,8 @@ pub struct Periodogram {
     bins: Vec<Complex32>,
     fft_room: Vec<Complex32>,
     windows: Range<i64>,
+    /// How many of them were taken.
+    count: u32,
     sum: Vec<f32>,
     peak: Vec<f32>,
     /// The peak's window, counted from `windows.start`.
@@ -62,6 +64,7 @@ impl Periodogram {
             fft_room: vec![Complex32::ZERO; fft.get_inplace_scratch_len()],
             fft,
             windows: 0..0,
+            count: 0,
             sum: vec![0.0; size],
             peak: vec![0.0; size],
             when: vec![0.0; size],
@@ -75,16 +78,29 @@ impl Periodogram {
 
     /// Starts afresh, with the windows that are centred on these multiples of the hop.
     pub fn measure(&mut self, ring: &Ring, windows: Range<i64>) {
-        self.measure_without(&[], ring, windows);
+        self.measure_with(ring, windows, true, &[]);
     }
 
     /// As [`measure`](Self::measure), with `spurs` taken out.
-    pub fn measure_without(&mut self, spurs: &[Spur], ring: &Ring, windows: Range<i64>) {
+    ///
+    /// If the windows are `overlapping`, one lies nearly inside any burst. If not, every other one is
+    /// left out, and a burst that straddles two stands out up to 3 dB less.
+    pub fn measure_with(
+        &mut self,
+        ring: &Ring,
+        windows: Range<i64>,
+        overlapping: bool,
+        spurs: &[Spur],
+    ) {
         let (size, hop) = (self.window.len(), self.hop());
-        let mut notches = Notches::new(spurs, self.rate, (size, hop), response);
+        let stride = if overlapping { 1 } else { 2 };
+        let mut notches = Notches::new(spurs, self.rate, (size, stride as usize * hop), response);
         self.sum.fill(0.0);
         self.peak.fill(0.0);
-        for (count, window) in windows.clone().enumerate() {
+        self.when.fill(0.0);
+        self.count = 0;
+        for window in windows.clone().filter(|window| window % stride == 0) {
+            self.count += 1;
             let first = (window - 1) * hop as i64;
             // A spur that a gap cuts off splatters over the band.
             let holds = |run: Range<u64>| {
@@ -98,7 +114,7 @@ impl Periodogram {
             self.fft
                 .process_with_scratch(&mut self.bins, &mut self.fft_room);
             notches.apply(&mut self.bins);
-            vectorised!(simd => self.accumulate(simd, count as f32));
+            vectorised!(simd => self.accumulate(simd, (window - windows.start) as f32));
         }
         self.windows = windows;
     }
@@ -124,8 +140,10 @@ impl Periodogram {
             let higher = power.simd_gt(load(simd, peak));
             (load(simd, sum) + power).store_slice(sum);
             power.max(load(simd, peak)).store_slice(peak);
+            // `now` only rises. A plain select would become a masked store, which is slow on AMD.
             higher
-                .select(f32x16::splat(simd, now), load(simd, when))
+                .select(f32x16::splat(simd, now), f32x16::splat(simd, 0.0))
+                .max(load(simd, when))
                 .store_slice(when);
         }
     }
@@ -133,12 +151,15 @@ impl Periodogram {
     /// Takes in the measurement of the windows that follow this one's.
     pub fn extend(&mut self, later: &Self) {
         let offset = (later.windows.start - self.windows.start) as f32;
-        for bin in 0..self.sum.len() {
-            self.sum[bin] += later.sum[bin];
-            if later.peak[bin] > self.peak[bin] {
-                (self.peak[bin], self.when[bin]) = (later.peak[bin], later.when[bin] + offset);
-            }
+        for (sum, more) in self.sum.iter_mut().zip(&later.sum) {
+            *sum += more;
         }
+        let peaks = self.peak.iter_mut().zip(&mut self.when);
+        for ((peak, when), (&other, then)) in peaks.zip(later.peak.iter().zip(&later.when)) {
+            *when = when.max(f32::from(other > *peak) * (then + offset));
+            *peak = peak.max(other);
+        }
+        self.count += later.count;
         self.windows.end = later.windows.end;
     }
 
@@ -149,13 +170,13 @@ impl Periodogram {
 
     /// The mean power in each bin, from the lowest frequency up. A tone has its own power.
     pub fn spectrum(&self) -> impl Iterator<Item = f32> {
-        let count = (self.windows.end - self.windows.start).max(1) as f32;
+        let count = self.count.max(1) as f32;
         self.ascending().map(move |bin| self.sum[bin] / count)
     }
 
     /// The peaks of at least this contrast, from the lowest frequency up.
     pub fn tones(&self, contrast: f32) -> impl Iterator<Item = Tone> {
-        let others = (self.windows.end - self.windows.start - 1) as f32;
+        let others = self.count as f32 - 1.0;
         self.ascending().enumerate().filter_map(move |(n, bin)| {
             let (power, rest) = (self.peak[bin], self.sum[bin] - self.peak[bin]);
             (power * others > contrast * rest).then(|| Tone {

@@ -17,6 +17,17 @@ macro_rules! vectorised {
     };
 }
 
+/// The sums of the eight lanes of four vectors, as one vector. It is cheaper than four reductions.
+macro_rules! totals {
+    ($a:expr, $b:expr, $c:expr, $d:expr) => {{
+        let (a, b, c, d) = ($a.split(), $b.split(), $c.split(), $d.split());
+        let ac = (a.0 + a.1).interleave(c.0 + c.1);
+        let bd = (b.0 + b.1).interleave(d.0 + d.1);
+        let (low, high) = (ac.0 + ac.1).interleave(bd.0 + bd.1);
+        low + high
+    }};
+}
+
 static LEVEL: LazyLock<Level> = LazyLock::new(|| match std::env::var_os("CBRX_PORTABLE") {
     Some(value) if !value.is_empty() && value != "0" => Level::baseline(),
     _ => Level::new(),

@@ -8,8 +8,8 @@ use std::{
 };
 
 use cbrx_dsp::{
-    ChannelFilter, DelayProfile, Demodulator, KNOWN, Periodogram, Ring, SampleFormat, Samples,
-    Scratch, Soft, Sounding, Spot,
+    ChannelFilter, DelayProfile, Demodulator, FrontEnd, KNOWN, Periodogram, Ring, SampleFormat,
+    Samples, Scratch, Soft, Sounding, Spot,
 };
 use cbrx_l1::{Downlink, Options, Tuning, coding::xcch};
 use cbrx_sim::{Cell, Radio, Random, Simulator};
@@ -35,11 +35,11 @@ fn recording(format: SampleFormat, rate: f64, seconds: f64) -> Vec<u8> {
 fn wideband_kernels(format: SampleFormat, rate: f64) -> Samples {
     let (name, count) = (
         format!("{} MS/s {format}", rate / 1e6),
-        (rate / 100.0) as usize,
+        (rate / 50.0) as usize,
     );
-    let (bytes, mut ring) = (recording(format, rate, 0.01), Ring::new(format, count));
-    time(&format!("Store 10 ms, {name}"), || ring.write(&bytes));
-    let (first, mut converted) = (ring.held().start, vec![[0.0; 2]; count / 10]);
+    let (bytes, mut ring) = (recording(format, rate, 0.02), Ring::new(format, count));
+    time(&format!("Store 20 ms, {name}"), || ring.write(&bytes));
+    let (first, mut converted) = (ring.held().start, vec![[0.0; 2]; count / 20]);
     time(&format!("Convert 1 ms, {name}"), || {
         ring.read(first as i64, &mut converted)
     });
@@ -47,8 +47,15 @@ fn wideband_kernels(format: SampleFormat, rate: f64) -> Samples {
     let mut periodogram = Periodogram::new(rate);
     let windows = ring.held().start as i64 / periodogram.hop() as i64
         ..ring.held().end as i64 / periodogram.hop() as i64;
-    time(&format!("Search 10 ms, {name}"), || {
+    time(&format!("Search 20 ms, {name}"), || {
         periodogram.measure(&ring, windows.clone())
+    });
+
+    let (mut front_end, mut end) = (FrontEnd::new(rate), ring.held().end);
+    time(&format!("Look for spurs and images, {name}"), || {
+        // A second later, it is due again.
+        end += rate as u64;
+        front_end.update(&mut ring, first..end)
     });
 
     let (filter, mut scratch) = (ChannelFilter::new(rate), Scratch::default());
@@ -111,6 +118,7 @@ fn main() {
     );
     let samples = wideband_kernels(SampleFormat::Cf32, 1e6);
     wideband_kernels(SampleFormat::Cs8, 20e6);
+    wideband_kernels(SampleFormat::Cs8, 40e6);
     let mut random = Random::new(&[1]);
     burst_kernels(&samples, &mut random);
     decoder_kernels(&mut random);

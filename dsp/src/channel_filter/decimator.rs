@@ -229,24 +229,26 @@ impl IntegerFilter<'_> {
     fn apply<S: Simd, I: Integer>(&self, simd: S, bytes: &[u8], out: &mut [[f32; 2]]) {
         let (stride, chunk) = (self.factor * I::SAMPLE_SIZE, CHUNK * I::SAMPLE_SIZE);
         let dc = f32x4::from_fn(simd, |lane| self.dc[lane % 2]);
-        for (pair, out) in out.as_chunks_mut::<2>().0.iter_mut().enumerate() {
-            let first = &bytes[2 * pair * stride..][..stride + self.taps.len() * chunk];
-            let inputs = first
-                .chunks_exact(chunk)
-                .zip(first[stride..].chunks_exact(chunk));
-            let mut sums = [i32x8::splat(simd, 0); 4];
-            for (taps, (first, second)) in self.taps.iter().zip(inputs) {
-                let values = [I::load(simd, first), I::load(simd, second)];
-                for n in 0..4 {
-                    for half in 0..2 {
-                        let taps = i16x16::from_slice(simd, &taps[n % 2][half * CHUNK..][..CHUNK]);
-                        sums[n] += values[n / 2][half].pairwise_dot_product(taps);
+        let length = self.taps.len() * chunk;
+        for (group, out) in out.as_chunks_mut::<GROUP>().0.iter_mut().enumerate() {
+            let bytes = &bytes[group * GROUP * stride..];
+            let inputs: [_; GROUP] = std::array::from_fn(|n| &bytes[n * stride..][..length]);
+            let mut sums = [[i32x8::splat(simd, 0); 2]; GROUP];
+            for (at, taps) in self.taps.iter().enumerate() {
+                for n in 0..GROUP {
+                    let [low, high] = I::load(simd, &inputs[n][at * chunk..][..chunk]);
+                    for part in 0..2 {
+                        let (first, second) = taps[part].split_at(CHUNK);
+                        sums[n][part] += low.pairwise_dot_product(i16x16::from_slice(simd, first))
+                            + high.pairwise_dot_product(i16x16::from_slice(simd, second));
                     }
                 }
             }
-            let [a, b, c, d] = sums;
-            let totals = totals([a.to_float(), b.to_float(), c.to_float(), d.to_float()]);
-            ((totals - dc) * self.gain).store_slice(out.as_flattened_mut());
+            for (sums, out) in sums.as_chunks().0.iter().zip(out.chunks_exact_mut(2)) {
+                let [[a, b], [c, d]] = *sums;
+                let totals: f32x4<S> = totals!(a, b, c, d).to_float();
+                ((totals - dc) * self.gain).store_slice(out.as_flattened_mut());
+            }
         }
     }
 }
@@ -275,18 +277,6 @@ fn filter_floats<S: Simd>(
                 }
             }
         }
-        totals(sums).store_slice(out.as_flattened_mut());
+        totals!(sums[0], sums[1], sums[2], sums[3]).store_slice(out.as_flattened_mut());
     }
-}
-
-/// The sum of each vector's lanes.
-#[inline(always)]
-fn totals<S: Simd>([a, b, c, d]: [f32x8<S>; 4]) -> f32x4<S> {
-    let (a, b, c, d) = (a.split(), b.split(), c.split(), d.split());
-    let (ac, bd) = (
-        (a.0 + a.1).interleave(c.0 + c.1),
-        (b.0 + b.1).interleave(d.0 + d.1),
-    );
-    let (low, high) = (ac.0 + ac.1).interleave(bd.0 + bd.1);
-    low + high
 }

@@ -4,7 +4,7 @@ mod decimator;
 
 use std::f64::consts::{PI, TAU};
 
-use fearless_simd::{f32x16, prelude::*};
+use fearless_simd::{f32x8, prelude::*};
 use num_complex::{Complex32, Complex64};
 
 use self::decimator::Decimator;
@@ -187,17 +187,22 @@ impl ChannelFilter {
                 *taps = &self.taps[first..].as_chunks().0[..vectors.len()];
                 time += step;
             }
-            let mut sums = [[f32x16::splat(simd, 0.0); 2]; GROUP];
+            // Eight lanes, so that all the sums fit the registers of AVX2.
+            let mut sums = [[f32x8::splat(simd, 0.0); GROUP]; 2];
             for (v, input) in mixed[vectors].iter().enumerate() {
-                let (i, q) = (load(simd, &input.parts[0]), load(simd, &input.parts[1]));
-                for n in 0..GROUP {
-                    let taps = load(simd, &taps[n][v]);
-                    sums[n] = [taps.mul_add(i, sums[n][0]), taps.mul_add(q, sums[n][1])];
+                for half in [0, LANES / 2] {
+                    let i = f32x8::from_slice(simd, &input.parts[0][half..][..LANES / 2]);
+                    let q = f32x8::from_slice(simd, &input.parts[1][half..][..LANES / 2]);
+                    for n in 0..GROUP {
+                        let taps = f32x8::from_slice(simd, &taps[n][v][half..][..LANES / 2]);
+                        sums[0][n] = taps.mul_add(i, sums[0][n]);
+                        sums[1][n] = taps.mul_add(q, sums[1][n]);
+                    }
                 }
             }
-            for n in 0..GROUP {
-                (re[n], im[n]) = (sums[n][0].reduce_sum(), sums[n][1].reduce_sum());
-            }
+            let [i, q] = sums;
+            totals!(i[0], i[1], i[2], i[3]).store_slice(re);
+            totals!(q[0], q[1], q[2], q[3]).store_slice(im);
         }
     }
 }

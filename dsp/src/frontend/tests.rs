@@ -131,7 +131,7 @@ fn a_short_tone_is_seen_on_the_very_frequency_of_a_spur() {
             .tones(20.0)
             .all(|tone| (tone.sample - 25_300.0).abs() > 300.0)
     );
-    periodogram.measure_without(front_end.spurs(), &ring, 0..200);
+    periodogram.measure_with(&ring, 0..200, true, front_end.spurs());
     let tones: Vec<_> = periodogram.tones(20.0).collect();
     let right =
         |tone: &crate::Tone| (tone.hz + 77e3).abs() < 3e3 && (tone.sample - 25_300.0).abs() < 300.0;

@@ -175,7 +175,7 @@ impl Ring {
     /// As [`read`](Self::read), with each sample weighted by `window`.
     pub(crate) fn read_tapered(&self, first: i64, window: &[f32], out: &mut [Complex32]) {
         // Few enough to stay in the nearest cache.
-        const BATCH: usize = 1024;
+        const BATCH: usize = 512;
         let mut samples = [[0.0; 2]; BATCH];
         for (n, (window, out)) in window.chunks(BATCH).zip(out.chunks_mut(BATCH)).enumerate() {
             let samples = &mut samples[..window.len()];

@@ -1,84 +1,67 @@
 //! Finds cells: a tone in the spectrum, an FCCH in the tone, and an SCH one frame later.
 
+mod combining;
 mod fcch;
-mod prospects;
-mod sighting;
+mod sch;
+mod schedule;
 mod spacing;
 
 use std::ops::Range;
 
 use cbrx_dsp::{Periodogram, Tone};
 
-use self::{prospects::Prospects, sighting::Sighting};
-pub(crate) use self::{sighting::Acquired, spacing::Spacing};
+use self::{combining::Combiner, sch::Detection, schedule::Schedule};
+pub(crate) use self::{sch::Acquired, spacing::Spacing};
 use crate::air::{Air, Workspace, share_out};
 
 /// A peak this far above its frequency's mean is looked at. Noise gets there about ten times a
 /// second in each megahertz, and an FCCH at -8 dB every other time.
 const CONTRAST: f32 = 12.0;
 /// Of peaks this near each other, only the strongest is looked at. That bounds the work.
-const CROWD_HZ: f64 = 25e3;
-/// The samples a second that make a share of the FFTs, which one thread computes.
-const SHARE_RATE: f64 = 4e6;
-
-/// A search takes this many steps' credit, so it runs a quarter of the time at most in the long run.
-const COST: u32 = 4;
-/// Credit for so many searches in a row is there at the start, and can be saved up again.
-const SAVINGS: u32 = 24 * COST;
-/// When no cell is missed, one step in so many is searched.
-const PATROL: u32 = 20;
-/// Steps for which the search stays eager after the start, or after a sign of a weak cell.
-const HOPE: u32 = 12;
+const SEPARATION_HZ: f64 = 25e3;
+/// The windows of a look are cut into segments for the threads: one for each so many samples a
+/// second, up to a count beyond which joining them costs more than it saves.
+const SEGMENT_RATE: f64 = 4e6;
+const MOST_SEGMENTS: usize = 4;
+/// From this rate on the search costs more than following a few cells, so it economises.
+const WIDE_RATE: f64 = 8e6;
 
 /// One peak under examination.
 struct Candidate {
     tone: Tone,
-    sighting: Option<Sighting>,
+    detection: Option<Detection>,
 }
 
 /// The search of the whole band.
 pub(crate) struct Search {
     /// Their count depends on the rate alone, so that sums are rounded alike on any machine.
-    shares: Vec<(Periodogram, Range<i64>)>,
+    segments: Vec<(Periodogram, Range<i64>)>,
     candidates: Vec<Candidate>,
     tones: Vec<Tone>,
-    prospects: Prospects,
-    credit: u32,
-    idle: u32,
-    hope: u32,
+    combiner: Combiner,
+    schedule: Schedule,
 }
 
 impl Search {
     pub(crate) fn new(rate: f64) -> Self {
+        let segments = MOST_SEGMENTS.min((rate / SEGMENT_RATE).ceil() as usize);
         Self {
-            shares: vec![(Periodogram::new(rate), 0..0); (rate / SHARE_RATE).ceil() as usize],
+            segments: vec![(Periodogram::new(rate), 0..0); segments],
             candidates: Vec::new(),
             tones: Vec::new(),
-            prospects: Prospects::default(),
-            credit: SAVINGS,
-            idle: 0,
-            hope: HOPE,
+            combiner: Combiner::default(),
+            schedule: Schedule::new(rate >= WIDE_RATE),
         }
     }
 
     /// Whether to search in this step. `wanted`: there is no cell, or one is missing.
     pub(crate) fn is_due(&mut self, wanted: bool) -> bool {
-        self.credit = (self.credit + 1).min(SAVINGS);
-        self.idle += 1;
-        let eager = (wanted || self.hope > 0) && self.credit >= COST;
-        self.hope = self.hope.saturating_sub(1);
-        if eager {
-            self.credit -= COST;
-        } else if self.idle < PATROL {
-            return false;
-        }
-        self.idle = 0;
-        true
+        self.schedule.is_due(wanted)
     }
 
     /// Starts as eagerly as at first.
     pub(crate) fn renew(&mut self) {
-        (self.credit, self.hope) = (SAVINGS, HOPE);
+        self.schedule.renew();
     }
 
     /// Looks for FCCHs in `samples`, other than the `known` ones. `swapped` is whether I and Q are
@@ -91,10 +74,11 @@ impl Search {
         known: impl Fn(&Tone) -> bool,
         workspaces: &mut [Workspace],
     ) {
+        self.schedule.note_look(swapped.is_some());
         self.find_tones(air, samples, known, workspaces);
         share_out(&mut self.candidates, workspaces, |candidate, work| {
             let fcch = fcch::refine(air, &candidate.tone, work);
-            candidate.sighting = fcch.and_then(|fcch| Sighting::after(air, fcch, swapped, work));
+            candidate.detection = fcch.and_then(|fcch| Detection::after(air, fcch, swapped, work));
         });
     }
 
@@ -104,12 +88,14 @@ impl Search {
         air: &Air,
         work: &mut Workspace,
     ) -> impl Iterator<Item = Acquired> {
-        let (prospects, hope) = (&mut self.prospects, &mut self.hope);
+        let (combiner, schedule) = (&mut self.combiner, &mut self.schedule);
         self.candidates.drain(..).filter_map(move |candidate| {
-            let sighting = candidate.sighting?;
-            sighting.acquired().or_else(|| {
-                let (acquired, promising) = prospects.add(&air.tuning, sighting, &mut work.decoder);
-                *hope = if promising { HOPE } else { *hope };
+            let detection = candidate.detection?;
+            detection.acquired().or_else(|| {
+                let (acquired, promising) = combiner.add(&air.tuning, detection, &mut work.decoder);
+                if promising && acquired.is_none() {
+                    schedule.follow_up();
+                }
                 acquired
             })
         })
@@ -122,25 +108,30 @@ impl Search {
         known: impl Fn(&Tone) -> bool,
         workspaces: &mut [Workspace],
     ) {
-        let (hop, count) = (self.shares[0].0.hop() as u64, self.shares.len() as u64);
+        let (hop, count) = (self.segments[0].0.hop() as u64, self.segments.len() as u64);
         let (first, windows) = (samples.start / hop, samples.end / hop - samples.start / hop);
-        let boundary = |share| (first + windows * share / count) as i64;
-        for (n, share) in (0..).zip(&mut self.shares) {
-            share.1 = boundary(n)..boundary(n + 1);
+        let boundary = |segment| (first + windows * segment / count) as i64;
+        for (n, segment) in (0..).zip(&mut self.segments) {
+            segment.1 = boundary(n)..boundary(n + 1);
         }
-        share_out(&mut self.shares, workspaces, |(periodogram, windows), _| {
-            periodogram.measure_without(air.spurs(), &air.ring, windows.clone());
-        });
-        let [(whole, _), later @ ..] = &mut self.shares[..] else {
+        let overlapping = self.schedule.overlaps_windows();
+        share_out(
+            &mut self.segments,
+            workspaces,
+            |(periodogram, windows), _| {
+                periodogram.measure_with(&air.ring, windows.clone(), overlapping, air.spurs());
+            },
+        );
+        let [(whole, _), later @ ..] = &mut self.segments[..] else {
             return;
         };
-        later.iter().for_each(|(share, _)| whole.extend(share));
+        later.iter().for_each(|(segment, _)| whole.extend(segment));
 
         self.tones.clear();
         self.tones
             .extend(whole.tones(CONTRAST).filter(|tone| !known(tone)));
         let strongest = self.tones.iter().enumerate().filter(|&(n, tone)| {
-            let near = |other: &&Tone| (other.hz - tone.hz).abs() < CROWD_HZ;
+            let near = |other: &&Tone| (other.hz - tone.hz).abs() < SEPARATION_HZ;
             let mut below = self.tones[..n].iter().rev().take_while(near);
             let mut above = self.tones[n + 1..].iter().take_while(near);
             below.all(|other| other.power < tone.power)
@@ -150,7 +141,7 @@ impl Search {
         self.candidates
             .extend(strongest.map(|(_, &tone)| Candidate {
                 tone,
-                sighting: None,
+                detection: None,
             }));
     }
 }

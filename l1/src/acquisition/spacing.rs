@@ -2,6 +2,7 @@
 
 use cbrx_dsp::{Periodogram, Ring, Tone};
 
+use super::WIDE_RATE;
 use crate::{FRAME_SECONDS, tuning::RATES};
 
 /// The true rate is sought near these multiples of the claimed one, each within a factor of 2.
@@ -9,7 +10,9 @@ const SCALES: [f64; 4] = [1.0, 3.0, 9.0, 1.0 / 3.0];
 /// The windows of a period, which holds about one FCCH, and the periods that are looked at.
 const WINDOWS: i64 = 200;
 const PERIODS: usize = 24;
-/// Peaks that noise seldom makes, and how many of a period's strongest are kept.
+/// In a wide band, a scale is given up if no frequency has had two peaks in so many periods.
+const TRIAL_PERIODS: usize = 6;
+/// Noise makes such a peak once in 5 million bins. So many of a period's strongest are kept.
 const CONTRAST: f32 = 16.0;
 const MOST_TONES: usize = 64;
 /// Peaks this near each other are one carrier's.
@@ -31,6 +34,7 @@ struct Scale {
     start: i64,
     next: i64,
     periods: Vec<Vec<Tone>>,
+    wide: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -54,6 +58,7 @@ impl Spacing {
                     start,
                     next: start,
                     periods: Vec::new(),
+                    wide: claimed_rate >= WIDE_RATE,
                 }
             });
         Self {
@@ -79,7 +84,7 @@ impl Spacing {
 impl Scale {
     fn advance(&mut self, ring: &Ring) {
         let end = (ring.held().end / self.period.hop() as u64) as i64;
-        while self.next < end && self.periods.len() < PERIODS {
+        while self.next < end && !self.is_over() {
             let windows = self.next..end.min(self.start + WINDOWS);
             self.next = windows.end;
             if windows.start == self.start {
@@ -98,19 +103,30 @@ impl Scale {
         }
     }
 
-    fn fit(&self) -> Option<Fit> {
+    fn is_over(&self) -> bool {
+        let in_vain = self.wide && self.periods.len() == TRIAL_PERIODS && self.times().len() < 2;
+        in_vain || self.periods.len() == PERIODS
+    }
+
+    /// The times of the peaks at the frequency of the strongest.
+    fn times(&self) -> Vec<f64> {
         let strongest = self
             .periods
             .iter()
             .flatten()
-            .max_by(|a, b| a.power.total_cmp(&b.power))?;
-        let same = |tone: &&Tone| (tone.hz - strongest.hz).abs() < SAME_TONE_HZ;
+            .max_by(|a, b| a.power.total_cmp(&b.power));
+        let same =
+            |tone: &&Tone| strongest.is_some_and(|it| (tone.hz - it.hz).abs() < SAME_TONE_HZ);
         let peaks = self
             .periods
             .iter()
             .filter_map(|tones| tones.iter().find(same));
-        let times: Vec<_> = peaks.map(|tone| tone.sample).collect();
-        fit(&times
+        peaks.map(|tone| tone.sample).collect()
+    }
+
+    fn fit(&self) -> Option<Fit> {
+        fit(&self
+            .times()
             .windows(2)
             .map(|pair| pair[1] - pair[0])
             .collect::<Vec<_>>())

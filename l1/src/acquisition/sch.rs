@@ -13,11 +13,12 @@ use crate::{
 
 /// The places that are tried, a symbol apart, around the one that the FCCH points to.
 const LAGS: usize = 64;
-/// The training sequence's significance that noise reaches at one of those places once in 100 times.
-const SEEN: f32 = 9.0;
-/// The significance that noise all but never reaches.
+/// The training sequence's significance that noise reaches at one of those places once in 100
+/// times: it is exponential with a mean of 1, and `64 e^-9` is 0.008.
+const DETECTED: f32 = 9.0;
+/// The significance that noise reaches at one of them under once in 100,000 times.
 const CERTAIN: f32 = 17.0;
-/// A wrong decoding costs only a probation, so a few more paths than one are worth trying.
+/// A wrong decoding costs only a tentative lock, so a few more paths than one are worth trying.
 const PATHS: u64 = 4;
 
 /// An SCH that passed its parity check.
@@ -32,7 +33,7 @@ pub(crate) struct Acquired {
 
 /// What looks like a synchronisation burst.
 #[derive(Clone)]
-pub(super) struct Sighting {
+pub(super) struct Detection {
     pub(super) sample: f64,
     pub(super) tone_hz: f64,
     pub(super) swapped: bool,
@@ -41,7 +42,7 @@ pub(super) struct Sighting {
     decoded: Option<(Bsic, FrameNumber)>,
 }
 
-impl Sighting {
+impl Detection {
     /// Looks for the burst, with I and Q either way round unless `swapped` is known.
     pub(super) fn after(
         air: &Air,
@@ -68,7 +69,7 @@ impl Sighting {
             (significance, lag, swapped, around)
         });
         let best = looks.max_by(|a, b| a.0.total_cmp(&b.0));
-        let (significance, lag, swapped, around) = best.filter(|look| look.0 > SEEN)?;
+        let (significance, lag, swapped, around) = best.filter(|look| look.0 > DETECTED)?;
 
         let samples: Samples = around.window(lag);
         let soft = synchronisation::soft_bits(&samples, &DelayProfile::compact(&samples), true);

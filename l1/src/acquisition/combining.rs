@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 
 use cbrx_dsp::dot;
 
-use super::sighting::{Acquired, Sighting};
+use super::sch::{Acquired, Detection};
 use crate::{
     Bsic, FRAME_SYMBOLS, FrameNumber, MULTIFRAME, Tuning,
     burst::symbol,
@@ -16,32 +16,35 @@ use crate::{
     frame::SUPERFRAME,
 };
 
-/// The sightings that are kept, for all carriers together.
-const MOST_SIGHTINGS: usize = 512;
-/// The earlier sightings that are added to one.
+/// The detections that are kept, for all carriers together.
+const MOST_DETECTIONS: usize = 512;
+/// The earlier detections that are added to one.
 const MOST_COMBINED: usize = 16;
 /// Over more frames (3 s), a bad crystal would blur the count of frames.
 const OLDEST: f64 = 650.0;
 /// Two measurements of one weak tone may lie this far apart.
 const SAME_TONE_HZ: f64 = 800.0;
+/// Two SCHs of one cell lie whole frames apart: to within 5 symbols, and what the worst crystal adds.
+const TIMING_FRAMES: f64 = 5.0 / FRAME_SYMBOLS;
+const WORST_CRYSTAL: f64 = 160e-6;
 
-/// Sightings that did not decode alone.
+/// Soft combining of the SCHs that did not decode alone.
 #[derive(Default)]
-pub(super) struct Prospects {
-    sightings: VecDeque<Sighting>,
+pub(super) struct Combiner {
+    detections: VecDeque<Detection>,
 }
 
-impl Prospects {
-    /// Gives the cell if the sightings now suffice, and whether more of them are worth a search.
+impl Combiner {
+    /// Gives the cell if the detections now suffice, and whether more of them are worth a search.
     pub(super) fn add(
         &mut self,
         tuning: &Tuning,
-        latest: Sighting,
+        latest: Detection,
         decoder: &mut ListDecoder,
     ) -> (Option<Acquired>, bool) {
-        let same_cell = self.sightings.iter().rev().filter_map(|earlier| {
+        let same_cell = self.detections.iter().rev().filter_map(|earlier| {
             let frames = (latest.sample - earlier.sample) / tuning.samples(FRAME_SYMBOLS);
-            let on_time = (frames - frames.round()).abs() < 0.004 + frames * 160e-6;
+            let on_time = (frames - frames.round()).abs() < TIMING_FRAMES + frames * WORST_CRYSTAL;
             let same_tone = (latest.tone_hz - earlier.tone_hz).abs() < SAME_TONE_HZ;
             let fits = on_time && same_tone && earlier.swapped == latest.swapped;
             (fits && (1.0..OLDEST).contains(&frames)).then_some((frames.round() as u32, earlier))
@@ -49,18 +52,18 @@ impl Prospects {
         let earlier: Vec<_> = same_cell.take(MOST_COMBINED).collect();
         let acquired = combine(&latest, &earlier, decoder).map(|decoded| latest.taken_as(decoded));
         let promising = latest.certain || !earlier.is_empty();
-        if self.sightings.len() == MOST_SIGHTINGS {
-            self.sightings.pop_front();
+        if self.detections.len() == MOST_DETECTIONS {
+            self.detections.pop_front();
         }
-        self.sightings.push_back(latest);
+        self.detections.push_back(latest);
         (acquired, promising)
     }
 }
 
-/// `earlier` has each sighting with the frames since.
+/// `earlier` has each detection with the frames since.
 fn combine(
-    latest: &Sighting,
-    earlier: &[(u32, &Sighting)],
+    latest: &Detection,
+    earlier: &[(u32, &Detection)],
     decoder: &mut ListDecoder,
 ) -> Option<(Bsic, FrameNumber)> {
     let is_sch = |frame: u32| frame % MULTIFRAME % 10 == 1;
@@ -81,12 +84,12 @@ fn combine(
     let guesses = (0..SUPERFRAME).filter(|&place| is_sch(place) && fitting(place) == most);
     let decodings = guesses.filter_map(|place| {
         let (mut sum, own) = (latest.soft, pattern(place));
-        for (ago, sighting) in earlier
+        for (ago, detection) in earlier
             .iter()
             .filter(|(ago, _)| *ago <= place && is_sch(place - ago))
         {
             for (k, theirs) in pattern(place - ago).into_iter().enumerate() {
-                sum[k] += sighting.soft[k] * theirs * own[k];
+                sum[k] += detection.soft[k] * theirs * own[k];
             }
         }
         let (bsic, frame) = sch::search(decoder, &sum, 1)?;
