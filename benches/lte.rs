@@ -10,6 +10,9 @@ use std::process::Command;
 use anyhow::{Result, ensure};
 use cbrx_sim::pages::{self, Scope};
 use clap::Parser;
+use tempfile::NamedTempFile;
+
+use crate::process::Cost;
 
 /// SIB1 comes every 80 ms, and a segment of the warning with every eighth.
 const SIB1_PERIOD_MS: u64 = 80;
@@ -28,6 +31,10 @@ struct Cli {
     /// The size of the capture
     #[arg(long, default_value_t = 1000)]
     megabytes: u64,
+
+    /// How much of its start tshark reads, as the whole would take it very long
+    #[arg(long, default_value_t = 50)]
+    tshark_megabytes: u64,
 
     /// Cargo passes this, but not when it only builds every target for testing.
     #[arg(long, hide = true)]
@@ -143,9 +150,16 @@ fn record(ms: u64, subtype: u8, message: &[u8]) -> Vec<u8> {
         .collect()
 }
 
-/// Gives the number of packets and of warnings.
-fn write_capture(file: impl Write, size: u64) -> Result<(u64, u64)> {
-    let mut file = BufWriter::new(file);
+/// A temporary file, and what it holds.
+struct Capture {
+    file: NamedTempFile,
+    megabytes: f64,
+    packets: u64,
+    warnings: u64,
+}
+
+fn capture(megabytes: u64) -> Result<Capture> {
+    let mut file = BufWriter::new(NamedTempFile::with_suffix(".pcap")?);
     file.write_all(
         [0xA1B2_C3D4_u32, 0x0004_0002, 0, 0, 65535, 228]
             .map(u32::to_le_bytes)
@@ -153,7 +167,7 @@ fn write_capture(file: impl Write, size: u64) -> Result<(u64, u64)> {
     )?;
     let (sib1, paging) = (sib1(), paging());
     let (mut written, mut packets, mut warnings) = (0, 0, 0);
-    while written < size {
+    while written < megabytes * 1_000_000 {
         let segments = segments(warnings);
         for n in (warnings * SIB1S_FOR_EACH_WARNING..).take(SIB1S_FOR_EACH_WARNING as usize) {
             let segment = &segments[(n / SIB1S_FOR_EACH_SEGMENT) as usize % segments.len()];
@@ -170,8 +184,64 @@ fn write_capture(file: impl Write, size: u64) -> Result<(u64, u64)> {
         }
         warnings += 1;
     }
-    file.flush()?;
-    Ok((packets, warnings))
+    Ok(Capture {
+        file: file.into_inner()?,
+        megabytes: written as f64 / 1e6,
+        packets,
+        warnings,
+    })
+}
+
+fn cbrx(capture: &Capture) -> Result<Cost> {
+    let (mut replay, mut whole) = (process::cbrx("replay"), 0);
+    let cost = process::events(
+        replay.arg(capture.file.path()),
+        process::nothing(),
+        |event| {
+            whole += u64::from(event["type"] == "message" && event["complete"] == true);
+        },
+    )?;
+    ensure!(
+        whole == capture.warnings,
+        "cbrx read {whole} of {} warnings",
+        capture.warnings
+    );
+    Ok(cost)
+}
+
+fn tshark(capture: &Capture) -> Result<Cost> {
+    let (mut tshark, mut dissected) = (Command::new("tshark"), 0);
+    tshark
+        .args(["-n", "-Y", "lte-rrc", "-r"])
+        .arg(capture.file.path());
+    let cost = process::lines(&mut tshark, process::nothing(), |line| {
+        dissected += u64::from(!line.contains("Malformed"));
+        Ok(())
+    })?;
+    ensure!(
+        dissected == capture.packets,
+        "tshark read {dissected} of {} packets",
+        capture.packets
+    );
+    Ok(cost)
+}
+
+/// Prints a row of the table, and gives the MB read in a processor second.
+fn measure(name: &str, megabytes: u64, read: fn(&Capture) -> Result<Cost>) -> Result<f64> {
+    let capture = capture(megabytes)?;
+    let Cost {
+        processor_s,
+        peak_mb,
+        ..
+    } = read(&capture)?;
+    let Capture {
+        megabytes, packets, ..
+    } = capture;
+    let speed = megabytes / processor_s;
+    println!(
+        "| `{name}` | {megabytes:.0} | {packets} | {processor_s:.1} | {speed:.1} | {peak_mb:.0} |"
+    );
+    Ok(speed)
 }
 
 fn main() -> Result<()> {
@@ -179,49 +249,14 @@ fn main() -> Result<()> {
     if !cli.bench {
         return Ok(());
     }
-    let capture = tempfile::Builder::new().suffix(".pcap").tempfile()?;
-    let (packets, warnings) = write_capture(capture.as_file(), cli.megabytes * 1_000_000)?;
-    let megabytes = capture.as_file().metadata()?.len() as f64 / 1e6;
-
-    let mut whole = 0;
-    let ours = process::events(
-        process::cbrx("replay").arg(capture.path()),
-        process::nothing(),
-        |event| {
-            whole += u64::from(event["type"] == "message" && event["complete"] == true);
-        },
+    println!("| Reader | MB | Packets | Processor seconds | MB a second | Peak memory, MB |");
+    println!("|---|--:|--:|--:|--:|--:|");
+    let ours = measure("cbrx replay --json", cli.megabytes, cbrx)?;
+    let theirs = measure(
+        "tshark -n -Y lte-rrc",
+        cli.tshark_megabytes.min(cli.megabytes),
+        tshark,
     )?;
-    ensure!(
-        whole == warnings,
-        "cbrx read {whole} of {warnings} warnings"
-    );
-    println!("{megabytes:.0} MB, {packets} packets, {warnings} warnings\n");
-    println!("| Reader | Processor seconds | MB/s | Peak memory, MB |\n|---|--:|--:|--:|");
-    let show = |name: &str, cost: process::Cost| {
-        let (seconds, peak) = (cost.processor_s, cost.peak_mb);
-        println!(
-            "| `{name}` | {seconds:.1} | {:.1} | {peak:.0} |",
-            megabytes / seconds
-        );
-    };
-    show("cbrx replay --json", ours);
-
-    let (mut tshark, mut dissected) = (Command::new("tshark"), 0);
-    tshark
-        .args(["-n", "-Y", "lte-rrc", "-r"])
-        .arg(capture.path());
-    let theirs = process::lines(&mut tshark, process::nothing(), |line| {
-        dissected += u64::from(!line.contains("Malformed"));
-        Ok(())
-    })?;
-    ensure!(
-        dissected == packets,
-        "tshark read {dissected} of {packets} packets"
-    );
-    show("tshark -n -Y lte-rrc", theirs);
-    println!(
-        "\ncbrx is {:.0} times as fast.",
-        theirs.processor_s / ours.processor_s
-    );
+    println!("\ncbrx is {:.0} times as fast.", ours / theirs);
     Ok(())
 }
