@@ -51,6 +51,8 @@ struct Partial<T> {
     /// That of the last page that was new to it.
     origin: Origin<T>,
     stage: Stage,
+    /// It began with a page that showed a change of content, so all its pages are of the new.
+    after_change: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -85,21 +87,18 @@ impl<T: Clone> History<T> {
     pub(super) fn push(&mut self, mut pdu: Pdu, origin: Origin<T>, out: &mut Vec<Outcome<T>>) {
         let same_message =
             |p: &Partial<T>| p.origin.cell == origin.cell && p.pdu.head().is_sibling_of(pdu.head());
+        let mut after_change = false;
         if let Some(place) = self.partials.iter().position(same_message) {
             if self.partials[place].pdu.covers(&pdu) {
                 return;
             }
-            let mut held = self.partials.remove(place);
-            if held.pdu.agrees_with(&pdu) {
-                // If the held pages repeat a known version and this one does not, the content has
-                // changed, and the held pages that come after this one are from an earlier round.
-                if self.is_repetition(&held.pdu) && !self.is_repetition(&pdu) {
-                    let number = pdu.head().number();
-                    held.pdu.pages.retain(|page| page.number() < number);
-                }
-                pdu.absorb(&held.pdu);
-            } else {
-                self.give_up(held.pdu, held.origin, out);
+            let held = self.partials.remove(place);
+            let changed = !held.pdu.agrees_with(&pdu)
+                || (!held.after_change && self.shows_change(&held.pdu, &pdu));
+            after_change = changed || held.after_change;
+            match changed {
+                true => self.give_up(held.pdu, held.origin, out),
+                false => pdu.absorb(&held.pdu),
             }
         }
 
@@ -114,6 +113,7 @@ impl<T: Clone> History<T> {
             pdu,
             origin,
             stage: Stage::Growing,
+            after_change,
         });
     }
 
@@ -196,6 +196,14 @@ impl<T: Clone> History<T> {
             true => joined,
             false => own.clone(),
         }
+    }
+
+    /// Whether `next` contradicts a known version that the `held` pages could belong to. They may
+    /// then be of the old content, and are not joined with it unless the two are known together.
+    fn shows_change(&self, held: &Pdu, next: &Pdu) -> bool {
+        let known = || self.versions.iter().map(|version| &version.pdu);
+        known().any(|pdu| pdu.agrees_with(held) && !pdu.agrees_with(next))
+            && !known().any(|pdu| pdu.covers(held) && pdu.covers(next))
     }
 
     /// Whether these pages are all in a message that has been delivered whole.

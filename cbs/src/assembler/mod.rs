@@ -79,6 +79,7 @@ impl Default for AssemblerSettings {
 /// Every whole reception by every cell is delivered, repeats too. A message that lacks pages is
 /// delivered after the time-out, and again if more come. Pages of different cells are joined only
 /// within the message's geographical scope, and only when no one cell finishes it.
+/// A page that contradicts a known one is never joined with pages that were heard before it.
 ///
 /// It remembers a message for 24 hours after last hearing it, and holds at most 16,384 pages, a
 /// message counting as one more. Beyond that, what was heard longest ago is dropped: delivered

@@ -167,8 +167,32 @@ fn a_change_of_content_is_not_spliced_with_the_last_round() {
     let mut network = Network::new();
     network.send(0, &[&old, &old[1..], &changed].concat());
     assert_eq!(network.finish(), ["new ab", "conflict XY"]);
-    assert_eq!(story(&[(0, "a|b"), (0, "a|Y")]), ["new ab", "conflict aY"]);
+    let second_page_changes = [(0, "a|b"), (0, "a|Y"), (0, "a|Y"), (0, "a|Y")];
+    assert_eq!(story(&second_page_changes), ["new ab", "conflict aY"]);
     assert_eq!(story(&[(0, "a|b"), (0, "X|b")]), ["new ab", "conflict Xb"]);
+}
+
+#[test]
+fn a_change_of_content_in_mid_round_mixes_no_versions() {
+    let (old, new) = (version(0, "a|b|c"), version(0, "X|Y|Z"));
+    for (change, back) in (3..6).flat_map(|change| (12..15).map(move |back| (change, back))) {
+        let mut network = Network::new();
+        for slot in 0..21 {
+            let on_air = [&old, &new][usize::from((change..back).contains(&slot))];
+            network.send(0, &on_air[slot % 3..][..1]);
+        }
+        assert_eq!(network.finish(), ["new abc", "conflict XYZ"]);
+    }
+}
+
+#[test]
+fn a_page_that_contradicts_an_incomplete_message_starts_it_afresh() {
+    let (old, new) = (version(0, "a|b|c"), version(0, "X|Y|Z"));
+    let mut network = Network::new();
+    network.send(1, &old[1..2]);
+    network.wait(60);
+    network.send(0, &[&old[..1], &new[1..], &new[..1]].concat());
+    assert_eq!(network.finish(), ["new b...", "new a...", "conflict XYZ"]);
 }
 
 #[test]
