@@ -110,9 +110,11 @@ fn scope_decides_what_is_new_after_reselection() {
 #[test]
 fn class_3_goes_to_the_terminal_whatever_its_serial_number() {
     let mut phone = phone("");
-    for update in [5, 5, 4] {
-        let message = coded(100, serial(PLMN, 1, update), 0xf3, "a");
-        assert_eq!(hear(&mut phone, &message).action, Action::Terminal);
+    for scope in [IMMEDIATE, CELL, AREA, PLMN] {
+        for (code, update) in [(1, 5), (1, 5), (1, 4), (2, 4), (1, 5)] {
+            let message = coded(100, serial(scope, code, update), 0xf3, "a");
+            assert_eq!(hear(&mut phone, &message).action, Action::Terminal);
+        }
     }
 }
 
