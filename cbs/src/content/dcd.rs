@@ -48,7 +48,9 @@ impl Addressing {
         loop {
             match reader.read_event() {
                 Ok(Event::Start(child)) if inside_root => match reader.read_text(child.name()) {
-                    Ok(text) => found.note(child.local_name().as_ref(), &text),
+                    Ok(text) => {
+                        found.note(child.local_name().as_ref(), &String::from_utf8_lossy(&text))
+                    }
                     Err(_) => return found,
                 },
                 Ok(Event::Start(root)) => {
