@@ -4,6 +4,7 @@
 //! | To | Use |
 //! |---|---|
 //! | Read one message, as a modem reports it | [`Message::from_pdus`] |
+//! | Find pages in pasted hex or in a log | [`hex_log`] |
 //! | Follow a stream of pages from one cell or many | [`Assembler`] |
 //! | Learn what an identifier means in a country | [`AlertTable`] |
 //! | Name a network | [`Plmn::operator`], [`Mcc::country`] |
@@ -44,6 +45,7 @@ mod error;
 pub mod escape;
 pub mod handset;
 pub mod hex;
+pub mod hex_log;
 mod identifier;
 mod identity;
 mod index;

@@ -21,11 +21,15 @@ pub struct NotUtf8 {
     pub line: usize,
 }
 
-/// UTF-16 is known by its byte order mark, or by the zero octet of a first character in ASCII.
+/// The octets that [`sniff`] looks at.
+pub(crate) const SNIFFED: usize = 4;
+
+/// UTF-16 is known by its byte order mark, or else by its first two characters: one of ASCII, and
+/// one whose high octet is a control character that no text in UTF-8 would have there.
 pub(crate) fn sniff(head: &[u8]) -> &'static Encoding {
     match head {
-        [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => UTF_16LE,
-        [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => UTF_16BE,
+        [0xff, 0xfe, ..] | [1..=0x7f, 0] | [1..=0x7f, 0, _, 0..=8, ..] => UTF_16LE,
+        [0xfe, 0xff, ..] | [0, 1..=0x7f] | [0, 1..=0x7f, 0..=8, _, ..] => UTF_16BE,
         _ => UTF_8,
     }
 }

@@ -1,25 +1,25 @@
-//! The hex that `cbrx decode` reads. The first octet chooses the size of the pieces.
+//! Pasted hex and the logs of other programs. The first octet chooses the size of the pieces.
 #![no_main]
 
-#[allow(dead_code)]
-#[path = "../../src/commands/decode/hex_log/mod.rs"]
-mod hex_log;
+use cbrx_cbs::hex_log::{Entry, HexLog, PassedOver, Unit};
 
-use hex_log::{Entry, HexLog};
-
-fn entries(text: &[u8], piece: usize) -> Vec<Entry> {
+fn read(text: &[u8], piece: usize) -> (Vec<Entry>, PassedOver) {
     let (mut log, mut entries) = (HexLog::new(), Vec::new());
     text.chunks(piece)
         .for_each(|bytes| log.push(bytes, &mut entries));
-    log.finish(&mut entries);
-    entries
+    let passed_over = log.finish(&mut entries);
+    (entries, passed_over)
 }
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let Some((&piece, text)) = data.split_first() else {
         return;
     };
-    let whole = entries(text, usize::MAX);
-    assert_eq!(entries(text, 1 + usize::from(piece)), whole);
-    assert!(whole.is_sorted_by_key(|entry| entry.line));
+    let whole = read(text, usize::MAX);
+    assert_eq!(read(text, 1 + usize::from(piece)), whole);
+    for entry in whole.0 {
+        if let Ok(Unit::Pdu(pdu)) = entry.unit {
+            assert!((7..=4096).contains(&pdu.len()));
+        }
+    }
 });

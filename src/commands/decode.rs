@@ -1,6 +1,5 @@
 //! `cbrx decode`: pages and blocks in hex, from arguments, files or standard input.
 
-mod hex_log;
 mod input;
 
 use std::ffi::OsString;
@@ -9,10 +8,10 @@ use std::io::Read;
 
 use anyhow::{Context, Result, bail};
 use cbrx_cbs::Mcc;
+use cbrx_cbs::hex_log::{self, Entry, HexLog, Reason, Unit};
 use cbrx_receiver::{Event, Pasted};
-use tracing::warn;
+use tracing::{info, warn};
 
-use self::hex_log::{Entry, HexLog, Unit};
 use self::input::Source;
 use crate::flags::MonitorFlags;
 use crate::output::{Input, Job, OutputFlags, Outputs, PrintFlags, content};
@@ -23,12 +22,15 @@ Examples:
   cbrx decode c00000320111d4e2940a
   cbrx decode modem.log --mcc 204 --json
   cbrx decode pages.txt --save-content payloads
+  adb logcat | cbrx decode
   cbrx decode < /dev/ttyUSB2";
 
 /// Decode pages given in hex
 ///
-/// It reads GSM pages, UMTS messages and 23-octet CBCH blocks, as they are pasted or as a modem
-/// logs them after +CBM:. All count as one cell's. A bad line is reported, and the rest is decoded.
+/// It reads GSM pages, UMTS messages and 23-octet CBCH blocks: pasted, after a modem's +CBM: in
+/// PDU or text mode, as gr-gsm prints them, or in the logs of Android, oFono and ModemManager.
+/// Other hex among text is passed over unless it shows signs of being a page. All pages count as
+/// one cell's. A bad line is reported, and the rest is decoded.
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Args {
@@ -92,10 +94,7 @@ struct Decoder {
 impl Decoder {
     fn read(&mut self, source: &Source) -> Result<()> {
         let mut reader = source.open()?;
-        self.outputs.begin(Input {
-            name: source.to_string(),
-            ..Default::default()
-        });
+        self.outputs.begin(Input::named(source.to_string()));
         let (mut log, mut entries) = (HexLog::new(), Vec::new());
         let mut buffer = vec![0; 64 * 1024];
         let (mut is_empty, mut found) = (true, 0);
@@ -105,22 +104,27 @@ impl Decoder {
                 Ok(count) => &buffer[..count],
                 Err(error) => break Err(error),
             };
-            if is_empty && input::is_binary(bytes) {
+            if is_empty && hex_log::is_binary(bytes) {
                 bail!("this is not text; `cbrx replay` reads recordings and packet captures");
             }
             is_empty = false;
             log.push(bytes, &mut entries);
             found += self.decode(source, &mut entries);
         };
-        log.finish(&mut entries);
+        let passed_over = log.finish(&mut entries);
         found += self.decode(source, &mut entries);
         ending?;
 
+        if passed_over.total() > 0 {
+            info!("{source}: {passed_over}");
+        }
         if found == 0 && !stop::requested() {
             if is_empty {
                 bail!("it is empty");
             }
-            warn!("{source}: no hex was found; `cbrx decode --help` shows what is read");
+            let had_hex = passed_over.total() > passed_over.lines(Reason::NoHex);
+            let what = if had_hex { "page" } else { "hex" };
+            warn!("{source}: no {what} was found; `cbrx decode --help` shows what is read");
         }
         Ok(())
     }
@@ -128,7 +132,7 @@ impl Decoder {
     /// Takes all of `entries`, and says how many there were.
     fn decode(&mut self, source: &Source, entries: &mut Vec<Entry>) -> usize {
         let count = entries.len();
-        for Entry { line, unit } in entries.drain(..) {
+        for Entry { line, unit, .. } in entries.drain(..) {
             let report = |problem: &dyn Display| warn!("{}: {problem}", source.place(line));
             let events = &mut self.events;
             match unit {

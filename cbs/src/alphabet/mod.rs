@@ -16,6 +16,24 @@ pub(crate) fn unpack(octets: &[u8]) -> Vec<u8> {
     (0..octets.len() * 8 / 7).map(septet).collect()
 }
 
+/// The inverse of [`unpack`].
+pub(crate) fn pack(septets: &[u8]) -> Vec<u8> {
+    let mut octets = vec![0; (7 * septets.len()).div_ceil(8)];
+    for bit in 0..7 * septets.len() {
+        octets[bit / 8] |= (septets[bit / 7] >> (bit % 7) & 1) << (bit % 8);
+    }
+    octets
+}
+
+/// The septet of `c` in the default alphabet, or the escape and its septet in the extension table.
+pub(crate) fn encode(c: char) -> Option<Vec<u8>> {
+    let find = |table| (0..0x80).find(|&septet| look_up(table, septet) == Some(c));
+    let extended = || Some(vec![ESCAPE, find(&tables::SINGLE[0])?]);
+    find(&tables::LOCKING[0])
+        .map(|septet| vec![septet])
+        .or_else(extended)
+}
+
 /// Septets of the default alphabet, one in each octet, as text.
 pub(crate) fn decode_septets(septets: &[u8]) -> String {
     let mut escaped = false;

@@ -7,8 +7,8 @@ use std::io::{self, IsTerminal, Read};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
+use cbrx_cbs::hex_log;
 
-use super::hex_log;
 use crate::stop::Interruptible;
 
 pub(super) enum Source {
@@ -83,13 +83,4 @@ impl fmt::Display for Source {
             Self::Arguments { .. } => f.write_str("the arguments"),
         }
     }
-}
-
-/// Whether the start of an input is samples or packets. A serial log may have a little noise.
-pub(super) fn is_binary(head: &[u8]) -> bool {
-    let is_utf16 = head.starts_with(b"\xff\xfe") || head.starts_with(b"\xfe\xff");
-    let text = String::from_utf8_lossy(head);
-    let is_noise = |c: char| c == '\u{fffd}' || (c.is_control() && !"\0\t\n\r\x1b".contains(c));
-    let noise = text.chars().filter(|&c| is_noise(c)).count();
-    !is_utf16 && noise >= 16 && noise * 5 > text.chars().filter(|&c| c != '\0').count()
 }

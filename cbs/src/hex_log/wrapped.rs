@@ -5,7 +5,10 @@
 
 use std::mem;
 
-use super::{BLOCK, Entry, MAX_PDU, MIN_PAGE, PAGE, Problem, as_block, octets};
+use super::evidence::{Context, UMTS_HEADER, UMTS_PAGE};
+use super::line::octets;
+use super::sink::{Sink, Span};
+use super::{BLOCK, MAX_PDU, MIN_PAGE, PAGE, Problem, block};
 
 /// The octets of a page in each block. A page that ends early is a multiple of it.
 const BLOCK_PAYLOAD: usize = BLOCK - 1;
@@ -15,6 +18,7 @@ const RAGGED: usize = 2;
 struct Piece {
     line: u64,
     digits: Vec<u8>,
+    context: Context,
     after_gap: bool,
 }
 
@@ -35,55 +39,66 @@ impl Wrapped {
         self.announced = Some(length.min(MAX_PDU));
     }
 
+    pub(super) fn is_announced(&self) -> bool {
+        self.announced.is_some()
+    }
+
+    /// Whether the next line could be the rest of a page.
+    pub(super) fn is_open(&self) -> bool {
+        self.is_announced() || !self.pieces.is_empty()
+    }
+
     pub(super) fn mark_gap(&mut self) {
         self.gap = true;
     }
 
-    pub(super) fn push(&mut self, line: u64, digits: Vec<u8>, entries: &mut Vec<Entry>) {
+    pub(super) fn push(&mut self, digits: Vec<u8>, context: Context, sink: &mut Sink) {
         let is_whole = digits.len() == 2 * PAGE;
         if is_whole && !self.pieces.is_empty() {
-            self.flush(entries);
+            self.flush(sink);
         }
         self.digits.extend(&digits);
         let after_gap = mem::take(&mut self.gap);
         self.pieces.push(Piece {
-            line,
+            line: sink.line,
             digits,
+            context,
             after_gap,
         });
         match self.announced {
             Some(length) if self.digits.len() >= 2 * length || is_whole => {
                 self.announced = None;
-                self.emit(self.pieces.len(), entries);
+                self.emit(self.pieces.len(), sink);
             }
             Some(_) => {}
-            None => self.settle(false, entries),
+            None => self.settle(false, sink),
         }
     }
 
     /// No more lines of this page will come.
-    pub(super) fn flush(&mut self, entries: &mut Vec<Entry>) {
+    pub(super) fn flush(&mut self, sink: &mut Sink) {
         if let (Some(announced), Some(first)) = (self.announced.take(), self.pieces.first()) {
             // Some modems announce 88 octets for a short last page, so it is decoded as well.
             let found = self.digits.len() / 2;
-            entries.push(Entry {
-                line: first.line,
-                unit: Err(Problem::CutShort { announced, found }),
-            });
-            self.emit(self.pieces.len(), entries);
+            sink.problem(first.line, Problem::CutShort { announced, found });
+            self.emit(self.pieces.len(), sink);
         }
-        self.settle(true, entries);
+        self.settle(true, sink);
     }
 
-    fn settle(&mut self, ended: bool, entries: &mut Vec<Entry>) {
+    fn settle(&mut self, ended: bool, sink: &mut Sink) {
         while let Some(count) = self.first_group(ended) {
-            self.emit(count, entries);
+            self.emit(count, sink);
         }
     }
 
-    fn emit(&mut self, count: usize, entries: &mut Vec<Entry>) {
+    fn emit(&mut self, count: usize, sink: &mut Sink) {
         let length = width(&self.pieces[..count]);
-        entries.push(Entry::new(self.pieces[0].line, &self.digits[..length]));
+        let span = Span {
+            first: self.pieces[0].line,
+            lines: count,
+        };
+        sink.hex(span, &self.digits[..length], self.pieces[0].context);
         if length == 2 * PAGE {
             self.columns = Some(self.pieces[0].digits.len());
         }
@@ -114,7 +129,7 @@ impl Wrapped {
         if let Some(lines) = whole_page(&self.pieces) {
             return Some(lines.len());
         }
-        let is_block = as_block(&octets(&first.digits)).is_some();
+        let is_block = block::from_octets(&octets(&first.digits)).is_some();
         if first.digits.len() > 2 * PAGE || (is_block && (ended || held > PAGE)) {
             return Some(1);
         }
@@ -147,7 +162,7 @@ fn umts_lengths(digits: &[u8]) -> Vec<usize> {
     let (Some(1), Some(pages @ 1..=15)) = (octet(0), octet(6)) else {
         return Vec::new();
     };
-    let plain = 7 + 83 * pages;
+    let plain = UMTS_HEADER + UMTS_PAGE * pages;
     let areas = octet(plain)
         .zip(octet(plain + 1))
         .map(|(low, high)| high << 8 | low);

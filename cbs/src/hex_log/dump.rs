@@ -1,6 +1,8 @@
 //! Rows with an offset and a column of characters, from `xxd`, `hexdump -C`, `od -Ax -tx1` and Wireshark.
 
-use super::{Entry, MAX_PDU, Problem, line};
+use super::evidence::Context;
+use super::sink::{Sink, Span};
+use super::{MAX_PDU, Problem, line};
 
 /// The digits in a full row.
 const ROW: usize = 32;
@@ -8,7 +10,7 @@ const ROW: usize = 32;
 /// The dump being read. Offset 0 begins the next.
 #[derive(Default)]
 pub(super) struct Dump {
-    first_line: u64,
+    span: Span,
     digits: Vec<u8>,
     /// Whether `*` has stood for repeats of the last row.
     squeezed: bool,
@@ -25,15 +27,16 @@ impl Dump {
         }
     }
 
-    pub(super) fn push(&mut self, line: u64, text: &str, entries: &mut Vec<Entry>) {
+    pub(super) fn push(&mut self, text: &str, sink: &mut Sink) {
         let Some((offset, digits)) = row(text) else {
             self.squeezed = true;
             return;
         };
         if offset == 0 {
-            self.flush(entries);
-            self.first_line = line;
+            self.flush(sink);
+            self.span.first = sink.line;
         }
+        self.span.lines += 1;
         if offset > MAX_PDU {
             self.problem = Some(Problem::TooLong);
             return;
@@ -45,16 +48,16 @@ impl Dump {
         if self.digits.len() == 2 * offset {
             self.digits.extend(digits);
         } else {
-            self.problem = Some(Problem::DumpOffset);
+            self.problem = Some(Problem::MissingRows);
         }
     }
 
-    pub(super) fn flush(&mut self, entries: &mut Vec<Entry>) {
+    pub(super) fn flush(&mut self, sink: &mut Sink) {
         let dump = std::mem::take(self);
-        if !dump.digits.is_empty() {
-            let mut entry = Entry::new(dump.first_line, &dump.digits);
-            entry.unit = dump.problem.map_or(entry.unit, Err);
-            entries.push(entry);
+        match dump.problem {
+            _ if dump.digits.is_empty() => {}
+            Some(problem) => sink.problem(dump.span.first, problem),
+            None => sink.hex(dump.span, &dump.digits, Context::InText),
         }
     }
 }

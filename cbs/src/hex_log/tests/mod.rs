@@ -1,7 +1,11 @@
+mod forms;
+mod other_hex;
+
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::*;
+use crate::alphabet;
 
 /// A page whose content is different at every place.
 fn page(serial: u8, length: usize) -> Vec<u8> {
@@ -38,13 +42,40 @@ fn folded(text: &str, columns: usize) -> String {
         .collect()
 }
 
-fn entries(bytes: &[u8], chunk: usize) -> Vec<Entry> {
+fn read(bytes: &[u8], chunk: usize) -> (Vec<Entry>, PassedOver) {
     let (mut log, mut entries) = (HexLog::new(), Vec::new());
     bytes
         .chunks(chunk)
         .for_each(|piece| log.push(piece, &mut entries));
-    log.finish(&mut entries);
-    entries
+    let passed_over = log.finish(&mut entries);
+    (entries, passed_over)
+}
+
+fn entries(bytes: &[u8], chunk: usize) -> Vec<Entry> {
+    read(bytes, chunk).0
+}
+
+/// A full page of 4380 with this text, padded with CR.
+fn text_page(text: &str) -> Vec<u8> {
+    let mut septets: Vec<u8> = text
+        .chars()
+        .flat_map(|c| alphabet::encode(c).unwrap())
+        .collect();
+    septets.resize(93, b'\r');
+    [
+        &[0x42, 0x10, 0x11, 0x1c, 0x01, 0x11],
+        &alphabet::pack(&septets)[..],
+    ]
+    .concat()
+}
+
+fn config(cases: u32) -> ProptestConfig {
+    ProptestConfig {
+        cases,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Default::default()
+    }
 }
 
 #[track_caller]
@@ -239,7 +270,7 @@ fn dumps_lose_their_offsets_and_characters() {
     );
     assert_eq!(
         problems(&hexdump.replace("*\n", "")),
-        [(1, Some(Problem::DumpOffset))]
+        [(1, Some(Problem::MissingRows))]
     );
 }
 
@@ -252,8 +283,8 @@ fn a_bad_line_is_numbered_and_the_rest_is_read() {
         good[1..].to_owned(),
         good.clone(),
         "c001".to_owned(),
-        "+CBM: 4660,50,1,1,1".to_owned(),
-        "Decade".to_owned(),
+        "+CBM: 4660,50,68,1,1".to_owned(),
+        "Harbour".to_owned(),
         "a".repeat(MAX_LINE + 1),
         "+CBM: 88".to_owned(),
         good[..60].to_owned(),
@@ -297,7 +328,7 @@ fn an_argument_is_hex_or_a_name() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+    #![proptest_config(config(256))]
 
     #[test]
     fn any_whole_pages_survive_any_spelling(
