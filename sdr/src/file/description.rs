@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use cbrx_cbs::Point;
 use jiff::Timestamp;
 
 use super::{Encoding, Error};
@@ -18,9 +19,12 @@ pub struct Given {
     pub centre_hz: Option<f64>,
     /// The time of the first sample.
     pub start: Option<Timestamp>,
+    /// Where the antenna was.
+    pub position: Option<Point>,
 }
 
-/// Where a setting was found, from the most trusted down.
+/// Where a setting was found. What is given beats metadata, which beats the name, which beats
+/// the look of the data.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Origin {
@@ -36,6 +40,12 @@ pub enum Origin {
     NameInLocalTime,
     /// The look of the samples.
     Data,
+    /// The header of SDRangel's `.sdriq`.
+    Sdrangel,
+    /// The `.TXT` file beside a PortaPack's recording.
+    Portapack,
+    /// The headers of GNU Radio's File Meta Sink.
+    GnuRadio,
 }
 
 impl fmt::Display for Origin {
@@ -47,6 +57,9 @@ impl fmt::Display for Origin {
             Self::Name => "from the name",
             Self::NameInLocalTime => "from the name, read as local time",
             Self::Data => "by the look of the data",
+            Self::Sdrangel => "from SDRangel's header",
+            Self::Portapack => "from PortaPack's .TXT file",
+            Self::GnuRadio => "from GNU Radio's metadata",
         })
     }
 }
@@ -72,6 +85,8 @@ pub struct Description {
     pub centre_hz: Option<Setting<f64>>,
     /// The time of the first sample.
     pub start: Option<Setting<Timestamp>>,
+    /// Where the antenna was, at the start.
+    pub position: Option<Setting<Point>>,
     /// What the samples look like, if that is plainly not `encoding`.
     pub likely_encoding: Option<Encoding>,
 }
@@ -97,7 +112,14 @@ impl Sources {
             encoding: encoding.ok_or(Error::UnknownEncoding)?,
             centre_hz: self.first(|given| given.centre_hz.filter(known)),
             start: self.first(|given| given.start),
+            position: self.first(|given| given.position.filter(is_on_earth)),
             likely_encoding: None,
         })
     }
+}
+
+/// A recorder with no fix writes 0 for both.
+fn is_on_earth(point: &Point) -> bool {
+    let (latitude, longitude) = (point.latitude.abs(), point.longitude.abs());
+    latitude <= 90.0 && longitude <= 180.0 && latitude + longitude > 0.0
 }

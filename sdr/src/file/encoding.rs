@@ -13,6 +13,8 @@ pub struct Encoding {
     /// Bytes in I, and in Q.
     width: usize,
     big_endian: bool,
+    /// High bits that only repeat the sign.
+    spare_bits: usize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,12 +30,18 @@ impl Encoding {
     pub(super) const CS16: Self = Self::little(Number::Signed, 2);
     pub(super) const CF32: Self = Self::little(Number::Float, 4);
     pub(super) const CF64: Self = Self::little(Number::Float, 8);
+    /// SDRangel keeps 24 bits in each 32.
+    pub(super) const CS24_IN_32: Self = Self {
+        spare_bits: 8,
+        ..Self::little(Number::Signed, 4)
+    };
 
     const fn little(number: Number, width: usize) -> Self {
         Self {
             number,
             width,
             big_endian: false,
+            spare_bits: 0,
         }
     }
 
@@ -64,7 +72,7 @@ impl Encoding {
 
     /// The count of values that an integer can take, or `None` for floats.
     pub(super) fn levels(self) -> Option<f64> {
-        (self.number != Number::Float).then(|| (1u64 << self.bits()) as f64)
+        (self.number != Number::Float).then(|| (1u64 << (self.bits() - self.spare_bits)) as f64)
     }
 
     pub(super) const fn bits(self) -> usize {
@@ -84,7 +92,9 @@ impl Encoding {
                 (Number::Float, 4) => f32::from_bits(word as u32).into(),
                 (Number::Float, _) => f64::from_bits(word),
                 (Number::Unsigned, _) => (word as f64 + 0.5) / half as f64 - 1.0,
-                (Number::Signed, _) => (word ^ half) as f64 / half as f64 - 1.0,
+                (Number::Signed, _) => {
+                    ((word ^ half) as f64 - half as f64) / (half >> self.spare_bits) as f64
+                }
             }
         })
     }
@@ -121,7 +131,11 @@ impl From<SampleFormat> for Encoding {
 impl fmt::Display for Encoding {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let order = if self.big_endian { "_be" } else { "" };
-        write!(f, "c{}{}{order}", self.letter('s'), self.bits())
+        write!(f, "c{}{}{order}", self.letter('s'), self.bits())?;
+        match self.spare_bits {
+            0 => Ok(()),
+            spare => write!(f, " with {} bits in use", self.bits() - spare),
+        }
     }
 }
 

@@ -1,4 +1,4 @@
-//! Recordings: IQ files and GSMTAP packet captures.
+//! Recordings: IQ files, packet captures and gr-gsm's burst files.
 //!
 //! [`open`] finds out what a file is and what it says of itself. Everything is streamed in
 //! constant memory. Damage that reading can go on after is logged as a warning.
@@ -16,26 +16,33 @@
 //! # Ok::<(), cbrx_sdr::file::Error>(())
 //! ```
 
+mod bursts;
 mod description;
 mod encoding;
 mod error;
+mod folder;
+mod gnuradio;
 mod guess;
 mod name;
 mod open;
 mod pcap;
+mod pmt;
+mod portapack;
 mod samples;
+mod sdrangel;
 mod sigmf;
 mod stream;
 #[cfg(test)]
 mod tests;
 mod units;
 mod wav;
+mod zip;
 
 pub use description::{Description, Given, Origin, Setting};
 pub use encoding::{Encoding, UnknownEncoding};
 pub use error::Error;
-pub use open::{Recording, open};
+pub use open::{Recording, companions, open};
 pub use pcap::{Packet, PacketWriter, Packets};
-pub use samples::{Piece, Samples, Seam};
+pub use samples::{Discontinuity, Piece, Samples, Seam};
 pub use sigmf::{Capture, SigmfWriter};
 pub use units::parse_si;

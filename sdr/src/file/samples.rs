@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 use std::io::Read;
 
+use cbrx_cbs::Point;
 use cbrx_dsp::SampleFormat;
 use jiff::Timestamp;
 use tracing::warn;
@@ -10,7 +11,7 @@ use tracing::warn;
 use super::description::Sources;
 use super::guess::{self, Excerpt};
 use super::stream::Stream;
-use super::{Description, Error, Given, Origin, wav};
+use super::{Description, Error, Given, Origin, gnuradio, wav};
 
 /// Large enough that system calls cost little, and small enough to stay in the level 2 cache.
 const BUFFER: usize = 128 << 10;
@@ -23,10 +24,15 @@ pub enum Piece<'a> {
     /// Whole samples in [`Samples::format`].
     Samples(&'a [u8]),
     /// The next samples do not simply follow the last.
-    Seam(Seam),
+    #[doc(alias = "gap", alias = "discontinuity")]
+    Seam(Discontinuity),
 }
 
-/// What changes between two captures of a SigMF recording.
+/// A gap or a retuning: what changes between two SigMF captures, or two segments of GNU Radio's.
+pub type Discontinuity = Seam;
+
+/// A [`Discontinuity`] in the samples.
+#[doc(alias = "gap", alias = "retune", alias = "discontinuity")]
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Seam {
@@ -42,7 +48,7 @@ pub(super) struct Segment {
     pub(super) first: u64,
     /// Bytes before it that are not samples.
     pub(super) header_bytes: u64,
-    pub(super) seam: Seam,
+    pub(super) discontinuity: Discontinuity,
 }
 
 /// Where the samples end.
@@ -63,6 +69,8 @@ pub struct Samples {
     stream: Stream,
     end: End,
     segments: VecDeque<Segment>,
+    /// GNU Radio's headers, which announce one segment at a time.
+    headers: Option<gnuradio::Headers>,
     /// Bytes of samples read so far.
     count: u64,
     buffer: Vec<u8>,
@@ -104,6 +112,7 @@ impl Samples {
             stream,
             end,
             segments: VecDeque::new(),
+            headers: None,
             count: 0,
             buffer: vec![0; BUFFER],
             partial: 0..0,
@@ -113,6 +122,10 @@ impl Samples {
 
     pub(super) fn divide(&mut self, segments: impl IntoIterator<Item = Segment>) {
         self.segments = segments.into_iter().collect();
+    }
+
+    pub(super) fn follow(&mut self, headers: gnuradio::Headers) {
+        self.headers = Some(headers);
     }
 
     /// The path as it was given; for a member of an archive, followed by the member's name.
@@ -141,6 +154,11 @@ impl Samples {
         self.description.centre_hz.map(|centre| centre.value)
     }
 
+    /// Where the antenna was at the start, if that is known.
+    pub fn position(&self) -> Option<Point> {
+        self.description.position.map(|position| position.value)
+    }
+
     pub(super) fn stream(&self) -> &Stream {
         &self.stream
     }
@@ -167,12 +185,21 @@ impl Samples {
                         .saturating_sub(self.count),
                 );
                 if room == 0 {
-                    let seam = next.seam;
+                    let change = next.discontinuity;
                     self.stream.skip(next.header_bytes)?;
                     self.segments.pop_front();
-                    match seam == Seam::default() {
+                    match change == Discontinuity::default() {
                         true => continue,
-                        false => return Ok(Some(Piece::Seam(seam))),
+                        false => return Ok(Some(Piece::Seam(change))),
+                    }
+                }
+            }
+            if let Some(headers) = &mut self.headers {
+                room = room.min(headers.segment_end().saturating_sub(self.count));
+                if room == 0 {
+                    match headers.next(&mut self.stream, &self.description)? {
+                        change if change == Discontinuity::default() => continue,
+                        change => return Ok(Some(Piece::Seam(change))),
                     }
                 }
             }
@@ -223,6 +250,8 @@ impl Samples {
             "it ends before the length in its WAV header"
         } else if !self.segments.is_empty() {
             "it ends before the last capture in its metadata"
+        } else if (self.headers.as_ref()).is_some_and(|headers| headers.segment_end() != u64::MAX) {
+            "it ends before the length in its metadata"
         } else if spare_bytes > 0 {
             "it ends inside a sample"
         } else {

@@ -7,18 +7,19 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use flate2::bufread::MultiGzDecoder;
+use lzma_rust2::XzReader;
 use sha2::{Digest, Sha256};
 
-use super::Error;
+use super::{Error, zip};
 
 /// Compressed files that are not read, and the commands that unpack them.
-const FOREIGN: [(&[u8], &str); 5] = [
-    (b"\xfd7zXZ\0", "xz"),
+const FOREIGN: [(&[u8], &str); 3] = [
     (b"BZh91AY&SY", "bzip2"),
     (b"\x04\x22\x4d\x18", "lz4"),
-    (b"PK\x03\x04", "unzip"),
     (b"7z\xbc\xaf\x27\x1c", "7z"),
 ];
+/// The memory that unpacking xz may take. `xz -9` needs 65 MiB, and zstd has a like limit built in.
+const XZ_MEMORY_KIB: u32 = 128 << 10;
 
 enum Inner {
     /// A regular file that is not compressed.
@@ -37,6 +38,8 @@ pub(super) struct Stream {
     path: Option<PathBuf>,
     /// Where this stream's part of an archive begins.
     member_start: Option<u64>,
+    /// The member of a zip file that this is.
+    zipped: Option<zip::Member>,
     /// For a compressed file: how many of its bytes have been read, and how many it has.
     stored: Option<(Arc<AtomicU64>, u64)>,
     cut_short: bool,
@@ -55,6 +58,14 @@ impl Stream {
         stream.unpacked()
     }
 
+    pub(super) fn from_zip(member: &zip::Member) -> Result<Self, Error> {
+        let mut stream = Self::new(Inner::Sequential(member.open()?));
+        stream.end = Some(member.size());
+        let mut stream = stream.unpacked()?;
+        stream.zipped = Some(member.clone());
+        Ok(stream)
+    }
+
     pub(super) fn from_reader(reader: impl Read + Send + 'static) -> Result<Self, Error> {
         Self::new(Inner::Sequential(Box::new(reader))).unpacked()
     }
@@ -67,6 +78,7 @@ impl Stream {
             end: None,
             path: None,
             member_start: None,
+            zipped: None,
             stored: None,
             cut_short: false,
         }
@@ -76,22 +88,29 @@ impl Stream {
         let magic = self.peek(10)?;
         if let Some((_, tool)) = FOREIGN.iter().find(|(mark, _)| magic.starts_with(mark)) {
             return Err(Error::Unsupported(format!(
-                "only gzip and zstd are unpacked; unpack this with {tool} first"
+                "only gzip, zstd, xz and zip are unpacked; unpack this with {tool} first"
             )));
         }
-        let is_gzip = match magic {
-            [0x1f, 0x8b, 8, 0..0x20, ..] => true,
+        type Unpack = fn(BufReader<Counted>) -> io::Result<Box<dyn Read + Send>>;
+        let unpack: Unpack = match magic {
+            [0x1f, 0x8b, 8, 0..0x20, ..] => |packed| Ok(Box::new(MultiGzDecoder::new(packed))),
             // A zstd frame, or the skippable frame with which pzstd begins.
-            [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..0x60, 0x2a, 0x4d, 0x18, ..] => false,
+            [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..0x60, 0x2a, 0x4d, 0x18, ..] => {
+                |packed| Ok(Box::new(zstd::Decoder::with_buffer(packed)?))
+            }
+            [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => |packed| {
+                Ok(Box::new(XzReader::new_mem_limit(
+                    packed,
+                    true,
+                    XZ_MEMORY_KIB,
+                )))
+            },
             _ => return Ok(self),
         };
         let count = Arc::new(AtomicU64::new(0));
         let (path, stored) = (self.path.take(), self.end.map(|end| (count.clone(), end)));
         let packed = BufReader::with_capacity(64 << 10, Counted(self, count));
-        let inner = Inner::Sequential(match is_gzip {
-            true => Box::new(MultiGzDecoder::new(packed)),
-            false => Box::new(zstd::Decoder::with_buffer(packed)?),
-        });
+        let inner = Inner::Sequential(unpack(packed)?);
         Ok(Self {
             path,
             stored,
@@ -116,8 +135,9 @@ impl Stream {
         let mut ahead = std::mem::take(&mut self.ahead).into_inner();
         ahead.drain(..used);
         let mut filled = ahead.len();
-        ahead.resize(count.max(filled), 0);
         while filled < count {
+            // A short input does not pay for a long look ahead.
+            ahead.resize(count.min(2 * filled + 4096), 0);
             match self.read_inner(&mut ahead[filled..])? {
                 0 => break,
                 read => filled += read,
@@ -152,11 +172,14 @@ impl Stream {
         self.path.as_deref()
     }
 
+    /// Whether this is a regular file that is not compressed.
+    pub(super) fn is_seekable(&self) -> bool {
+        matches!(self.inner, Inner::Seekable(_))
+    }
+
     /// A second stream at the same place, if that costs nothing.
     pub(super) fn fork(&self) -> Option<Self> {
-        let path = self
-            .path()
-            .filter(|_| matches!(self.inner, Inner::Seekable(_)))?;
+        let path = self.path().filter(|_| self.is_seekable())?;
         let mut fork = Self::open(path).ok()?;
         fork.skip(self.position).ok()?;
         Some(fork)
@@ -180,14 +203,14 @@ impl Stream {
 
     /// Reads the file as it is stored, or this member of it, once more for its hash.
     pub(super) fn sha256(&self) -> Result<Option<[u8; 32]>, Error> {
-        let Some(path) = self.path() else {
-            return Ok(None);
-        };
-        let mut reader: Box<dyn Read> = match (self.member_start, self.end) {
-            (Some(start), Some(end)) => {
-                Box::new(Self::open(path)?.member(start, end.saturating_sub(start))?)
+        let mut reader: Box<dyn Read> = match (&self.zipped, self.path(), self.member_start) {
+            (Some(member), ..) => member.open()?,
+            (_, Some(path), Some(start)) => {
+                let length = self.end.unwrap_or(start).saturating_sub(start);
+                Box::new(Self::open(path)?.member(start, length)?)
             }
-            _ => Box::new(File::open(path)?),
+            (_, Some(path), None) => Box::new(File::open(path)?),
+            (_, None, _) => return Ok(None),
         };
         let (mut hash, mut buffer) = (Sha256::new(), vec![0; 128 << 10]);
         loop {

@@ -2,6 +2,7 @@
 
 use std::io::Read;
 
+use cbrx_cbs::{Point, text_file};
 use jiff::{SignedDuration, Timestamp};
 use serde::{Deserialize, Deserializer, de};
 use serde_json::Value;
@@ -9,7 +10,7 @@ use tracing::warn;
 
 use super::too_large;
 use crate::file::samples::Segment;
-use crate::file::{Description, Error, Given, Seam, name, parse_si};
+use crate::file::{Description, Discontinuity, Error, Given, name, parse_si};
 
 /// The most metadata that is read: room for about 200,000 captures.
 pub(super) const LIMIT: u64 = 32 << 20;
@@ -38,6 +39,8 @@ struct Global {
     dataset: Option<String>,
     #[serde(rename = "core:trailing_bytes")]
     trailing_bytes: Option<Number>,
+    #[serde(rename = "core:geolocation", default, deserialize_with = "point")]
+    geolocation: Option<Point>,
 }
 
 #[derive(Clone, Copy, Debug, Default, Deserialize)]
@@ -52,6 +55,8 @@ struct Capture {
     frequency: Option<Number>,
     #[serde(rename = "core:datetime", default, deserialize_with = "time")]
     datetime: Option<Timestamp>,
+    #[serde(rename = "core:geolocation", default, deserialize_with = "point")]
+    geolocation: Option<Point>,
 }
 
 impl Metadata {
@@ -60,7 +65,8 @@ impl Metadata {
         if reader.take(LIMIT + 1).read_to_end(&mut bytes)? as u64 > LIMIT {
             return Err(too_large("the SigMF metadata", LIMIT).into());
         }
-        let text = decode(&bytes);
+        // The fields that are read are ASCII, so a legacy code page in a description does no harm.
+        let text = text_file::decode_lossy(&bytes);
         if text.trim().is_empty() {
             return Err(Error::Malformed("the SigMF metadata is empty".into()));
         }
@@ -126,6 +132,7 @@ impl Metadata {
             start: first
                 .datetime
                 .and_then(|time| time.checked_sub(lead_in).ok()),
+            position: first.geolocation.or(self.global.geolocation),
         })
     }
 
@@ -164,7 +171,7 @@ impl Metadata {
             Segment {
                 first: self.place(capture),
                 header_bytes: count(capture.header_bytes),
-                seam: Seam {
+                discontinuity: Discontinuity {
                     lost: lost.round() as u64,
                     centre_hz: retuned.map(|centre| centre + shift),
                 },
@@ -186,19 +193,21 @@ impl Metadata {
     }
 }
 
-/// Text from UTF-8 or UTF-16. The fields that are read are ASCII, so a legacy code page in a
-/// description does no harm.
-fn decode(bytes: &[u8]) -> String {
-    let utf16 = |unit: fn([u8; 2]) -> u16| {
-        let units: Vec<u16> = bytes.as_chunks().0.iter().copied().map(unit).collect();
-        String::from_utf16_lossy(&units)
-    };
-    let text = match bytes {
-        [0xff, 0xfe, ..] | [1..=255, 0, ..] => utf16(u16::from_le_bytes),
-        [0xfe, 0xff, ..] | [0, 1..=255, ..] => utf16(u16::from_be_bytes),
-        _ => String::from_utf8_lossy(bytes).into_owned(),
-    };
-    text.trim_matches(['\u{feff}', '\0', '\x1a']).into()
+/// A GeoJSON Point, whose longitude comes first (RFC 7946 3.1.1). The samples are good without it.
+fn point<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Point>, D::Error> {
+    let value = Value::deserialize(deserializer)?;
+    let coordinate = |n: usize| value["coordinates"][n].as_f64();
+    let point = coordinate(0)
+        .zip(coordinate(1))
+        .map(|(longitude, latitude)| Point {
+            latitude,
+            longitude,
+        });
+    let point = point.filter(|p| p.latitude.abs() <= 90.0 && p.longitude.abs() <= 180.0);
+    if point.is_none() && !value.is_null() {
+        warn!("core:geolocation is ignored; its coordinates must be [longitude, latitude]");
+    }
+    Ok(point)
 }
 
 /// A number that is not negative. It may have been put in quotes, or given a unit.

@@ -10,7 +10,7 @@ use std::path::{Component, Path, PathBuf};
 pub(super) use self::archive::{is_archive, members};
 pub(super) use self::metadata::Metadata;
 pub use self::writer::{Capture, SigmfWriter};
-use super::stream::Stream;
+use super::folder::Folder;
 use super::{Error, name};
 
 const META: &str = ".sigmf-meta";
@@ -20,57 +20,57 @@ pub(super) fn is_data(name: &str) -> bool {
     name::without_ending(name::uncompressed(name), DATA).is_some()
 }
 
+pub(super) fn is_metadata(name: &str) -> bool {
+    name::without_ending(name::uncompressed(name), META).is_some()
+}
+
 /// The two files of a recording.
 pub(super) struct Pair {
     pub(super) metadata: Metadata,
-    pub(super) data: Stream,
+    pub(super) data: PathBuf,
 }
 
 impl Pair {
-    /// Opens the pair that `path` names, if it names one that has its metadata.
-    pub(super) fn find(path: &Path) -> Result<Option<Self>, Error> {
+    /// The files of the pair that `path` may name, even if its metadata is damaged.
+    pub(super) fn paths(folder: &Folder, path: &Path) -> Vec<PathBuf> {
         let name = path.file_name().unwrap_or_default().to_string_lossy();
         let stem = |ending| name::without_ending(name::uncompressed(&name), ending);
-        let beside =
-            |stem: &str, ending: &str| stored(path.with_file_name([stem, ending].concat()));
+        let stem = stem(META)
+            .or(stem(DATA))
+            .or((!folder.has(path)).then_some(&name));
+        let usual = stem.into_iter().flat_map(|stem| {
+            [META, DATA].map(|ending| folder.stored(path.with_file_name([stem, ending].concat())))
+        });
+        let dataset = Self::find(folder, path)
+            .ok()
+            .flatten()
+            .map(|pair| pair.data);
+        usual.chain(dataset).collect()
+    }
+
+    /// The pair that `path` names, if it names one that has its metadata.
+    pub(super) fn find(folder: &Folder, path: &Path) -> Result<Option<Self>, Error> {
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        let stem = |ending| name::without_ending(name::uncompressed(&name), ending);
+        let beside = |name: &str| folder.stored(path.with_file_name(name));
 
         let (stem, meta) = match (stem(META), stem(DATA)) {
             (Some(stem), _) => (stem, path.to_owned()),
-            (_, Some(stem)) => (stem, beside(stem, META)),
-            _ if !path.exists() => (&*name, beside(&name, META)),
+            (_, Some(stem)) => (stem, beside(&[stem, META].concat())),
+            _ if !folder.has(path) => (&*name, beside(&[&name, META].concat())),
             _ => return Ok(None),
         };
-        if meta != path && !meta.exists() {
+        if meta != path && !folder.has(&meta) {
             return Ok(None);
         }
-        let open = |file: PathBuf| match Stream::open(&file) {
-            Err(Error::Io(error)) if file != path => Err(Error::Companion { path: file, error }),
-            result => result,
-        };
-        let metadata = Metadata::read(open(meta)?)?;
+        let metadata = Metadata::read(folder.open_for(path, &meta)?)?;
         let data = match metadata.dataset() {
             _ if is_data(&name) => path.to_owned(),
-            Some(dataset) => stored(path.with_file_name(plain_name(dataset)?)),
-            None => beside(stem, DATA),
+            Some(dataset) => beside(plain_name(dataset)?),
+            None => beside(&[stem, DATA].concat()),
         };
-        Ok(Some(Self {
-            metadata,
-            data: open(data)?,
-        }))
+        Ok(Some(Self { metadata, data }))
     }
-}
-
-/// `path`, or its compressed form if only that exists.
-fn stored(path: PathBuf) -> PathBuf {
-    let forms = std::iter::once("").chain(name::COMPRESSED);
-    let mut paths = forms.map(|ending| with_ending(&path, ending));
-    paths.find(|path| path.exists()).unwrap_or(path)
-}
-
-fn with_ending(path: &Path, ending: &str) -> PathBuf {
-    let mut path = path.as_os_str().to_owned();
-    path.push(ending);
-    path.into()
 }
 
 /// Metadata may point only at a file in its own folder.

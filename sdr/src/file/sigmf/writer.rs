@@ -4,11 +4,13 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
+use cbrx_cbs::Point;
 use cbrx_dsp::SampleFormat;
 use jiff::Timestamp;
 use serde::Serialize;
 
-use super::{DATA, META, with_ending};
+use super::{DATA, META};
+use crate::file::folder::with_ending;
 use crate::file::{Encoding, name};
 
 /// A run of samples with no gap and no retuning.
@@ -46,6 +48,8 @@ struct Global {
     hardware: Option<String>,
     #[serde(rename = "core:recorder")]
     recorder: &'static str,
+    #[serde(rename = "core:geolocation", skip_serializing_if = "Option::is_none")]
+    geolocation: Option<serde_json::Value>,
 }
 
 #[derive(Debug, Serialize)]
@@ -90,6 +94,7 @@ impl SigmfWriter {
             description: description.into(),
             hardware: hardware.map(Into::into),
             recorder: concat!("cbrx ", env!("CARGO_PKG_VERSION")),
+            geolocation: None,
         };
         let mut writer = Self {
             data: BufWriter::new(File::create(with_ending(&stem, DATA))?),
@@ -109,6 +114,13 @@ impl SigmfWriter {
     /// The path of the metadata.
     pub fn path(&self) -> PathBuf {
         with_ending(&self.stem, META)
+    }
+
+    /// Says where the antenna is. It reaches the disk with the next [`save`](Self::save).
+    pub fn set_position(&mut self, position: Point) {
+        let coordinates = [position.longitude, position.latitude];
+        let point = serde_json::json!({"type": "Point", "coordinates": coordinates});
+        self.metadata.global.geolocation = Some(point);
     }
 
     /// Starts a capture at the next sample. It reaches the disk with the next [`save`](Self::save).

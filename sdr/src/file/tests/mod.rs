@@ -1,6 +1,10 @@
 //! Whole files in, settings and samples out.
 
+mod archives;
+mod gnuradio;
+mod name;
 mod pcap;
+mod recorders;
 mod sigmf;
 mod wav;
 
@@ -61,6 +65,25 @@ fn gzip(bytes: &[u8]) -> Vec<u8> {
     encoder.finish().unwrap()
 }
 
+fn config() -> ProptestConfig {
+    ProptestConfig {
+        cases: 300,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    }
+}
+
+/// Writes the files into a new folder, and reads all recordings in the first.
+fn opened(files: &[(&str, &[u8])]) -> Vec<Result<Contents, Error>> {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, bytes) in files {
+        std::fs::write(folder.path().join(name), bytes).unwrap();
+    }
+    let recordings = open(&folder.path().join(files[0].0), &Given::default());
+    recordings.map(contents).collect()
+}
+
 fn setting<T>(value: T, origin: Origin) -> Setting<T> {
     Setting { value, origin }
 }
@@ -119,7 +142,8 @@ fn what_cannot_be_read_is_named() {
         ("a.cs8", &samples, "sample rate"),
         ("a_1M.bin", &[0; 9000], "sample format"),
         ("a.log", b"+CBM: 88\r\n0123\r\n", "text"),
-        ("a.cu8.xz", b"\xfd7zXZ\0\0\0\0\0", "xz"),
+        ("a.cu8.bz2", b"BZh91AY&SY", "bzip2"),
+        ("a.zip", b"PK\x03\x04", "save it as a file"),
     ] {
         let error = contents(piped(name, bytes)).unwrap_err().to_string();
         assert!(error.contains(cause), "{name}: {error}");
@@ -127,12 +151,7 @@ fn what_cannot_be_read_is_named() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 300,
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
+    #![proptest_config(config())]
 
     #[test]
     fn damaged_headers_yield_no_more_than_the_file_holds(
