@@ -12,7 +12,7 @@ use cbrx_l1::{Arfcn, Band, Block, Bsic, Cbch, CbchKind, Channel, FrameNumber, Si
 use cbrx_l2::cbch::{self, BlockType};
 use jiff::Timestamp;
 
-use super::{Carrier, Heard, Monitor};
+use super::{Carrier, Heard, Monitor, gsm::CarrierLabel};
 use crate::event::{CellKey, Event, LostReason};
 
 const GSMTAP_HEADER: usize = 16;
@@ -115,14 +115,6 @@ impl<'a> Packet<'a> {
         let (bsic, said) = is_place.then(|| sch::decode(&self.soft(SCH_PAYLOAD)))??;
         (said == frame).then_some(bsic)
     }
-
-    fn carrier(&self) -> Carrier {
-        match (self.arfcn.get(), self.pcs) {
-            (0, _) => Carrier::default(),
-            (_, true) => Carrier::numbered(self.arfcn, Band::Pcs1900.downlink_hz(self.arfcn)),
-            (_, false) => Carrier::numbered(self.arfcn, self.arfcn.downlink_hz()),
-        }
-    }
 }
 
 impl Monitor {
@@ -136,6 +128,7 @@ impl Monitor {
         let Some(packet) = Packet::parse(time, datagram) else {
             return false;
         };
+        self.count_packets([("GSM burst", 1)]);
         let Bursts {
             mut cells,
             mut carriers,
@@ -153,6 +146,20 @@ impl Monitor {
         }
         self.bursts = Bursts { cells, carriers };
         true
+    }
+
+    fn add_cell_of_bursts(&mut self, bsic: Bsic, packet: &Packet) -> CellKey {
+        let key = self.add_cell(Carrier::default(), Some(bsic), packet.heard.time);
+        if let Some(cell) = self.cells.gsm.get_mut(&key) {
+            cell.label = Some(CarrierLabel {
+                arfcn: packet.arfcn,
+                band: packet.pcs.then_some(Band::Pcs1900).or(self.band),
+                has_frame_numbers: true,
+                has_level: true,
+            });
+            cell.update(packet.heard.time, self.clock.now(), &mut self.report);
+        }
+        key
     }
 
     fn synchronise_bursts(
@@ -178,7 +185,7 @@ impl Monitor {
             return;
         }
         let cell = cells.entry(packet.arfcn).or_insert_with(|| Receiver {
-            key: self.add_cell(packet.carrier(), Some(bsic), time),
+            key: self.add_cell_of_bursts(bsic, packet),
             bsic,
             last_sch: frame,
             locked: false,

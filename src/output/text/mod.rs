@@ -9,7 +9,7 @@ use std::fmt::Write;
 
 use anstream::adapter::strip_str;
 use anstyle::{AnsiColor, Style};
-pub(crate) use cbrx_cbs::escape::{is_needed as steers_terminal, line as escape};
+pub(crate) use cbrx_cbs::escape::line as escape;
 use cbrx_l1::Channel;
 use cbrx_l2::cbch::{Description, DescriptionKind};
 use cbrx_receiver::event::{BlockEvent, ScheduleEvent, is_relative};
