@@ -7,7 +7,7 @@ use std::{env, thread};
 
 use serde_json::Value;
 
-use crate::common::{Home, Run, alerting, texts};
+use crate::common::{Home, Run, alerting, of, texts};
 use crate::record::talkative;
 
 /// A process that does not outlive its test.
@@ -218,6 +218,43 @@ fn events_wait_for_the_broker_and_rubbish_is_refused() {
     });
     // The broker itself withholds the huge one.
     assert_eq!(collector.terminate().events()[0]["refused"], 2);
+}
+
+#[test]
+#[ignore = "needs mosquitto and mosquitto-clients"]
+fn a_limit_on_size_makes_batches_smaller_and_repeats_no_event() {
+    // The last is less than a summary needs, and more than a message does.
+    for (limit, takes_all) in [
+        ("message_size_limit 8000", true),
+        ("max_packet_size 8000", true),
+        ("message_size_limit 700", false),
+    ] {
+        let site = Site::new();
+        site.home.write_pcap("a.pcap", &[talkative(10)], 70.0);
+        let _broker = site.broker(&format!("{OPEN}\n{limit}"));
+        let listen = "mosquitto_sub -c -i judge -t cbrx/+/event/message";
+        site.client(&format!("{listen} -E"));
+        let _collector = Running::start(&mut site.cbrx("collect --db all.db"));
+        until("the record is made", || {
+            site.home.path("all.db-wal").exists()
+        });
+        let station = Running::start(&mut site.cbrx("replay a.pcap --db a.db --json")).wait();
+        let is_announced = limit.starts_with("max_packet_size");
+        assert_eq!(station.stderr.contains("message_size_limit"), !is_announced);
+        assert!(!station.stderr.contains("wait in"), "{}", station.stderr);
+        assert_eq!(station.stderr.contains("too large for"), !takes_all);
+        if takes_all {
+            until("the records agree", || {
+                site.rows("all.db") == site.rows("a.db")
+            });
+        }
+
+        // With a repeat among them, this marker would not be the last.
+        site.client("mosquitto_pub -t cbrx/judge/event/message -m {}");
+        let sent = of("message", &station.events()).len();
+        let heard = site.client(&format!("{listen} -C {} -W 60", sent + 1));
+        assert!(sent > 30 && heard.ends_with("\n{}\n"), "{limit}: {heard}");
+    }
 }
 
 #[test]

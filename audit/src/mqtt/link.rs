@@ -5,11 +5,13 @@ use std::thread;
 use std::time::Duration;
 
 use rumqttc::Outgoing;
-use rumqttc::v5::mqttbytes::QoS;
 use rumqttc::v5::mqttbytes::v5::{
-    ConnectReturnCode, Packet, PubAckReason, Publish, SubscribeReasonCode,
+    ConnectReturnCode, DisconnectReasonCode, Packet, PubAckReason, Publish, SubscribeReasonCode,
 };
-use rumqttc::v5::{Client, ClientError, Connection, ConnectionError, Event, MqttOptions};
+use rumqttc::v5::mqttbytes::{self, QoS};
+use rumqttc::v5::{
+    Client, ClientError, Connection, ConnectionError, Event, MqttOptions, StateError,
+};
 
 /// Packets that may wait to be sent. A station queues at most an event for each row of a batch.
 const OUTGOING: usize = 2 * super::BATCH_ROWS as usize;
@@ -20,8 +22,12 @@ const PATIENCE: Duration = Duration::from_secs(30);
 
 /// Why a connection cannot be used.
 #[derive(Debug, thiserror::Error)]
-#[error("{0}")]
-pub(super) struct Broken(pub(super) String);
+pub(super) enum Broken {
+    #[error("the broker refused a message as too large; raise its limit on their size")]
+    TooLarge,
+    #[error("{0}")]
+    Other(String),
+}
 
 impl From<ClientError> for Broken {
     fn from(_: ClientError) -> Self {
@@ -31,14 +37,15 @@ impl From<ClientError> for Broken {
 
 impl From<crate::Error> for Broken {
     fn from(error: crate::Error) -> Self {
-        Self(format!("the record cannot be used: {error}"))
+        Self::Other(format!("the record cannot be used: {error}"))
     }
 }
 
 impl From<ConnectionError> for Broken {
     fn from(error: ConnectionError) -> Self {
         use ConnectReturnCode::{BadUserNamePassword, NotAuthorized};
-        Self(match error {
+        Self::Other(match error {
+            ConnectionError::MqttState(error) if is_too_large(&error) => return Self::TooLarge,
             ConnectionError::ConnectionRefused(BadUserNamePassword | NotAuthorized) => {
                 "the broker refused us; check CBRX_MQTT_USERNAME and CBRX_MQTT_PASSWORD".into()
             }
@@ -51,6 +58,20 @@ impl From<ConnectionError> for Broken {
             other => other.to_string(),
         })
     }
+}
+
+/// Mosquitto gives "Packet too large" in a PUBACK, where MQTT 5 (3.4.2.1) has no such code. The
+/// client library then ends the connection, with an error that names the wrong kind of packet.
+fn is_too_large(error: &StateError) -> bool {
+    const PACKET_TOO_LARGE: u8 = 0x95;
+    matches!(
+        error,
+        StateError::Deserialization(mqttbytes::Error::InvalidConnectReturnCode(PACKET_TOO_LARGE))
+            | StateError::ServerDisconnect {
+                reason_code: DisconnectReasonCode::PacketTooLarge,
+                ..
+            }
+    )
 }
 
 /// What a broker sent.
@@ -82,7 +103,7 @@ impl Link {
         thread::Builder::new()
             .name("MQTT".into())
             .spawn(move || pump(connection, &sender))
-            .map_err(|error| Broken(error.to_string()))?;
+            .map_err(|error| Broken::Other(error.to_string()))?;
         Ok(Self {
             client,
             incoming,
@@ -92,7 +113,7 @@ impl Link {
     }
 
     fn closed() -> Broken {
-        Broken("the connection was closed".into())
+        Broken::Other("the connection was closed".into())
     }
 
     pub(super) fn subscribe(&mut self, filter: String) -> Result<(), Broken> {
@@ -140,7 +161,8 @@ impl Link {
     pub(super) fn settle(&mut self, mut on_message: impl FnMut(&Publish)) -> Result<(), Broken> {
         while self.unacknowledged > 0 {
             let incoming = self.incoming.recv_timeout(PATIENCE);
-            let incoming = incoming.map_err(|_| Broken("the broker does not answer".into()))?;
+            let incoming =
+                incoming.map_err(|_| Broken::Other("the broker does not answer".into()))?;
             if let Some(message) = self.take(incoming?) {
                 on_message(&message);
             }
@@ -202,8 +224,8 @@ fn pump(mut connection: Connection, sender: &SyncSender<Result<Incoming, Broken>
 }
 
 fn refused(what: &str, reason: &dyn std::fmt::Debug) -> Broken {
-    Broken(format!(
-        "the broker refused {what} ({reason:?}); check its access list"
+    Broken::Other(format!(
+        "the broker refused {what} ({reason:?}); check its access list and quotas"
     ))
 }
 
@@ -212,10 +234,10 @@ fn refused(what: &str, reason: &dyn std::fmt::Debug) -> Broken {
 pub(super) struct Outage(Option<String>);
 
 impl Outage {
-    pub(super) fn failed(&mut self, news: String) {
-        if self.0.as_ref() != Some(&news) {
-            tracing::warn!("{news}");
-            self.0 = Some(news);
+    pub(super) fn failed(&mut self, text: String) {
+        if self.0.as_ref() != Some(&text) {
+            tracing::warn!("{text}");
+            self.0 = Some(text);
         }
     }
 

@@ -9,6 +9,7 @@ mod broker;
 mod collector;
 mod link;
 mod publisher;
+mod size;
 
 pub use self::batch::{Batch, Refusal};
 pub use self::broker::{Address, Broker, TlsError};

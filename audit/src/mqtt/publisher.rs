@@ -12,7 +12,8 @@ use rumqttc::v5::mqttbytes::v5::{LastWill, Publish};
 
 use super::batch::Resend;
 use super::link::{Broken, Link, Outage};
-use super::{BATCH_ROWS, Batch, Broker, LARGEST_BATCH, VERSION, topic};
+use super::size::SizeLimit;
+use super::{BATCH_ROWS, Batch, Broker, VERSION, topic};
 use crate::entry::{Entry, StoredEvent};
 use crate::{Error, Record, Station};
 
@@ -24,8 +25,6 @@ const RETRY: Duration = Duration::from_secs(2);
 const LAST_CHANCE: Duration = Duration::from_secs(5);
 /// How long the end of a run waits for a collector to ask for more.
 const LINGER: Duration = Duration::from_millis(500);
-/// Octets left for a packet's header and topic.
-const HEADER: usize = 512;
 
 /// Publishes what is added to a record, on a thread of its own.
 ///
@@ -76,6 +75,11 @@ struct Outbox {
     batches: i64,
     /// The last row that was sent as an event. It never goes back, so no alarm is raised twice.
     events: i64,
+    /// How many events after that row the broker has acknowledged or cannot take.
+    events_done: usize,
+    limit: SizeLimit,
+    /// A collector's request that came while the broker's acknowledgement was awaited.
+    request: Option<Box<Publish>>,
 }
 
 impl Outbox {
@@ -88,6 +92,9 @@ impl Outbox {
             uid: record.uid()?,
             batches: position(&names[0])?,
             events: position(&names[1])?,
+            events_done: 0,
+            limit: SizeLimit::unknown(),
+            request: None,
             names,
             record,
         };
@@ -101,17 +108,13 @@ impl Outbox {
     }
 
     fn waiting(&self) -> Result<i64, Error> {
-        Ok(self.record.rows()? - self.batches)
+        Ok(self.record.rows()? - self.batches.min(self.events))
     }
 
-    /// The next rows that fit in `limit` octets, and their payload. There may be none.
-    fn next_batch(&self, limit: usize) -> Result<(Batch, Vec<u8>), Error> {
+    /// The next rows that the broker is likely to take, and their payload. There may be none.
+    fn next_batch(&self) -> Result<(Batch, Vec<u8>), Error> {
         let after = self.batches;
-        let mut rows = self.waiting()?.clamp(0, BATCH_ROWS);
-        if after < self.events {
-            // Rows that are sent again share no batch with new ones.
-            rows = rows.min(self.events - after);
-        }
+        let mut rows = (self.events - after).clamp(0, BATCH_ROWS);
         let mut batch = Batch {
             version: VERSION,
             record: self.uid.clone(),
@@ -121,7 +124,11 @@ impl Outbox {
         };
         loop {
             let payload = serde_json::to_vec(&batch).expect("a batch has string keys");
-            if payload.len() <= limit || batch.extracts.is_empty() {
+            let fits = match rows {
+                1 => self.limit.may_take(payload.len()),
+                _ => payload.len() <= self.limit.batch(),
+            };
+            if fits || batch.extracts.is_empty() {
                 return Ok((batch, payload));
             } else if rows > 1 {
                 rows /= 2;
@@ -129,12 +136,28 @@ impl Outbox {
                 batch.extracts = self.record.extracts(after, batch.through)?;
             } else {
                 tracing::warn!(
-                    "row {} is too large to publish; `cbrx merge` can bring it",
+                    "row {} is too large for the broker; merging the record's file can bring it",
                     after + 1
                 );
                 batch.extracts.clear();
             }
         }
+    }
+
+    /// Waits until the broker has acknowledged everything.
+    fn settle(&mut self, link: &mut Link) -> Result<(), Broken> {
+        link.settle(|message| self.request = is_request(message).then(|| message.clone().into()))
+    }
+
+    /// As `settle`, when all that is unacknowledged is one payload of `size` octets.
+    fn settle_one(&mut self, link: &mut Link, size: usize) -> Result<(), Broken> {
+        let outcome = self.settle(link);
+        match outcome {
+            Ok(()) => self.limit.taken(size),
+            Err(Broken::TooLarge) => self.limit.refused(size),
+            Err(_) => {}
+        }
+        outcome
     }
 }
 
@@ -149,6 +172,7 @@ impl Worker {
     fn run(self, mut outbox: Option<Outbox>) -> Result<i64, Error> {
         let mut outage = Outage::default();
         let mut ended: Option<Instant> = None;
+        let mut has_named_limit = false;
         loop {
             let opened = outbox
                 .take()
@@ -161,6 +185,15 @@ impl Worker {
                 Err(error) => error.into(),
             };
             let address = self.broker.address();
+            if let Some(size) = outbox.as_mut().and_then(|it| it.limit.take_refusal()) {
+                if !std::mem::replace(&mut has_named_limit, true) {
+                    tracing::warn!(
+                        "{address} refused a message of {size} octets as too large (Mosquitto \
+                         calls its limit message_size_limit); going on with smaller batches"
+                    );
+                }
+                continue;
+            }
             outage.failed(format!("{address}: {error}; events wait in the record"));
             if !self.is_ending() {
                 thread::park_timeout(RETRY);
@@ -198,8 +231,10 @@ impl Worker {
         link: &mut Link,
         outage: &mut Outage,
     ) -> Result<(), Broken> {
+        outbox.limit.announce(link.largest_packet);
         link.subscribe(self.topic(topic::RESEND))?;
         link.retain(self.topic(topic::STATUS), "online".into())?;
+        self.send_events(outbox, link)?;
         // Even if it is empty, it shows a collector whether it has everything.
         self.send_batch(outbox, link)?;
         outage.ended(self.broker.address());
@@ -209,6 +244,7 @@ impl Worker {
             // Before the record is looked at, so that its last rows are not missed.
             let ending = self.is_ending();
             if outbox.waiting()? > 0 {
+                self.send_events(outbox, link)?;
                 self.send_batch(outbox, link)?;
                 sent = Instant::now();
             } else if ending && sent.elapsed() >= LINGER {
@@ -219,27 +255,47 @@ impl Worker {
         }
     }
 
-    fn send_batch(&self, outbox: &mut Outbox, link: &mut Link) -> Result<(), Broken> {
-        let limit = LARGEST_BATCH.min(link.largest_packet.saturating_sub(HEADER));
-        let (batch, payload) = outbox.next_batch(limit)?;
-        if batch.after >= outbox.events {
-            for entry in batch.extracts.iter().flat_map(|extract| &extract.entries) {
-                if let Entry::Event(event) = entry {
-                    let leaf = format!("{}/{}", topic::EVENT, event.kind);
-                    link.publish(self.topic(&leaf), self.labelled(event))?;
-                }
+    /// Sends the events of the next rows. They go ahead of their batch, and count as sent whatever
+    /// becomes of it.
+    fn send_events(&self, outbox: &mut Outbox, link: &mut Link) -> Result<(), Broken> {
+        let through = outbox.record.rows()?.min(outbox.events + BATCH_ROWS);
+        let extracts = outbox.record.extracts(outbox.events, through)?;
+        let entries = extracts.iter().flat_map(|extract| &extract.entries);
+        let events = entries.filter_map(|entry| match entry {
+            Entry::Event(event) => Some(event),
+            _ => None,
+        });
+        for (index, event) in events.enumerate().skip(outbox.events_done) {
+            let topic = self.topic(&format!("{}/{}", topic::EVENT, event.kind));
+            let payload = self.labelled(event);
+            let size = payload.len();
+            if !outbox.limit.may_take(size) {
+                tracing::warn!("an event of {size} octets is too large for the broker: {topic}");
+            } else if outbox.limit.is_proven(size) {
+                link.publish(topic, payload)?;
+            } else {
+                // A refusal ends the connection, so this goes alone, lest others be sent twice.
+                outbox.settle(link)?;
+                outbox.events_done = index;
+                link.publish(topic, payload)?;
+                outbox.settle_one(link, size)?;
+                outbox.events_done = index + 1;
             }
         }
+        outbox.settle(link)?;
+        (outbox.events, outbox.events_done) = (through, 0);
+        Ok(outbox.save()?)
+    }
+
+    fn send_batch(&self, outbox: &mut Outbox, link: &mut Link) -> Result<(), Broken> {
+        let (batch, payload) = outbox.next_batch()?;
+        let size = payload.len();
         // Retained, so that a collector that comes later learns of this station.
         link.retain(self.topic(topic::RECORD), payload)?;
-        let mut request = None;
-        link.settle(|message| {
-            request = request.take().or(Some(message.clone())).filter(is_request)
-        })?;
-
+        outbox.settle_one(link, size)?;
         outbox.batches = batch.through;
-        outbox.events = outbox.events.max(batch.through);
         outbox.save()?;
+        let request = outbox.request.take();
         request.map_or(Ok(()), |request| self.rewind(&request, outbox, link))
     }
 
