@@ -9,19 +9,31 @@ const NO_LIMITS: &str = "?limits=off";
 
 /// A radio's name: `rtl_tcp://HOST:PORT`, or SoapySDR arguments such as `driver=uhd,type=b200`.
 ///
-/// The default is the first radio that SoapySDR finds.
+/// The default is the first radio that is found. Where SoapySDR or its driver for the RTL-SDR is
+/// missing, that and `driver=rtlsdr` start an `rtl_tcp` of their own.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Address(pub(super) Kind);
 
 impl Address {
     /// The SoapySDR driver that reads the hardware, be it here or behind SoapyRemote.
-    #[cfg(feature = "soapy")]
     pub(super) fn driver(&self) -> Option<&str> {
+        self.value("remote:driver").or_else(|| self.value("driver"))
+    }
+
+    /// The value of a SoapySDR argument.
+    pub(super) fn value(&self, wanted: &str) -> Option<&str> {
         let Kind::Soapy(pairs) = &self.0 else {
             return None;
         };
-        let value = |wanted| Some(pairs.iter().find(|(key, _)| key == wanted)?.1.as_str());
-        value("remote:driver").or_else(|| value("driver"))
+        Some(&pairs.iter().find(|(key, _)| key == wanted)?.1)
+    }
+
+    /// Whether it asks for nothing that an RTL-SDR on this computer, read by rtl_tcp, lacks.
+    pub(super) fn may_be_local_rtl_sdr(&self) -> bool {
+        let fits = |(key, value): &(String, String)| {
+            key == "serial" || (key == "driver" && value == "rtlsdr")
+        };
+        matches!(&self.0, Kind::Soapy(pairs) if pairs.iter().all(fits))
     }
 }
 

@@ -8,17 +8,35 @@ use super::ranges::{Mega, Ranges};
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// A SoapySDR radio was named, and the feature `soapy` is off.
+    /// A radio that needs SoapySDR was named, and the feature `soapy` is off.
     #[error(
-        "this build has no SoapySDR support. Install libsoapysdr-dev and pkg-config and build \
-         with `--features soapy`; or run `rtl_tcp` and pass `--device rtl_tcp://localhost:1234`"
+        "this build has no SoapySDR support, which every radio but an RTL-SDR needs. Install \
+         libsoapysdr-dev and pkg-config, and build again with the Cargo feature `soapy`"
     )]
     NoSoapy,
 
+    /// An RTL-SDR would be read through `rtl_tcp`, which is not on the `PATH`.
+    #[error(
+        "an RTL-SDR is read through the program rtl_tcp, which is not installed. On Debian and \
+         Ubuntu: `sudo apt install rtl-sdr`. Other radios need a build with the Cargo feature `soapy`"
+    )]
+    NoRtlTcp,
+
+    /// `rtl_tcp` sees no such dongle.
+    #[error(
+        "no RTL-SDR was found{}. Check its cable, and that `lsusb` lists it",
+        matching(&serial.as_ref().map(|serial| format!("serial={serial}")).unwrap_or_default())
+    )]
+    NoRtlSdr {
+        /// The serial number that was asked for.
+        serial: Option<String>,
+    },
+
     /// No SoapySDR module provides the driver.
     #[error(
-        "SoapySDR has no driver {driver:?} (installed: {}). On Debian and Ubuntu, install \
-         soapysdr-module-{}", list(installed), driver.to_lowercase()
+        "SoapySDR has no driver {driver:?} (installed: {}). {}",
+        list(installed),
+        source_of(driver)
     )]
     NoDriver {
         /// The driver that was asked for.
@@ -95,7 +113,7 @@ pub enum Error {
     },
 
     /// The radio does not offer the sample rate.
-    #[error("{radio} cannot sample at {}; it offers {rates}. Choose another `--rate`", Mega(*rate))]
+    #[error("{radio} cannot sample at {}; it offers {rates}", Mega(*rate))]
     Rate {
         /// The radio.
         radio: String,
@@ -134,6 +152,11 @@ pub enum Error {
     #[error("no samples came for 3 s")]
     Stalled,
 
+    /// A call into the driver has not returned. Nothing can reopen the radio until it does, since
+    /// the call holds the device; only a new process can.
+    #[error("the radio's driver has hung, and only a restart of the program can free the radio")]
+    Hung,
+
     /// The stream ended or failed, for this reason.
     #[error("{0}")]
     Closed(String),
@@ -141,6 +164,84 @@ pub enum Error {
     /// The thread that reads the radio could not be started.
     #[error("cannot start a thread for the radio: {0}")]
     Thread(io::Error),
+}
+
+/// A part of [`Settings`](super::Settings) that a radio can turn down.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Setting {
+    /// The sample rate.
+    Rate,
+    /// The antenna port.
+    Antenna,
+    /// The radio's own control of gain.
+    Agc,
+    /// The bias tee.
+    BiasTee,
+}
+
+impl Setting {
+    /// How [`Error::Refused`] names it.
+    fn name(self) -> &'static str {
+        match self {
+            Self::Rate => "the sample rate",
+            Self::Antenna => "the antenna port",
+            Self::Agc => "the mode of gain",
+            Self::BiasTee => "the bias tee",
+        }
+    }
+
+    pub(super) fn refused_by(self, radio: &str, reason: impl Into<String>) -> Error {
+        Error::Refused {
+            radio: radio.into(),
+            setting: self.name().into(),
+            reason: reason.into(),
+        }
+    }
+}
+
+impl Error {
+    /// The setting that the user should change, if one is at fault.
+    pub fn setting(&self) -> Option<Setting> {
+        use Setting::{Agc, Antenna, BiasTee, Rate};
+        match self {
+            Self::Rate { .. } => Some(Rate),
+            Self::Refused { setting, .. } => {
+                let mut known = [Rate, Antenna, Agc, BiasTee].into_iter();
+                known.find(|known| known.name() == setting)
+            }
+            _ => None,
+        }
+    }
+}
+
+/// Each SoapySDR driver for which Debian 12 has a package, and the end of that package's name.
+const PACKAGES: [(&str, &str); 13] = [
+    ("airspy", "airspy"),
+    ("audio", "audio"),
+    ("bladerf", "bladerf"),
+    ("hackrf", "hackrf"),
+    ("lime", "lms7"),
+    ("miri", "mirisdr"),
+    ("osmosdr", "osmosdr"),
+    ("redpitaya", "redpitaya"),
+    ("remote", "remote"),
+    ("rfspace", "rfspace"),
+    ("rtlsdr", "rtlsdr"),
+    ("uhd", "uhd"),
+    ("xtrx", "xtrx"),
+];
+
+fn source_of(driver: &str) -> String {
+    let wanted = driver.to_lowercase();
+    let mut packages = PACKAGES.into_iter();
+    match packages.find(|&(name, package)| wanted == name || wanted == package) {
+        Some((name, package)) if name == driver => {
+            format!("On Debian and Ubuntu, install soapysdr-module-{package}")
+        }
+        Some((name, package)) => format!("Write driver={name}; it is in soapysdr-module-{package}"),
+        None => "Check its spelling, or get its SoapySDR module from the radio's makers".into(),
+    }
 }
 
 fn list(drivers: &[String]) -> String {
@@ -154,5 +255,17 @@ fn matching(address: &str) -> String {
     match address {
         "" => String::new(),
         _ => format!(" for {address}"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_packages_that_exist_are_suggested() {
+        assert!(source_of("lime").ends_with("install soapysdr-module-lms7"));
+        assert!(source_of("LMS7").starts_with("Write driver=lime"));
+        assert!(!source_of("sdrplay").contains("soapysdr-module"));
     }
 }

@@ -3,8 +3,10 @@
 use std::collections::BTreeMap;
 
 use cbrx_dsp::SampleFormat;
+use num_complex::Complex;
 
-/// The share of a radio's range of gain at which it starts: 33 dB on an R820T.
+/// The share of its range at which a radio starts, unless its makers advise otherwise: 33 dB on an
+/// R820T, and 50 dB on a B200.
 const USUAL_SHARE: f64 = 0.66;
 /// An I or Q beyond this counts as clipped. Filters after the converter round off its limit.
 const CLIPPED: f32 = 0.95;
@@ -14,6 +16,10 @@ const BACK_OFF: [(f32, f64); 2] = [(0.1, 9.0), (0.002, 3.0)];
 const RECOVERY_SECONDS: f64 = 30.0;
 const RECOVERY_DB: f64 = 3.0;
 const HEADROOM_DB: f64 = 4.0;
+/// Peaks below this use less than three of a converter's eight bits.
+const FAINT: f32 = 1.0 / 32.0;
+/// The step up from a cautious start while the samples are faint. It leaves 21 dB of room.
+const RISE_DB: f64 = 9.0;
 /// How many samples of each chunk are looked at.
 const MEASURED: usize = 2048;
 /// The most tunings whose gains are remembered.
@@ -23,7 +29,7 @@ const REMEMBERED: usize = 1024;
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum Gain {
-    /// Two thirds up the radio's range, and lower while the samples clip.
+    /// What suits the radio, and lower while the samples clip.
     #[default]
     Auto,
     /// This many dB, and lower while the samples clip.
@@ -35,22 +41,87 @@ pub enum Gain {
 }
 
 /// The gains of a radio in dB, ascending. It has none if its gain cannot be set.
-#[derive(Clone, Debug)]
-pub(super) struct Steps(Vec<f64>);
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Steps {
+    gains: Vec<f64>,
+    /// Where its makers advise to start.
+    start_db: Option<f64>,
+    is_unproven: bool,
+}
 
 impl Steps {
     pub(super) fn new(ascending: impl IntoIterator<Item = f64>) -> Self {
-        Self(ascending.into_iter().collect())
+        Self {
+            gains: ascending.into_iter().collect(),
+            start_db: None,
+            is_unproven: false,
+        }
+    }
+
+    #[cfg(any(feature = "soapy", test))]
+    pub(super) fn starting_at(mut self, db: f64) -> Self {
+        self.start_db = Some(db);
+        self
+    }
+
+    /// Marks them as a driver's numbers, of which it is not known that more means more signal.
+    #[cfg(feature = "soapy")]
+    pub(super) fn unproven(mut self) -> Self {
+        self.is_unproven = true;
+        self
+    }
+
+    pub(super) fn is_unproven(&self) -> bool {
+        self.is_unproven
+    }
+
+    /// The gain as far from the greatest as `db` is from the least.
+    pub(super) fn mirror(&self, db: f64) -> f64 {
+        let ends = self.gains.first().zip(self.gains.last());
+        ends.map_or(db, |(least, most)| least + most - db)
+    }
+
+    /// The gains at which to compare levels: two low ones, and the highest that `gain` allows.
+    /// There are none if the gain is not ours to move.
+    pub(super) fn trial(&self, gain: Gain) -> Option<([f64; 2], f64)> {
+        let (_, top) = self.limits(gain)?;
+        let gains = &self.gains;
+        let may_move = top > 0 && !matches!(gain, Gain::Fixed(_));
+        may_move.then(|| ([gains[top / 2], gains[0]], gains[top]))
+    }
+
+    /// The step at which each tuning starts, and the one that it never exceeds.
+    fn limits(&self, gain: Gain) -> Option<(usize, usize)> {
+        match gain {
+            Gain::Auto => {
+                let (least, most) = (self.gains.first()?, self.gains.last()?);
+                let usual = self.nearest(least + USUAL_SHARE * (most - least))?;
+                let start = self.start_db.map_or(Some(usual), |db| self.nearest(db))?;
+                Some((start, usual.max(start)))
+            }
+            Gain::AtMost(db) | Gain::Fixed(db) => self.nearest(db).map(|step| (step, step)),
+            Gain::Agc => None,
+        }
     }
 
     fn nearest(&self, db: f64) -> Option<usize> {
-        let distance = |&step: &usize| (self.0[step] - db).abs();
-        (0..self.0.len()).min_by(|a, b| distance(a).total_cmp(&distance(b)))
+        let distance = |&step: &usize| (self.gains[step] - db).abs();
+        (0..self.gains.len()).min_by(|a, b| distance(a).total_cmp(&distance(b)))
     }
 
-    fn usual(&self) -> Option<usize> {
-        let (least, most) = (self.0.first()?, self.0.last()?);
-        self.nearest(least + USUAL_SHARE * (most - least))
+    pub(super) fn gains(&self) -> &[f64] {
+        &self.gains
+    }
+
+    /// The gain at which each tuning starts.
+    #[cfg(feature = "soapy")]
+    pub(super) fn start_db(&self, gain: Gain) -> Option<f64> {
+        self.limits(gain).map(|(start, _)| self.gains[start])
+    }
+
+    /// The greatest gain that is ever set without being asked for.
+    pub(super) fn ceiling_db(&self, gain: Gain) -> Option<f64> {
+        self.limits(gain).map(|(_, top)| self.gains[top])
     }
 }
 
@@ -59,6 +130,8 @@ impl Steps {
 pub(super) struct Level {
     peak: f32,
     clipped_share: f32,
+    /// The mean power, without the DC offset.
+    power: f32,
 }
 
 impl Level {
@@ -66,17 +139,30 @@ impl Level {
         let samples = bytes.chunks_exact(format.sample_size());
         let stride = (samples.len() / MEASURED).max(1);
         let (mut peak, mut clipped, mut count) = (0.0f32, 0u32, 0u32);
+        let (mut sum, mut energy) = (Complex::<f32>::default(), 0.0);
         for sample in samples.step_by(stride).flat_map(|one| format.decode(one)) {
             let size = sample.re.abs().max(sample.im.abs());
             peak = peak.max(size);
             clipped += u32::from(size > CLIPPED);
             count += 1;
+            sum += sample;
+            energy += sample.norm_sqr();
         }
-        let clipped_share = clipped as f32 / count.max(1) as f32;
+        let count = count.max(1) as f32;
         Self {
             peak,
-            clipped_share,
+            clipped_share: clipped as f32 / count,
+            power: energy / count - (sum / count).norm_sqr(),
         }
+    }
+
+    /// The power in dB against full scale, and -120 for silence.
+    pub(super) fn dbfs(self) -> f32 {
+        10.0 * self.power.max(1e-12).log10()
+    }
+
+    pub(super) fn clips(self) -> bool {
+        BACK_OFF.iter().any(|rule| self.clipped_share > rule.0)
     }
 }
 
@@ -84,13 +170,16 @@ impl Level {
 #[derive(Debug)]
 pub(super) struct Control {
     steps: Steps,
-    /// The step at which each tuning starts, and above which it never goes.
+    /// The step at which each tuning starts, and to which it recovers.
+    start: usize,
+    /// The step up to which it rises while the samples are faint, and have not clipped.
     ceiling: usize,
+    has_clipped: bool,
     fixed: bool,
     step: usize,
     centre_hz: u64,
-    /// The tunings that were left below the ceiling.
-    lowered: BTreeMap<u64, usize>,
+    /// The tunings that were left at another step than the start.
+    remembered: BTreeMap<u64, usize>,
     /// Seconds of signal to let pass, since they may predate the last change.
     blind: f64,
     /// Whether the last chunk clipped. One alone may be a spark.
@@ -102,18 +191,16 @@ pub(super) struct Control {
 impl Control {
     /// `None` if the gain is not ours to set.
     pub(super) fn new(gain: Gain, steps: Steps) -> Option<Self> {
-        let ceiling = match gain {
-            Gain::Auto => steps.usual()?,
-            Gain::AtMost(db) | Gain::Fixed(db) => steps.nearest(db)?,
-            Gain::Agc => return None,
-        };
+        let (start, ceiling) = steps.limits(gain)?;
         Some(Self {
             steps,
+            start,
             ceiling,
+            has_clipped: false,
             fixed: matches!(gain, Gain::Fixed(_)),
-            step: ceiling,
+            step: start,
             centre_hz: 0,
-            lowered: BTreeMap::new(),
+            remembered: BTreeMap::new(),
             blind: 0.0,
             was_clipped: false,
             roomy: 0.0,
@@ -122,12 +209,12 @@ impl Control {
 
     /// The gain for a new tuning: the one it had when it was last left.
     pub(super) fn tuned(&mut self, centre_hz: f64) -> f64 {
-        if self.step < self.ceiling && self.lowered.len() < REMEMBERED {
-            self.lowered.insert(self.centre_hz, self.step);
+        if self.step != self.start && self.remembered.len() < REMEMBERED {
+            self.remembered.insert(self.centre_hz, self.step);
         }
-        self.centre_hz = centre_hz as u64;
-        let step = self.lowered.remove(&self.centre_hz);
-        self.go_to(step.unwrap_or(self.ceiling), 0.0)
+        (self.centre_hz, self.has_clipped) = (centre_hz as u64, false);
+        let step = self.remembered.remove(&self.centre_hz);
+        self.go_to(step.unwrap_or(self.start), 0.0)
     }
 
     /// Takes in `seconds` of signal, and returns the gain if it should change.
@@ -140,10 +227,21 @@ impl Control {
         let back_off = BACK_OFF.iter().find(|rule| level.clipped_share > rule.0);
         let was_clipped = std::mem::replace(&mut self.was_clipped, back_off.is_some());
         let step = match back_off {
-            Some(&(_, db)) if was_clipped => self.step_below(db)?,
+            Some(&(_, db)) if was_clipped => {
+                self.has_clipped = true;
+                self.step_below(db)?
+            }
+            None if level.peak < FAINT && self.may_rise() => {
+                let wanted = self.steps.nearest(self.db() + RISE_DB)?;
+                wanted.clamp(self.step + 1, self.ceiling)
+            }
             _ => self.step_above(level, seconds)?,
         };
         Some(self.go_to(step, settling))
+    }
+
+    fn may_rise(&self) -> bool {
+        !self.has_clipped && (self.start..self.ceiling).contains(&self.step)
     }
 
     fn step_below(&self, db: f64) -> Option<usize> {
@@ -153,9 +251,9 @@ impl Control {
 
     fn step_above(&mut self, level: Level, seconds: f64) -> Option<usize> {
         let wanted = self.steps.nearest(self.db() + RECOVERY_DB)?;
-        let step = wanted.max(self.step + 1).min(self.ceiling);
+        let step = wanted.max(self.step + 1).min(self.start);
         let room_db = -20.0 * f64::from(level.peak).log10();
-        let fits = step > self.step && room_db > self.steps.0[step] - self.db() + HEADROOM_DB;
+        let fits = step > self.step && room_db > self.steps.gains[step] - self.db() + HEADROOM_DB;
         self.roomy = if fits { self.roomy + seconds } else { 0.0 };
         (self.roomy >= RECOVERY_SECONDS).then_some(step)
     }
@@ -166,7 +264,7 @@ impl Control {
     }
 
     pub(super) fn db(&self) -> f64 {
-        self.steps.0[self.step]
+        self.steps.gains[self.step]
     }
 }
 
@@ -220,6 +318,24 @@ mod tests {
         run(&mut free, -40.0, 5);
         assert_eq!((run(&mut free, -40.0, 5), free.db()), (0, 0.0));
         assert_eq!((run(&mut fixed, -40.0, 5), fixed.db()), (0, 19.7));
+    }
+
+    #[test]
+    fn a_cautious_start_rises_while_the_samples_are_faint() {
+        let hackrf = |gain| {
+            let steps = Steps::new((0..=116).step_by(2).map(f64::from));
+            Control::new(gain, steps.starting_at(32.0)).unwrap()
+        };
+        for (gain, full_at, db) in [
+            (Gain::Auto, 50.0, 32.0),
+            (Gain::Auto, 75.0, 48.0),
+            (Gain::Auto, 200.0, 76.0),
+            (Gain::AtMost(20.0), 200.0, 20.0),
+        ] {
+            let mut control = hackrf(gain);
+            run(&mut control, full_at, 100);
+            assert_eq!(control.db(), db);
+        }
     }
 
     #[test]

@@ -18,16 +18,25 @@
 //! ```
 
 mod address;
+mod backend;
+mod backlog;
+mod device;
 mod driver;
 mod error;
 mod gain;
+mod notice;
+mod probe;
 mod ranges;
+mod rate;
 mod rtl;
 mod rtl_tcp;
+mod self_test;
 mod settling;
 #[cfg(feature = "soapy")]
 mod soapy;
+mod stream;
 mod timeline;
+mod watchdog;
 mod worker;
 
 use std::time::Duration;
@@ -37,9 +46,12 @@ use crossbeam_channel::{Receiver, Sender};
 use jiff::Timestamp;
 
 pub use address::{Address, BadAddress};
-pub use error::Error;
+pub use error::{Error, Setting};
 pub use gain::Gain;
+pub use notice::Notice;
 pub use ranges::Ranges;
+pub use self_test::{Check, Verdict, self_test};
+use stream::Command;
 
 /// How long a dropped [`Radio`] waits for its device to close. A driver may hang.
 const CLOSING: Duration = Duration::from_secs(2);
@@ -48,7 +60,8 @@ const CLOSING: Duration = Duration::from_secs(2);
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Settings {
-    /// Samples per second. `None` takes a rate that suits the driver.
+    /// Samples per second. `None` takes a rate that suits the radio, and lowers it if the link
+    /// cannot carry it.
     pub rate: Option<f64>,
     /// How the gain is set.
     pub gain: Gain,
@@ -72,6 +85,18 @@ pub struct Description {
     pub rate: f64,
     /// The centre frequencies that it can be tuned to, in hertz.
     pub frequencies: Ranges,
+    /// The sample rates that it offers.
+    pub rates: Ranges,
+    /// Versions, and settings as the driver gave them back, by name. They are for people.
+    pub details: Vec<(String, String)>,
+    /// What was found amiss when it was opened.
+    pub notices: Vec<Notice>,
+    /// A known reason why a radio of this kind opens and yet hears nothing, with its cure.
+    pub advice_if_silent: Option<&'static str>,
+    /// Its steps of gain.
+    gains: gain::Steps,
+    /// Whether its driver says what it has really set.
+    reads_back: bool,
 }
 
 impl Description {
@@ -116,7 +141,7 @@ pub enum Loss {
     Silent(Duration),
 }
 
-/// News from a radio.
+/// What a radio has to tell.
 #[derive(Debug)]
 #[non_exhaustive]
 pub enum Report {
@@ -138,9 +163,10 @@ pub enum Report {
         /// Whether it went down.
         clipping: bool,
     },
-    /// The radio is lost, or cannot be reopened for a new reason. It is tried again for ever.
+    /// The radio is lost, or cannot be reopened for a new reason. It is tried again for ever,
+    /// unless the reason is [`Error::Hung`].
     Lost(Error),
-    /// The radio is open again.
+    /// The radio is open again. Its rate may be another than before.
     Reopened(Description),
 }
 
@@ -149,23 +175,28 @@ pub enum Report {
 pub struct Radio {
     description: Description,
     reports: Receiver<Report>,
-    /// Centres to tune to, or `None` to rest. The thread ends when this is dropped.
-    centres: Option<Sender<Option<f64>>>,
+    /// The thread ends when this is dropped.
+    commands: Option<Sender<Command>>,
 }
 
 impl Radio {
-    /// Opens a radio. It delivers no samples until it is tuned.
+    /// Opens a radio, and measures its rate, which takes from half a second to a few. It delivers
+    /// no samples until it is tuned.
     ///
     /// Only this first opening can fail; later trouble comes as [`Report::Lost`].
     pub fn open(address: &Address, settings: &Settings) -> Result<Self, Error> {
-        let driver = driver::open(address, settings)?;
-        let description = driver.description().clone();
-        let (centres, reports) = worker::spawn(driver, address.clone(), settings.clone())?;
-        Ok(Self {
-            description,
-            reports,
-            centres: Some(centres),
-        })
+        let (commands, reports) = worker::spawn(address.clone(), settings.clone())?;
+        match reports.recv() {
+            Ok(Report::Reopened(description)) => Ok(Self {
+                description,
+                reports,
+                commands: Some(commands),
+            }),
+            Ok(Report::Lost(error)) => Err(error),
+            _ => Err(Error::Closed(
+                "the radio stopped on an internal error".into(),
+            )),
+        }
     }
 
     /// The radio as it was when first opened.
@@ -176,19 +207,19 @@ impl Radio {
     /// Asks for a new centre frequency. Samples of the old one come until [`Report::Tuned`].
     pub fn tune(&self, centre_hz: f64) -> Result<(), Error> {
         self.description.check_centre(centre_hz)?;
-        self.ask(Some(centre_hz));
+        self.ask(Command::Tune(centre_hz));
         Ok(())
     }
 
     /// Stops the samples until the next [`tune`](Self::tune). The device stays open.
     pub fn rest(&self) {
-        self.ask(None);
+        self.ask(Command::Rest);
     }
 
-    fn ask(&self, centre_hz: Option<f64>) {
-        if let Some(centres) = &self.centres {
+    fn ask(&self, command: Command) {
+        if let Some(commands) = &self.commands {
             // If the thread has died, the end of `reports` says so.
-            let _ = centres.send(centre_hz);
+            let _ = commands.send(command);
         }
     }
 
@@ -201,14 +232,14 @@ impl Radio {
 
 impl Drop for Radio {
     fn drop(&mut self) {
-        self.centres = None;
+        self.commands = None;
         // The queue disconnects once the thread has closed the device.
         let deadline = std::time::Instant::now() + CLOSING;
         while self.reports.recv_deadline(deadline).is_ok() {}
     }
 }
 
-/// A radio that SoapySDR can see.
+/// A radio that is plugged in, or served.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Found {
@@ -223,5 +254,5 @@ pub struct Found {
 /// Lists the radios that `filter` matches, and at least one: finding none is an error with its
 /// cause and cure. The default address matches all; an rtl_tcp server is asked what it has.
 pub fn find(filter: &Address) -> Result<Vec<Found>, Error> {
-    driver::find(filter)
+    backend::find(filter)
 }

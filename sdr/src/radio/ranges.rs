@@ -32,12 +32,24 @@ impl Ranges {
         above.reduce(f64::min).unwrap_or(self.nearest(value))
     }
 
+    /// The greatest value on offer up to `value`, or else the least.
+    pub(super) fn at_most(&self, value: f64) -> f64 {
+        let below = self.clamped(value).filter(|&offer| offer <= value);
+        below.reduce(f64::max).unwrap_or(self.nearest(value))
+    }
+
+    /// The values that are on offer by themselves, and not as part of a range.
+    pub(super) fn single_values(&self) -> impl Iterator<Item = f64> {
+        let single = self.0.iter().filter(|(least, most)| least == most);
+        single.map(|range| range.0)
+    }
+
     fn clamped(&self, value: f64) -> impl Iterator<Item = f64> {
         (self.0.iter()).map(move |&(least, most)| value.clamp(least, most))
     }
 }
 
-/// In millions, as flags take them: `1M to 3M, 10M`. A long list loses its middle.
+/// In millions: `1M to 3M, 10M`. A long list loses its middle.
 impl fmt::Display for Ranges {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let text = |&(least, most): &(f64, f64)| {
@@ -55,7 +67,7 @@ impl fmt::Display for Ranges {
     }
 }
 
-/// A frequency or rate as flags take it, to the nearest whole: `941.1M`.
+/// A frequency or rate in millions, to the nearest whole: `941.1M`.
 pub(super) struct Mega(pub(super) f64);
 
 impl fmt::Display for Mega {

@@ -83,6 +83,14 @@ impl Tuner {
         format!("RTL-SDR ({})", self.name)
     }
 
+    /// librtlsdr before 2.0 gives every R828D a 16 MHz crystal. The Blog V4's has 28.8 MHz.
+    pub(super) fn advice_if_silent(&self) -> Option<&'static str> {
+        (self.name == "R828D").then_some(
+            "If this is an RTL-SDR Blog V4, it needs librtlsdr 2 or later: with an older one, such \
+             as Debian 12's 0.6, it opens but hears nothing.",
+        )
+    }
+
     pub(super) fn frequencies(&self) -> Ranges {
         Ranges::new(self.megahertz.iter().map(|(a, b)| (a * 1e6, b * 1e6)))
     }

@@ -4,6 +4,9 @@
 const STRETCH: f64 = 0.15;
 /// A backlog is clearing if its delay shrinks by this many seconds in a stretch.
 const CLEARING: f64 = 0.01;
+/// The most seconds by which the count of a delayed stream may run ahead. Until rtl_tcp has set the
+/// rate, some 0.2 s after it is asked to, it may sample at 2.4 MS/s where 1 MS/s is counted.
+const COUNT_ERROR: f64 = 0.3;
 
 /// Waits for the first sample that was taken after a given time.
 ///
@@ -12,6 +15,8 @@ const CLEARING: f64 = 0.01;
 #[derive(Debug)]
 pub(super) struct Settling {
     until: f64,
+    /// Whether late samples are never trusted.
+    by_count: bool,
     /// When the stretch's first sample was taken, and its delay.
     stretch: Option<(f64, f64)>,
 }
@@ -20,14 +25,30 @@ impl Settling {
     pub(super) fn until(until: f64) -> Self {
         Self {
             until,
+            by_count: false,
             stretch: None,
         }
+    }
+
+    /// For samples from a queue, where a backlog that never clears is as stale as one that does.
+    pub(super) fn by_count(until: f64) -> Self {
+        Self {
+            by_count: true,
+            ..Self::until(until)
+        }
+    }
+
+    /// Whether it was over at `taken` only because the count had missed samples.
+    pub(super) fn has_lost_samples(&self, taken: f64) -> bool {
+        taken < self.until
     }
 
     /// Whether what follows a sample that was `taken` then, and has come `now`, can be trusted.
     pub(super) fn is_over(&mut self, taken: f64, now: f64) -> bool {
         let delay = now - taken;
-        if taken >= self.until {
+        if self.by_count {
+            return taken - delay.min(COUNT_ERROR) >= self.until;
+        } else if taken >= self.until {
             return true;
         }
         let (began, first_delay) = *self.stretch.get_or_insert((taken, delay));
@@ -57,6 +78,14 @@ mod tests {
         assert!((0.1..0.12).contains(&trusted_from(0.0, |taken| taken)));
         let after_a_stall = |taken: f64| 1.0 + (taken + 2.0) / 3.0;
         assert!((0.1..0.12).contains(&trusted_from(-2.0, after_a_stall)));
+    }
+
+    #[test]
+    fn a_queue_that_grows_is_waited_for() {
+        let mut settling = Settling::by_count(0.1);
+        let mut taken = (0..1000).map(|n| f64::from(n) / 100.0 - 5.0);
+        let trusted = taken.find(|&taken| settling.is_over(taken, (taken + 5.0) * 2.0));
+        assert!((0.1..0.5).contains(&trusted.unwrap()));
     }
 
     #[test]

@@ -4,11 +4,16 @@
 //! But none can arrive before it is taken, and now and then one arrives with next to no delay. So
 //! time is the count of samples, shifted until the least delay is zero. That also follows the
 //! crystal's drift, and shows up samples that were dropped in silence.
+//!
+//! Behind a queue a lasting delay may be a backlog, whose samples are as old as their count says.
+//! There the count is shifted by no more than a crystal can drift.
 
 /// The seconds over which the least delay is sought.
 const WINDOW: f64 = 3.0;
 /// A least delay beyond this many seconds is no drift: samples were lost.
 const SLIP: f64 = 0.1;
+/// The most that a crystal is off: 200 ppm, where cheap RTL-SDRs reach about 100.
+const DRIFT: f64 = 200e-6;
 
 /// Dates a stream of samples. Times are seconds on any steady clock.
 #[derive(Debug)]
@@ -18,6 +23,8 @@ pub(super) struct Timeline {
     next: Option<f64>,
     window_began: f64,
     least_delay: f64,
+    /// The most seconds by which one window shifts the count.
+    most_shift: f64,
     slip: Option<f64>,
 }
 
@@ -28,7 +35,17 @@ impl Timeline {
             next: None,
             window_began: 0.0,
             least_delay: 0.0,
+            most_shift: f64::INFINITY,
             slip: None,
+        }
+    }
+
+    /// For samples that may wait in a queue, which was empty at time zero.
+    pub(super) fn of_queue(rate: f64) -> Self {
+        Self {
+            next: Some(0.0),
+            most_shift: DRIFT * WINDOW,
+            ..Self::new(rate)
         }
     }
 
@@ -38,8 +55,9 @@ impl Timeline {
         let mut taken = counted.unwrap_or(now).min(now);
         self.least_delay = self.least_delay.min(now - taken);
         if now - self.window_began >= WINDOW {
-            taken += self.least_delay;
-            self.slip = Some(self.least_delay).filter(|&delay| delay > SLIP);
+            let shift = self.least_delay.min(self.most_shift);
+            taken += shift;
+            self.slip = Some(shift).filter(|&shift| shift > SLIP);
             (self.window_began, self.least_delay) = (now, f64::INFINITY);
         }
         self.next = Some(taken);
@@ -98,6 +116,18 @@ mod tests {
             last < 0.001 && (slips - 0.7).abs() < 0.001,
             "{last} {slips}"
         );
+    }
+
+    #[test]
+    fn behind_a_queue_drift_is_followed_and_a_slow_link_is_not() {
+        for (crystal, share) in [(1.000_15, 1.0), (0.999_85, 1.0), (1.0, 0.8)] {
+            let mut timeline = Timeline::of_queue(10e3);
+            let chunks = if share < 1.0 { 1000 } else { 100_000 };
+            for taken in (1..chunks).map(|chunk| f64::from(chunk) / 10.0 * crystal) {
+                let error = timeline.arrived(1000, taken / share) - taken;
+                assert!(error.abs() < 0.03, "{error} at {taken}");
+            }
+        }
     }
 
     #[test]

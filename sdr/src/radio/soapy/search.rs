@@ -9,6 +9,10 @@ use super::library;
 use crate::radio::address::{Address, Kind};
 use crate::radio::{Error, Found};
 
+/// A B200's 16 USB buffers of 8176 bytes last 5 ms at 6.25 MS/s, less than a busy computer may keep
+/// a thread waiting. These last 84 ms.
+const B200_BUFFERS: (&str, &str) = ("num_recv_frames", "256");
+
 /// The devices that are open. SoapySDR would hand out the same one again, and the second stream
 /// would wreck the first.
 static CLAIMED: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
@@ -36,12 +40,16 @@ impl Drop for Claim {
 
 /// Lists the radios that match, and at least one.
 pub(in crate::radio) fn find(filter: &[(String, String)]) -> Result<Vec<Found>, Error> {
+    Ok(enumerate(filter)?.iter().map(describe).collect())
+}
+
+fn enumerate(filter: &[(String, String)]) -> Result<Vec<Args>, Error> {
     library::take_over_log();
     let listed = soapysdr::enumerate(to_args(filter)).map_err(|e| Error::Closed(e.message))?;
     let driver = filter.iter().find(|(key, _)| key == "driver");
     // The module for sound cards lists each as a radio.
-    let wanted = |device: &&Args| driver.is_some() || device.get("driver") != Some("audio");
-    let found: Vec<_> = listed.iter().filter(wanted).map(describe).collect();
+    let wanted = |device: &Args| driver.is_some() || device.get("driver") != Some("audio");
+    let found: Vec<_> = listed.into_iter().filter(wanted).collect();
     if !found.is_empty() {
         return Ok(found);
     }
@@ -79,17 +87,23 @@ fn describe(device: &Args) -> Found {
 
 /// Opens the first radio that matches and is free.
 pub(super) fn open(arguments: &[(String, String)]) -> Result<(Device, Found, Claim), Error> {
-    let mut candidates = find(arguments)?;
-    candidates.sort_by_key(|found| !found.available);
+    let mut candidates = enumerate(arguments)?;
+    candidates.sort_by_key(|device| !describe(device).available);
     let mut failure = Error::Taken {
-        radio: candidates[0].label.clone(),
+        radio: describe(&candidates[0]).label,
     };
-    for found in candidates {
+    for listed in &candidates {
+        let found = describe(listed);
         let (Some(claim), Kind::Soapy(name)) = (Claim::new(&found.address), &found.address.0)
         else {
             continue;
         };
-        match Device::new(to_args(&[&name[..], arguments].concat())) {
+        let mut all = to_args(&[&name[..], arguments].concat());
+        let (key, buffers) = B200_BUFFERS;
+        if listed.get("type") == Some("b200") && all.get(key).is_none() {
+            all.set(key, buffers);
+        }
+        match Device::new(all) {
             Ok(device) => return Ok((device, found, claim)),
             Err(error) => {
                 failure = Error::Busy {

@@ -9,7 +9,7 @@ use soapysdr::{Device, Direction, ErrorCode, Format, RxStream, StreamSample};
 
 use super::CHANNEL;
 use crate::radio::Error;
-use crate::radio::driver::{Flow, READ_WAIT};
+use crate::radio::driver::{Continuity, READ_WAIT};
 
 /// The bounds on the samples of one read, between which the stream's MTU decides.
 const READ_SAMPLES: (usize, usize) = (1 << 12, 1 << 17);
@@ -17,7 +17,10 @@ const READ_SAMPLES: (usize, usize) = (1 << 12, 1 << 17);
 /// An active stream of any format.
 pub(super) trait Stream: Send {
     /// As [`Driver::read`](crate::radio::driver::Driver::read).
-    fn read(&mut self, bytes: &mut Vec<u8>) -> Result<Flow, Error>;
+    fn read(&mut self, bytes: &mut Vec<u8>) -> Result<Continuity, Error>;
+
+    /// Stops the stream, or starts it again.
+    fn set_active(&mut self, active: bool) -> Result<(), soapysdr::Error>;
 }
 
 /// Starts a stream in the most compact format whose full scale is the converter's.
@@ -63,14 +66,14 @@ where
     F: Fn(T) -> [u8; N] + Send,
     Complex<T>: StreamSample,
 {
-    fn read(&mut self, bytes: &mut Vec<u8>) -> Result<Flow, Error> {
+    fn read(&mut self, bytes: &mut Vec<u8>) -> Result<Continuity, Error> {
         let timeout_us = READ_WAIT.as_micros() as i64;
-        let (count, flow) = match self.stream.read(&mut [&mut self.buffer], timeout_us) {
-            Ok(count) => (count.min(self.buffer.len()), Flow::Unbroken),
+        let (count, continuity) = match self.stream.read(&mut [&mut self.buffer], timeout_us) {
+            Ok(count) => (count.min(self.buffer.len()), Continuity::Unbroken),
             Err(error) => match error.code {
-                ErrorCode::Timeout => (0, Flow::Unbroken),
+                ErrorCode::Timeout => (0, Continuity::Unbroken),
                 // A corrupt packet is dropped, and the stream goes on.
-                ErrorCode::Overflow | ErrorCode::Corruption => (0, Flow::Overflow),
+                ErrorCode::Overflow | ErrorCode::Corruption => (0, Continuity::Overflow),
                 // The message is left over from the last exception, so only the code tells.
                 code => return Err(Error::Closed(format!("the stream failed ({code:?})"))),
             },
@@ -85,6 +88,13 @@ where
         for (pair, sample) in pairs.iter_mut().zip(&self.buffer) {
             *pair = [(self.to_bytes)(sample.re), (self.to_bytes)(sample.im)];
         }
-        Ok(flow)
+        Ok(continuity)
+    }
+
+    fn set_active(&mut self, active: bool) -> Result<(), soapysdr::Error> {
+        match active {
+            true => self.stream.activate(None),
+            false => self.stream.deactivate(None),
+        }
     }
 }

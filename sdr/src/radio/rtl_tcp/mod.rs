@@ -3,6 +3,9 @@
 //! The server sends a header and then cu8 samples. It acknowledges no command and reports no
 //! failure, so whatever the hardware would refuse has to be refused here.
 
+pub(super) mod local;
+mod process;
+
 use std::io::{self, ErrorKind, Read, Write};
 use std::net::{TcpStream, ToSocketAddrs};
 use std::thread;
@@ -10,11 +13,11 @@ use std::time::{Duration, Instant};
 
 use cbrx_dsp::SampleFormat;
 
+use self::process::Process;
 use super::address::{Address, Kind, Server};
-use super::driver::{Driver, Flow, READ_WAIT};
-use super::gain::Steps;
+use super::driver::{Continuity, Driver, READ_WAIT};
 use super::rtl::{self, Tuner};
-use super::{Description, Error, Gain, Ranges, Settings};
+use super::{Description, Error, Gain, Ranges, Setting, Settings};
 
 /// The longest wait to connect, for the header, or to send a command.
 const PATIENCE: Duration = Duration::from_secs(3);
@@ -36,7 +39,8 @@ enum Command {
 
 pub(super) struct RtlTcp {
     stream: TcpStream,
-    tuner: &'static Tuner,
+    /// The server, if it is ours. It is ended after the connection is closed.
+    process: Option<Process>,
     description: Description,
     opened: Instant,
     round_trip: Duration,
@@ -46,7 +50,14 @@ pub(super) struct RtlTcp {
 
 impl RtlTcp {
     pub(super) fn open(server: &Server, settings: &Settings) -> Result<Self, Error> {
-        let (mut stream, round_trip) = connect(server)?;
+        Self::over(connect(server)?, server, settings)
+    }
+
+    fn over(
+        (mut stream, round_trip): (TcpStream, Duration),
+        server: &Server,
+        settings: &Settings,
+    ) -> Result<Self, Error> {
         let tuner = read_header(&mut stream, server)?;
         let label = tuner.label();
         let (rates, frequencies) = if server.limits {
@@ -61,22 +72,24 @@ impl RtlTcp {
             return Err(Error::Rate { radio, rate, rates });
         }
         if settings.antenna.is_some() {
-            return Err(Error::Refused {
-                radio: label,
-                setting: "an antenna port".into(),
-                reason: "it has only one. Leave out `--antenna`".into(),
-            });
+            return Err(Setting::Antenna.refused_by(&label, "it has only one"));
         }
         stream.set_read_timeout(Some(READ_WAIT)).map_err(broken)?;
         let mut radio = Self {
             stream,
-            tuner,
+            process: None,
             description: Description {
                 address: Address(Kind::RtlTcp(server.clone())),
                 label,
                 format: SampleFormat::Cu8,
                 rate,
                 frequencies,
+                rates,
+                details: Vec::new(),
+                notices: Vec::new(),
+                advice_if_silent: tuner.advice_if_silent(),
+                gains: tuner.gain_steps(),
+                reads_back: false,
             },
             opened: Instant::now(),
             round_trip,
@@ -164,8 +177,8 @@ impl Driver for RtlTcp {
         &self.description
     }
 
-    fn gain_steps(&self) -> Steps {
-        self.tuner.gain_steps()
+    fn queues(&self) -> bool {
+        true
     }
 
     fn tune(&mut self, centre_hz: f64) -> Result<f64, Error> {
@@ -183,7 +196,7 @@ impl Driver for RtlTcp {
         SETTING_UP.saturating_sub(self.opened.elapsed()).max(TUNING) + self.round_trip
     }
 
-    fn read(&mut self, bytes: &mut Vec<u8>) -> Result<Flow, Error> {
+    fn read(&mut self, bytes: &mut Vec<u8>) -> Result<Continuity, Error> {
         use ErrorKind::{Interrupted, TimedOut, WouldBlock};
         match self.stream.read(&mut self.buffer) {
             Ok(0) => return Err(Error::Closed("the server closed the connection".into())),
@@ -191,7 +204,16 @@ impl Driver for RtlTcp {
             Err(error) if matches!(error.kind(), Interrupted | TimedOut | WouldBlock) => {}
             Err(error) => return Err(broken(error)),
         }
-        Ok(Flow::Unbroken)
+        Ok(Continuity::Unbroken)
+    }
+
+    fn details(&self) -> Vec<(String, String)> {
+        let mut details = vec![("round trip".into(), format!("{:.1?}", self.round_trip))];
+        // It has no way to give its version, but it names the tuner, and the Blog V4 if it knows it.
+        let log = self.process.as_ref().map(Process::log).unwrap_or_default();
+        let lines = log.lines().map(str::trim).filter(|line| !line.is_empty());
+        details.extend(lines.map(|line| ("rtl_tcp said".into(), line.into())));
+        details
     }
 }
 
