@@ -1,6 +1,7 @@
 //! The flags and commands that mend what the libraries report. They know none themselves.
 
 use anyhow::anyhow;
+use cbrx::radio::{self, Setting};
 use cbrx::{Error, Hint, Wording, file};
 
 use crate::exit;
@@ -26,7 +27,21 @@ pub(crate) fn add(error: anyhow::Error) -> anyhow::Error {
     if let Some(cbrx::audit::Error::TooLarge { .. }) = error.downcast_ref() {
         return anyhow!("{error:#}, with --since and --until");
     }
+    if let Some(cure) = error.downcast_ref().and_then(radio_cure) {
+        return anyhow!("{error}. {cure}");
+    }
     error.downcast_ref().and_then(cured).unwrap_or(error)
+}
+
+fn radio_cure(error: &radio::Error) -> Option<&'static str> {
+    Some(match (error, error.setting()) {
+        (radio::Error::NoSoapy, _) => "That is `cargo install --features soapy`",
+        (_, Some(Setting::Rate)) => "Choose another `--rate`",
+        (_, Some(Setting::Antenna)) => "Leave out `--antenna`, or name a port that it has",
+        (_, Some(Setting::Agc)) => "Use `--gain auto`",
+        (_, Some(Setting::BiasTee)) => "Leave out `--bias-tee`",
+        _ => return None,
+    })
 }
 
 fn cured(error: &Error) -> Option<anyhow::Error> {
@@ -47,7 +62,11 @@ fn cured(error: &Error) -> Option<anyhow::Error> {
             let fault = value::check_rate(*rate).err()?;
             anyhow!("{name}: {fault}. It was taken {origin}; if it is wrong, give --rate")
         }
-        Error::OneRadio { .. } => anyhow!("--device {error}"),
+        Error::Radio(cause) => anyhow!("{error}. {}", radio_cure(cause)?),
+        Error::OneRadio { error: cause, .. } => match radio_cure(cause) {
+            Some(cure) => anyhow!("--device {error}. {cure}"),
+            None => anyhow!("--device {error}"),
+        },
         Error::TooManyRadios { .. } => exit::usage(error),
         Error::CentresForRadios => exit::usage(
             "give one --freq for each --device; `live --dwell` can take more of them in turn",

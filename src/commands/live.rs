@@ -1,8 +1,10 @@
 //! `cbrx live`: from a radio to the outputs, for as long as it is left running.
 
 use std::time::Duration;
+use std::{process, thread};
 
 use anyhow::Result;
+use cbrx::radio;
 
 use crate::flags::{Opened, RadioFlags, ReceptionFlags, TuningFlags, value};
 use crate::output::Job;
@@ -10,6 +12,8 @@ use crate::overwrite::Guard;
 
 /// A shorter turn would end before a cell is found and a page of it has come whole.
 const LEAST_DWELL: Duration = Duration::from_secs(2);
+/// Ample for the program to say why it ends, and to end.
+const EXITING: Duration = Duration::from_secs(10);
 
 /// Follow the cells that a radio hears
 ///
@@ -28,6 +32,10 @@ pub(crate) struct Args {
     /// If the cells do not fit one tuning, stay this long at each in turn
     #[arg(long, value_name = "SECONDS", value_parser = dwell)]
     dwell: Option<Duration>,
+
+    /// Scan again when no cell has been heard for this long [default: 120]
+    #[arg(long, value_name = "SECONDS", value_parser = rescan_after)]
+    rescan_after: Option<Duration>,
 
     #[command(flatten)]
     radio: RadioFlags,
@@ -49,7 +57,25 @@ fn dwell(text: &str) -> Result<Duration, String> {
     long_enough.ok_or_else(|| "a page takes 2 s, and a long alert 30 s; stay 2 s or more".into())
 }
 
+fn rescan_after(text: &str) -> Result<Duration, String> {
+    let long_enough = Some(value::seconds(text)?).filter(|&silence| silence >= LEAST_DWELL);
+    long_enough.ok_or_else(|| "a cell takes time to be found; wait 2 s or more".into())
+}
+
 pub(crate) fn run(args: Args) -> Result<()> {
+    follow(args).inspect_err(|error| {
+        // A hung driver may also block its library's destructors, and a station that cannot end
+        // is never restarted.
+        if let Some(cbrx::Error::Radio(radio::Error::Hung)) = error.downcast_ref() {
+            thread::spawn(|| {
+                thread::sleep(EXITING);
+                process::abort();
+            });
+        }
+    })
+}
+
+fn follow(args: Args) -> Result<()> {
     let open = || {
         let (mut options, outputs) = args.reception.open(Job::Live, Guard::default())?;
         options.time_limit = args.duration;
@@ -58,7 +84,10 @@ pub(crate) fn run(args: Args) -> Result<()> {
     // The input comes first, so that no output is opened for a run that cannot start.
     match args.radio.open_any()? {
         Opened::Radios(radios) => {
-            let live = radios.follow(args.tuning.goal(), args.dwell)?;
+            let mut live = radios.follow(args.tuning.goal(), args.dwell)?;
+            if let Some(silence) = args.rescan_after {
+                live = live.rescan_after(silence);
+            }
             let (options, mut outputs) = open()?;
             let outcome = live.run(options, &mut outputs);
             outputs.finish_after(outcome)

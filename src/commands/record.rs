@@ -108,6 +108,7 @@ impl Sink for Log {
                 {
                     tracing::warn!("{event}");
                 }
+                Event::Warning(warning) => tracing::warn!("{}", warning.text),
                 _ => tracing::info!("{event}"),
             }
         }

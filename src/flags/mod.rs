@@ -7,5 +7,5 @@ pub(crate) mod record;
 pub(crate) mod value;
 
 pub(crate) use monitor::{Files, MonitorFlags};
-pub(crate) use radio::{Opened, RadioFlags, TuningFlags};
+pub(crate) use radio::{Opened, RadioFlags, SettingFlags, TuningFlags};
 pub(crate) use reception::ReceptionFlags;

@@ -72,11 +72,23 @@ pub(crate) struct RadioFlags {
     #[arg(short, long)]
     device: Vec<Device>,
 
-    /// Samples per second [default: 2.4M for an RTL-SDR, 6.25M for a USRP]
+    #[command(flatten)]
+    settings: SettingFlags,
+
+    #[command(flatten)]
+    config: config::Flags,
+}
+
+/// How a radio is set.
+#[derive(Debug, clap::Args)]
+#[group(skip)]
+#[command(next_help_heading = "Radio")]
+pub(crate) struct SettingFlags {
+    /// Samples per second [default: 2.4M for an RTL-SDR, 6.25M for a USRP; less on a slow link]
     #[arg(long, value_parser = value::rate)]
     rate: Option<f64>,
 
-    /// Gain in dB, lowered while the samples clip; `auto` for two thirds of the radio's range,
+    /// Gain in dB, lowered while the samples clip; `auto` for what suits the radio,
     /// `agc` for the radio's own control [default: auto]
     #[arg(short, long, value_name = "DB", value_parser = gain, allow_negative_numbers = true)]
     gain: Option<Gain>,
@@ -93,9 +105,17 @@ pub(crate) struct RadioFlags {
     /// Power an amplifier through the antenna's cable
     #[arg(long)]
     bias_tee: bool,
+}
 
-    #[command(flatten)]
-    config: config::Flags,
+impl SettingFlags {
+    pub(crate) fn settings(&self) -> Settings {
+        let mut settings = Settings::default();
+        settings.rate = self.rate;
+        settings.gain = (self.fixed_gain.map(Gain::Fixed).or(self.gain)).unwrap_or_default();
+        settings.antenna = self.antenna.clone();
+        settings.bias_tee = self.bias_tee;
+        settings
+    }
 }
 
 impl RadioFlags {
@@ -127,15 +147,7 @@ impl RadioFlags {
             )),
         };
         let addresses: Vec<_> = self.device.iter().map(radio).collect::<Result<_>>()?;
-        let mut settings = Settings::default();
-        settings.rate = self.rate;
-        settings.gain = self
-            .fixed_gain
-            .map(Gain::Fixed)
-            .or(self.gain)
-            .unwrap_or_default();
-        settings.antenna = self.antenna.clone();
-        settings.bias_tee = self.bias_tee;
+        let settings = self.settings.settings();
         Ok(Radios::open(&addresses, &settings, cure::WORDING)?)
     }
 }

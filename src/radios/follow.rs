@@ -9,8 +9,6 @@ use super::plan::{Plan, Rotation, Target, Tuner};
 use super::{Goal, Session, Survey, Unit};
 use crate::{Error, Hint, Result, megahertz};
 
-/// After this many seconds of signal with no cell in it, the band is worth a new scan.
-const SILENCE: f64 = 120.0;
 /// The most samples per second that the receiver takes.
 const HIGHEST_RATE: f64 = 61.44e6;
 /// The most cells that a warning names.
@@ -49,7 +47,7 @@ impl Assignment {
             let rate = Aperture::rate_for(targets.iter().map(|target| target.bcch_hz));
             return Err(Error::TooFarApart { rate });
         }
-        Ok(plan.rotas[0][0])
+        Ok(plan.centres_by_radio[0][0])
     }
 
     fn targets(&self, survey: &Survey) -> Vec<Target> {
@@ -102,31 +100,40 @@ fn deal(centres: &[f64], units: &[Unit], rotates: bool) -> Result<Plan> {
     if centres.len() < units.len() || (centres.len() > units.len() && !rotates) {
         return Err(Error::CentresForRadios);
     }
-    let mut rotas = vec![Vec::new(); units.len()];
+    let mut centres_by_radio = vec![Vec::new(); units.len()];
     for (&centre_hz, radio) in centres.iter().zip((0..units.len()).cycle()) {
         units[radio].description().check_centre(centre_hz)?;
-        rotas[radio].push(centre_hz);
+        centres_by_radio[radio].push(centre_hz);
     }
-    Ok(Plan { rotas })
+    Ok(Plan { centres_by_radio })
 }
 
-/// Listens until the session ends or, for cells from a survey, until all have fallen silent.
+/// Listens until the session ends or, for cells from a survey, until none has been heard for
+/// `rescan_after`.
 /// With a `dwell`, each radio takes its tunings in turn for that long.
 pub(super) fn follow(
     session: &mut Session,
     assignment: &Assignment,
     dwell: Option<Duration>,
+    rescan_after: Duration,
 ) -> Result<()> {
-    let tuners = tuners(session.units());
+    let mut rates = Vec::from_iter(session.rates());
+    let mut tuners = tuners(session.units());
     let mut plan = assignment.first_plan(session.units(), session.survey(), dwell.is_some())?;
     let mut revision = session.survey().revision();
     let mut complaint = None;
-    let mut is_news = true;
+    let mut has_changed = true;
     adopt(session, &plan)?;
     session.reset_silence();
 
     while session.is_running() {
-        if is_news {
+        if !session.rates().eq(rates.iter().copied()) {
+            (rates, tuners) = (session.rates().collect(), self::tuners(session.units()));
+            plan = assignment.first_plan(session.units(), session.survey(), dwell.is_some())?;
+            adopt(session, &plan)?;
+            has_changed = true;
+        }
+        if has_changed {
             let targets = assignment.targets(session.survey());
             let other = Plan::new(&tuners, &targets, assignment.rotation(dwell.is_some()));
             // Retuning costs a slot or two, so it takes a plan that is plainly better.
@@ -149,32 +156,40 @@ pub(super) fn follow(
             rotate(session, &plan, dwell)?;
         }
         // A silent tuning says nothing of those that have yet to take their turn.
-        let turns = plan.rotas.iter().map(Vec::len).max().unwrap_or(0);
+        let turns = plan
+            .centres_by_radio
+            .iter()
+            .map(Vec::len)
+            .max()
+            .unwrap_or(0);
         let round = dwell.unwrap_or_default().as_secs_f64() * turns as f64;
-        if matches!(assignment, Assignment::Surveyed) && session.silence() > SILENCE + round {
-            session.warn("no cell has been heard for two minutes; scanning again".into());
+        let limit = rescan_after.as_secs_f64() + round;
+        if matches!(assignment, Assignment::Surveyed) && session.silence() > limit {
+            session.warn(format!(
+                "no cell has been heard for {limit:.0} s; scanning again"
+            ));
             break;
         }
         session.receive()?;
-        is_news = std::mem::replace(&mut revision, session.survey().revision()) != revision;
+        has_changed = std::mem::replace(&mut revision, session.survey().revision()) != revision;
     }
     Ok(())
 }
 
 /// Sends each radio to the first of its tunings, unless it is listening at one of them already.
 fn adopt(session: &mut Session, plan: &Plan) -> Result<()> {
-    for (radio, rota) in plan.rotas.iter().enumerate() {
+    for (radio, its_centres) in plan.centres_by_radio.iter().enumerate() {
         let unit = session.unit_mut(radio);
-        match (rota.first(), unit.listening_hz()) {
-            (Some(_), Some(hz)) if rota.contains(&hz) => {}
+        match (its_centres.first(), unit.listening_hz()) {
+            (Some(_), Some(hz)) if its_centres.contains(&hz) => {}
             (Some(&first), _) => unit.tune(first)?,
             (None, _) => {
                 tracing::info!("{} is not needed: the other radios hold all", unit.name());
                 session.rest(radio);
             }
         }
-        if rota.len() > 1 {
-            let centres = Vec::from_iter(rota.iter().map(|&hz| megahertz(hz).to_string()));
+        if its_centres.len() > 1 {
+            let centres = Vec::from_iter(its_centres.iter().map(|&hz| megahertz(hz).to_string()));
             let name = session.units()[radio].name();
             tracing::info!("{name} takes {} MHz in turn", centres.join(", "));
         }
@@ -183,11 +198,13 @@ fn adopt(session: &mut Session, plan: &Plan) -> Result<()> {
 }
 
 fn rotate(session: &mut Session, plan: &Plan, dwell: Duration) -> Result<()> {
-    for (radio, rota) in plan.rotas.iter().enumerate() {
+    for (radio, its_centres) in plan.centres_by_radio.iter().enumerate() {
         let unit = session.unit_mut(radio);
-        if rota.len() > 1 && (unit.listened() >= dwell.as_secs_f64() || unit.is_refusing()) {
-            let turn = rota.iter().position(|&hz| Some(hz) == unit.listening_hz());
-            unit.tune(rota[turn.map_or(0, |turn| turn + 1) % rota.len()])?;
+        if its_centres.len() > 1 && (unit.listened() >= dwell.as_secs_f64() || unit.is_refusing()) {
+            let turn = its_centres
+                .iter()
+                .position(|&hz| Some(hz) == unit.listening_hz());
+            unit.tune(its_centres[turn.map_or(0, |turn| turn + 1) % its_centres.len()])?;
         }
     }
     Ok(())

@@ -12,12 +12,17 @@ use crate::{Events, Hint, Options, Result, Sink};
 
 /// A scan has an end, so unlike live reception it gives up on a radio that stays lost.
 const PATIENCE: Duration = Duration::from_secs(20);
+/// Long enough for a cell to restart, or for an antenna to be moved.
+const RESCAN_AFTER: Duration = Duration::from_secs(120);
 
 /// Radios that are ready to follow cells. A radio that is lost is reopened, however long it takes.
+///
+/// Only a driver that hangs ends the run, since nothing but a new process can free its radio.
 pub struct Live {
     units: Vec<Unit>,
     work: Work,
     dwell: Option<Duration>,
+    rescan_after: Duration,
 }
 
 enum Work {
@@ -41,7 +46,20 @@ impl Live {
                 every_band: !named.is_empty(),
             },
         };
-        Ok(Self { units, work, dwell })
+        Ok(Self {
+            units,
+            work,
+            dwell,
+            rescan_after: RESCAN_AFTER,
+        })
+    }
+
+    /// Sets how long cells that a scan found may all be silent before the next scan. The default
+    /// is two minutes.
+    #[must_use]
+    pub fn rescan_after(mut self, silence: Duration) -> Self {
+        self.rescan_after = silence;
+        self
     }
 
     /// The events, as they happen.
@@ -53,16 +71,22 @@ impl Live {
     pub fn run(self, options: Options, sink: &mut dyn Sink) -> Result<()> {
         let mut session = Session::new(self.units, options, sink);
         let outcome = match self.work {
-            Work::Fixed(assignment) => follow(&mut session, &assignment, self.dwell),
-            Work::Scan { bands, every_band } => {
-                scan_and_follow(&mut session, &bands, every_band, self.dwell)
+            Work::Fixed(assignment) => {
+                follow(&mut session, &assignment, self.dwell, self.rescan_after)
             }
+            Work::Scan { bands, every_band } => scan_and_follow(
+                &mut session,
+                &bands,
+                every_band,
+                self.dwell,
+                self.rescan_after,
+            ),
         };
         let (gain, scan) = (session.words(Hint::Gain), session.words(Hint::Scan));
-        let advice = |diagnosis| {
-            (diagnosis == Diagnosis::NoSignal)
-                .then(|| format!("Check the antenna and {gain}. {scan} lists the cells in reach."))
-        };
+        let if_silent = session.advice_if_silent(format!(
+            "Check the antenna and {gain}. {scan} lists the cells in reach."
+        ));
+        let advice = |diagnosis| (diagnosis == Diagnosis::NoSignal).then_some(if_silent);
         outcome.and(session.finish(advice))
     }
 }
@@ -72,6 +96,7 @@ fn scan_and_follow(
     bands: &[Band],
     every_band: bool,
     dwell: Option<Duration>,
+    rescan_after: Duration,
 ) -> Result<()> {
     let mut has_warned = false;
     while session.is_running() {
@@ -86,11 +111,11 @@ fn scan_and_follow(
         }
         if session.survey().cells().next().is_none() {
             if !std::mem::replace(&mut has_warned, true) {
-                session.warn(format!(
+                session.warn(session.advice_if_silent(format!(
                     "the scan found no cell, and goes on until it does. Check the antenna, and \
-                     try a higher {}; some countries have switched GSM off",
+                     try a higher {}; some countries have switched GSM off.",
                     session.words(Hint::Gain)
-                ));
+                )));
             }
             continue;
         }
@@ -98,7 +123,7 @@ fn scan_and_follow(
         if !session.survey().has_cbch() {
             session.warn(NO_CBCH.into());
         }
-        follow(session, &Assignment::Surveyed, dwell)?;
+        follow(session, &Assignment::Surveyed, dwell, rescan_after)?;
     }
     Ok(())
 }
@@ -131,8 +156,10 @@ impl Scan {
         };
         let outcome = (self.bands.iter()).try_for_each(|&band| sweep.run(&mut session, band));
         let (gain, live) = (session.words(Hint::Gain), session.words(Hint::Live));
+        let if_silent =
+            session.advice_if_silent(format!("Check the antenna, or try a higher {gain}."));
         let advice = |diagnosis| match diagnosis {
-            Diagnosis::NoSignal => Some(format!("Check the antenna, or try a higher {gain}.")),
+            Diagnosis::NoSignal => Some(if_silent),
             Diagnosis::CbchOutOfBand | Diagnosis::CbchUnreadable | Diagnosis::CbchIdle => {
                 Some(format!("A scan does not stay for messages; {live} does."))
             }

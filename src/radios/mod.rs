@@ -90,13 +90,12 @@ impl Radios {
                 label,
                 format,
                 rate,
+                notices,
                 ..
             } = radio.description();
             tuning(label, *format, *rate, None)?;
-            if settings
-                .rate
-                .is_some_and(|asked| (asked - rate).abs() >= 1.0)
-            {
+            let is_other = |asked: f64| (asked - rate).abs() >= 1.0;
+            if settings.rate.is_some_and(is_other) && notices.is_empty() {
                 let rate = megahertz(*rate);
                 tracing::warn!("{label} set the nearest rate it has, {rate} MS/s");
             }
@@ -123,6 +122,7 @@ impl Radios {
     pub fn record(self, goal: Goal) -> Result<Recorder> {
         match (<[Unit; 1]>::try_from(self.0), Assignment::of(goal)) {
             (Ok([mut unit]), Ok(assignment)) => {
+                unit.keep_rate();
                 unit.tune(assignment.only_centre(&unit)?)?;
                 Ok(Recorder::new(unit))
             }

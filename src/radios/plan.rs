@@ -115,7 +115,7 @@ fn best_centre(tuner: &Tuner, targets: &[&Target]) -> Option<(f64, Merit)> {
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Plan {
     /// For each radio, the centres that it takes in turn. None if it is not needed.
-    pub(super) rotas: Vec<Vec<f64>>,
+    pub(super) centres_by_radio: Vec<Vec<f64>>,
 }
 
 /// Which targets get further tunings, once each radio has one.
@@ -130,7 +130,7 @@ pub(super) enum Rotation {
 impl Plan {
     /// Greedy: each round, each radio takes the best tuning for the targets that are left.
     pub(super) fn new(tuners: &[Tuner], targets: &[Target], rotation: Rotation) -> Self {
-        let mut rotas = vec![Vec::new(); tuners.len()];
+        let mut centres_by_radio = vec![Vec::new(); tuners.len()];
         let mut left: Vec<_> = targets.iter().collect();
         // The narrow choose first, since the wide can hold more of what remains.
         let mut order: Vec<_> = tuners.iter().enumerate().collect();
@@ -148,8 +148,8 @@ impl Plan {
                 };
                 has_cbch |= merit.cbchs > 0;
                 let is_worth_a_turn = merit.cbchs > 0 || !has_cbch || rotation == Rotation::All;
-                if rotas[radio].is_empty() || is_worth_a_turn {
-                    rotas[radio].push(centre_hz);
+                if centres_by_radio[radio].is_empty() || is_worth_a_turn {
+                    centres_by_radio[radio].push(centre_hz);
                     // With no CBCH to gain, hearing a cell is all that can be done for it.
                     left.retain(|target| match merit.cbchs {
                         0 => !tuner.holds(centre_hz, target.bcch_hz),
@@ -158,15 +158,15 @@ impl Plan {
                 }
             }
             if rotation == Rotation::None || left.len() == before {
-                return Self { rotas };
+                return Self { centres_by_radio };
             }
         }
     }
 
     /// Whether some tuning holds the target's BCCH and all of its CBCH.
     pub(super) fn holds(&self, tuners: &[Tuner], target: &Target) -> bool {
-        let mut radios = self.rotas.iter().zip(tuners);
-        radios.any(|(rota, tuner)| rota.iter().any(|&hz| target.is_held(tuner, hz)))
+        let mut radios = self.centres_by_radio.iter().zip(tuners);
+        radios.any(|(its_centres, tuner)| its_centres.iter().any(|&hz| target.is_held(tuner, hz)))
     }
 }
 
@@ -192,20 +192,20 @@ mod tests {
         Tuner::new(rate, Ranges::default())
     }
 
-    /// The rotas, and the indices of the targets that they hold.
+    /// The centres_by_radio, and the indices of the targets that they hold.
     fn plan(rates: &[f64], targets: &[Target], rotation: Rotation) -> (Vec<Vec<f64>>, Vec<usize>) {
         let tuners: Vec<_> = rates.iter().copied().map(radio).collect();
         let plan = Plan::new(&tuners, targets, rotation);
         let held = (0..targets.len()).filter(|&n| plan.holds(&tuners, &targets[n]));
-        (plan.rotas.clone(), held.collect())
+        (plan.centres_by_radio.clone(), held.collect())
     }
 
     #[test]
     fn a_lone_carrier_is_kept_off_the_dc_spike_as_far_as_the_rate_allows() {
         for (rate, offset) in [(2.4e6, 300e3), (600e3, 100e3), (500e3, 50e3), (300e3, 0.0)] {
-            let (rotas, held) = plan(&[rate], &[cell(25, &[])], Rotation::None);
+            let (centres_by_radio, held) = plan(&[rate], &[cell(25, &[])], Rotation::None);
             assert_eq!(
-                ((rotas[0][0] - hz(25)).abs(), held),
+                ((centres_by_radio[0][0] - hz(25)).abs(), held),
                 (offset, vec![0]),
                 "{rate}"
             );
@@ -222,8 +222,11 @@ mod tests {
             cell(50, &[52, 55, 59]),
             cell(57, &[57]),
         ];
-        let (rotas, held) = plan(&[2.4e6], &targets, Rotation::None);
-        assert_eq!((rotas, held), (vec![vec![hz(54) + 100e3]], vec![4, 5]));
+        let (centres_by_radio, held) = plan(&[2.4e6], &targets, Rotation::None);
+        assert_eq!(
+            (centres_by_radio, held),
+            (vec![vec![hz(54) + 100e3]], vec![4, 5])
+        );
     }
 
     #[test]
@@ -247,8 +250,9 @@ mod tests {
             cell(80, &[80]),
             cell(120, &[]),
         ];
-        let lengths =
-            |(rotas, held): (Vec<Vec<f64>>, _)| (rotas.iter().map(Vec::len).collect(), held);
+        let lengths = |(centres_by_radio, held): (Vec<Vec<f64>>, _)| {
+            (centres_by_radio.iter().map(Vec::len).collect(), held)
+        };
         let run = |rates, rotation| lengths(plan(rates, &targets, rotation));
         assert_eq!(
             run(&[2.4e6; 2], Rotation::None),
@@ -273,10 +277,10 @@ mod tests {
             rate in prop::sample::select(vec![1e6, 2.048e6, 2.4e6, 6.25e6]),
         ) {
             let targets: Vec<_> = cells.iter().map(|&(bcch, up)| cell(bcch, &[bcch + up])).collect();
-            let (rotas, held) = plan(&[rate], &targets, Rotation::Cbchs);
+            let (centres_by_radio, held) = plan(&[rate], &targets, Rotation::Cbchs);
             let fits = |&n: &usize| Aperture::rate_for(targets[n].carriers()) <= rate;
             prop_assert_eq!(held, (0..targets.len()).filter(fits).collect::<Vec<_>>());
-            prop_assert!(rotas[0].iter().all(|centre| centre % 200e3 == 100e3));
+            prop_assert!(centres_by_radio[0].iter().all(|centre| centre % 200e3 == 100e3));
         }
     }
 }

@@ -20,6 +20,8 @@ const MOST_CAPTURES: usize = 10_000;
 /// A tuned radio that is ready to be recorded, with a new SigMF capture after each gap.
 pub struct Recorder {
     unit: Unit,
+    /// The radio as it was when the recording began.
+    radio: Description,
     /// Made for the first samples, so that a radio that gives none replaces no file.
     writer: Option<SigmfWriter>,
     centre_hz: Option<f64>,
@@ -32,6 +34,7 @@ pub struct Recorder {
 impl Recorder {
     pub(super) fn new(unit: Unit) -> Self {
         Self {
+            radio: unit.description().clone(),
             unit,
             writer: None,
             centre_hz: None,
@@ -63,6 +66,10 @@ impl Recorder {
     fn record(&mut self, path: &Path, limit: Option<Duration>, sink: &mut dyn Sink) -> Result<()> {
         let mut began = Instant::now();
         tell(Some(self.unit.opened()), sink);
+        let warnings = self.unit.take_warnings();
+        if !warnings.is_empty() {
+            sink.send(&Update::Events(warnings.into()));
+        }
         while !sink.is_stopping() && limit.is_none_or(|limit| began.elapsed() < limit) {
             let report = match self.unit.reports().recv_timeout(POLL) {
                 Ok(report) => report,
@@ -86,13 +93,13 @@ impl Recorder {
     }
 
     fn amount(&self) -> String {
-        let Description { format, rate, .. } = self.unit.description();
+        let Description { format, rate, .. } = &self.radio;
         let seconds = self.bytes as f64 / format.sample_size() as f64 / rate;
         format!("{seconds:.1} s in {:.1} MB", self.bytes as f64 / 1e6)
     }
 
     fn take(&mut self, report: Report, path: &Path) -> Result<()> {
-        let radio = self.unit.description();
+        let radio = &self.radio;
         match report {
             Report::Tuned(now) if (now.format, now.rate) != (radio.format, radio.rate) => {
                 return Err(Error::RadioChanged);
@@ -111,7 +118,7 @@ impl Recorder {
         let writer = match &mut self.writer {
             Some(writer) => writer,
             None => {
-                let radio = self.unit.description();
+                let radio = &self.radio;
                 let (format, rate, label) = (radio.format, radio.rate, radio.label.as_str());
                 let writer = SigmfWriter::create(path, format, rate, "A GSM downlink", Some(label));
                 self.writer.insert(writer?)

@@ -43,6 +43,7 @@ impl<'a> Session<'a> {
         for radio in 0..session.units.len() {
             session.reception.status(radio).name = session.units[radio].name().into();
             session.tell(session.units[radio].opened());
+            session.tell_warnings(radio);
         }
         session
     }
@@ -66,6 +67,11 @@ impl<'a> Session<'a> {
 
     pub(super) fn units(&self) -> &[Unit] {
         &self.units
+    }
+
+    /// The radios' rates. One changes when its link becomes too slow, and plans are then void.
+    pub(super) fn rates(&self) -> impl Iterator<Item = f64> {
+        self.units.iter().map(|unit| unit.description().rate)
     }
 
     pub(super) fn unit_mut(&mut self, radio: usize) -> &mut Unit {
@@ -130,7 +136,11 @@ impl<'a> Session<'a> {
         if unit.wanted_hz().is_some() {
             self.feeds[radio].take(report, &mut self.reception, |events| {
                 for event in events {
-                    self.survey.observe(event, gain_db);
+                    // Near an edge of the band, a cell may be the alias of one beyond the other.
+                    let hz = event.origin().and_then(|origin| origin.frequency_hz);
+                    if hz.is_some_and(|hz| unit.holds(hz)) || matches!(event, Event::Lost(_)) {
+                        self.survey.observe(event, gain_db);
+                    }
                     if matches!(event, Event::Status(status) if status.locked) {
                         self.silence = 0.0;
                     }
@@ -138,7 +148,23 @@ impl<'a> Session<'a> {
             })?;
         }
         event.into_iter().for_each(|event| self.tell(event));
+        self.tell_warnings(radio);
         Ok(())
+    }
+
+    fn tell_warnings(&mut self, radio: usize) {
+        for warning in self.units[radio].take_warnings() {
+            self.reception.tell(warning);
+        }
+    }
+
+    /// `advice` for when nothing is heard, followed by any that is known for these radios.
+    pub(super) fn advice_if_silent(&self, advice: String) -> String {
+        let known = |unit: &Unit| unit.description().advice_if_silent;
+        match self.units.iter().find_map(known) {
+            Some(more) => format!("{advice} {more}"),
+            None => advice,
+        }
     }
 
     pub(super) fn warn(&mut self, text: String) {

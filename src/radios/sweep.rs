@@ -61,7 +61,7 @@ pub(super) struct Sweep {
 }
 
 /// One radio's part in a sweep.
-struct Lane {
+struct Share {
     tuner: Tuner,
     /// The carriers that it is listening to; none between steps.
     carriers: Vec<f64>,
@@ -72,12 +72,12 @@ struct Lane {
 impl Sweep {
     /// Adds the band's cells to the session's survey. The radios share the work.
     pub(super) fn run(self, session: &mut Session, band: Band) -> Result<()> {
-        let mut lanes = Vec::from_iter(session.units().iter().map(|unit| Lane {
+        let mut shares = Vec::from_iter(session.units().iter().map(|unit| Share {
             tuner: unit.tuner(),
             carriers: Vec::new(),
             saved: 0.0,
         }));
-        let reached = |&hz: &f64| lanes.iter().any(|lane| lane.tuner.reaches(hz));
+        let reached = |&hz: &f64| shares.iter().any(|share| share.tuner.reaches(hz));
         let mut waiting: VecDeque<_> = band.carriers().map(|(_, hz)| hz).filter(reached).collect();
         let total = waiting.len();
         if total < band.carriers().count() {
@@ -86,19 +86,24 @@ impl Sweep {
 
         let label = format!("scanning {band}");
         let mut done = 0;
+        let mut rates = Vec::from_iter(session.rates());
         while done < total && session.is_running() {
-            for (radio, lane) in lanes.iter_mut().enumerate() {
-                done += self.end_step(session, radio, lane, &mut waiting);
+            if !session.rates().eq(rates.iter().copied()) {
+                rates = session.rates().collect();
+                done += start_steps_again(session, &mut shares, &mut waiting);
+            }
+            for (radio, share) in shares.iter_mut().enumerate() {
+                done += self.end_step(session, radio, share, &mut waiting);
                 let unit = session.unit_mut(radio);
                 let is_first = waiting.len() == total;
                 // A radio that refused one centre may take the next.
-                if lane.carriers.is_empty()
+                if share.carriers.is_empty()
                     && (unit.lost_for().is_none() || unit.is_refusing())
                     && let Some((centre_hz, carriers)) =
-                        take_step(&lane.tuner, &mut waiting, is_first)
+                        take_step(&share.tuner, &mut waiting, is_first)
                 {
                     unit.step(centre_hz, format!("{band}, {}%", 100 * done / total))?;
-                    lane.carriers = carriers;
+                    share.carriers = carriers;
                 }
             }
             session.progress(&label, Some(done as f32 / total as f32));
@@ -114,12 +119,12 @@ impl Sweep {
         self,
         session: &mut Session,
         radio: usize,
-        lane: &mut Lane,
+        share: &mut Share,
         waiting: &mut VecDeque<f64>,
     ) -> usize {
         let is_busy = session.is_busy(radio);
         let unit = &session.units()[radio];
-        let (Some(centre_hz), false) = (unit.wanted_hz(), lane.carriers.is_empty()) else {
+        let (Some(centre_hz), false) = (unit.wanted_hz(), share.carriers.is_empty()) else {
             return 0;
         };
         let is_working = |unit: &Unit| unit.lost_for().is_none();
@@ -129,11 +134,11 @@ impl Sweep {
                 "the scan leaves out {centre} MHz, which the radio refuses"
             ));
         } else if !is_working(unit) && session.units().iter().any(is_working) {
-            waiting.extend(lane.carriers.drain(..));
+            waiting.extend(share.carriers.drain(..));
             waiting.make_contiguous().sort_by(f64::total_cmp);
         } else {
             let is_here = |origin: &Origin| {
-                (origin.frequency_hz).is_some_and(|hz| lane.tuner.holds(centre_hz, hz))
+                (origin.frequency_hz).is_some_and(|hz| share.tuner.holds(centre_hz, hz))
             };
             let survey = session.survey();
             let unread = survey.unread().filter(|sync| is_here(&sync.origin));
@@ -143,12 +148,12 @@ impl Sweep {
                 .map(|sync| sync.snr_db)
                 .chain(is_faint.then_some(f32::MIN));
             let best_unread = snrs.reduce(f32::max);
-            if unit.listened() < stay(best_unread, lane.saved).max(self.dwell.as_secs_f64()) {
+            if unit.listened() < stay(best_unread, share.saved).max(self.dwell.as_secs_f64()) {
                 return 0;
             }
-            lane.saved += ALLOWANCE - unit.listened();
+            share.saved += ALLOWANCE - unit.listened();
         }
-        std::mem::take(&mut lane.carriers).len()
+        std::mem::take(&mut share.carriers).len()
     }
 
     fn check_patience(self, session: &Session) -> Result<()> {
@@ -158,6 +163,23 @@ impl Sweep {
             _ => Ok(()),
         }
     }
+}
+
+/// Calls off the steps under way, which were planned for other rates. Returns how many carriers no
+/// radio now reaches.
+fn start_steps_again(
+    session: &Session,
+    shares: &mut [Share],
+    waiting: &mut VecDeque<f64>,
+) -> usize {
+    for (share, unit) in shares.iter_mut().zip(session.units()) {
+        waiting.extend(share.carriers.drain(..));
+        share.tuner = unit.tuner();
+    }
+    waiting.make_contiguous().sort_by(f64::total_cmp);
+    let before = waiting.len();
+    waiting.retain(|&hz| shares.iter().any(|share| share.tuner.reaches(hz)));
+    before - waiting.len()
 }
 
 /// The seconds to stay at a centre, given the SNR of the best carrier there that is still unread.

@@ -2,8 +2,9 @@
 
 use std::time::{Duration, Instant};
 
-use cbrx_receiver::event::{RadioEvent, RadioState};
-use cbrx_sdr::radio::{self, Description, Loss, Radio, Report, Tuning};
+use cbrx_receiver::Event;
+use cbrx_receiver::event::{RadioEvent, RadioState, Warning, WarningKind};
+use cbrx_sdr::radio::{self, Description, Loss, Notice, Radio, Report, Tuning};
 use crossbeam_channel::Receiver;
 use jiff::Timestamp;
 
@@ -16,6 +17,8 @@ const OVERFLOW_EVENT_INTERVAL: Duration = Duration::from_secs(10);
 /// An open radio, and what has become of it.
 pub(super) struct Unit {
     radio: Radio,
+    /// The radio as it was last opened, less the notices that have been given.
+    description: Description,
     name: String,
     wording: Wording,
     /// The centre that was last asked for.
@@ -40,6 +43,7 @@ impl Unit {
     pub(super) fn new(radio: Radio, wording: Wording) -> Self {
         Self {
             name: radio.description().address.to_string(),
+            description: radio.description().clone(),
             radio,
             wording,
             wanted_hz: None,
@@ -60,7 +64,7 @@ impl Unit {
     }
 
     pub(super) fn description(&self) -> &Description {
-        self.radio.description()
+        &self.description
     }
 
     pub(super) fn reports(&self) -> &Receiver<Report> {
@@ -69,6 +73,11 @@ impl Unit {
 
     pub(super) fn tuner(&self) -> Tuner {
         Tuner::of(self.description())
+    }
+
+    /// Whether the samples now hold this carrier, clear of the band's edges.
+    pub(super) fn holds(&self, carrier_hz: f64) -> bool {
+        (self.tuning).is_some_and(|now| self.tuner().holds(now.asked_hz, carrier_hz))
     }
 
     pub(super) fn wanted_hz(&self) -> Option<f64> {
@@ -127,6 +136,10 @@ impl Unit {
         Ok(())
     }
 
+    pub(super) fn keep_rate(&self) {
+        self.radio.keep_rate();
+    }
+
     pub(super) fn rest(&mut self) {
         self.radio.rest();
         (self.wanted_hz, self.step) = (None, None);
@@ -137,9 +150,26 @@ impl Unit {
         self.event(RadioState::Opened, Some(self.description().label.clone()))
     }
 
+    /// A warning for each thing that its last opening found amiss, once.
+    pub(super) fn take_warnings(&mut self) -> Vec<Event> {
+        let notices = std::mem::take(&mut self.description.notices);
+        let warning = |notice: Notice| {
+            let cure = match notice {
+                Notice::RateMissed { .. } => {
+                    format!(". Try another {}", self.wording.of(Hint::Rate))
+                }
+                _ => String::new(),
+            };
+            let text = format!("{}: {notice}{cure}", self.name);
+            Event::Warning(Warning::new(Timestamp::now(), WarningKind::Other, text))
+        };
+        notices.into_iter().map(warning).collect()
+    }
+
     /// Takes note of a report, and gives its event if it has one.
     ///
-    /// It fails if the radio has never worked and refuses its settings, which no retry will mend.
+    /// It fails where no retry can help: if the driver has hung, or if the radio has never worked
+    /// and refuses its settings.
     pub(super) fn note(&mut self, report: &Report) -> Result<Option<RadioEvent>> {
         let (state, detail) = match report {
             Report::Samples { bytes, .. } => {
@@ -152,7 +182,11 @@ impl Unit {
                 return Ok(self.tell_of_overflows());
             }
             Report::Tuned(tuning) => {
-                (self.tuning, self.listened) = (Some(*tuning), 0.0);
+                // A radio that is often reopened must still get to the end of its turn.
+                let band = |tuning: Tuning| (tuning.asked_hz, tuning.rate);
+                if self.tuning.replace(*tuning).map(band) != Some(band(*tuning)) {
+                    self.listened = 0.0;
+                }
                 match &self.step {
                     Some(progress) => (RadioState::Scanning, Some(progress.clone())),
                     None => (RadioState::Tuned, None),
@@ -167,6 +201,7 @@ impl Unit {
                     clipping.then(|| "the samples clipped".into()),
                 )
             }
+            Report::Lost(radio::Error::Hung) => return Err(radio::Error::Hung.into()),
             Report::Lost(error) => {
                 self.lost_since.get_or_insert_with(Instant::now);
                 self.refusals += u32::from(matches!(error, radio::Error::Refused { .. }));
@@ -175,7 +210,11 @@ impl Unit {
                 }
                 (RadioState::Lost, Some(format!("{error}; trying again")))
             }
-            Report::Reopened(description) => (RadioState::Opened, Some(description.label.clone())),
+            Report::Reopened(description) => {
+                self.description = description.clone();
+                self.tuning = self.tuning.filter(|now| now.rate == description.rate);
+                (RadioState::Opened, Some(description.label.clone()))
+            }
             _ => return Ok(None),
         };
         Ok(Some(self.event(state, detail)))

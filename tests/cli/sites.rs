@@ -223,14 +223,15 @@ fn events_wait_for_the_broker_and_rubbish_is_refused() {
 #[test]
 #[ignore = "needs mosquitto and mosquitto-clients"]
 fn a_limit_on_size_makes_batches_smaller_and_repeats_no_event() {
-    // The last is less than a summary needs, and more than a message does.
+    // The last is too little for the long message alone.
     for (limit, takes_all) in [
         ("message_size_limit 8000", true),
         ("max_packet_size 8000", true),
-        ("message_size_limit 700", false),
+        ("message_size_limit 1800", false),
     ] {
         let site = Site::new();
-        site.home.write_pcap("a.pcap", &[talkative(10)], 70.0);
+        let cells = [talkative(10), alerting(20, &"TEST ".repeat(270))];
+        site.home.write_pcap("a.pcap", &cells, 70.0);
         let _broker = site.broker(&format!("{OPEN}\n{limit}"));
         let listen = "mosquitto_sub -c -i judge -t cbrx/+/event/message";
         site.client(&format!("{listen} -E"));
@@ -251,7 +252,7 @@ fn a_limit_on_size_makes_batches_smaller_and_repeats_no_event() {
 
         // With a repeat among them, this marker would not be the last.
         site.client("mosquitto_pub -t cbrx/judge/event/message -m {}");
-        let sent = of("message", &station.events()).len();
+        let sent = of("message", &station.events()).len() - usize::from(!takes_all);
         let heard = site.client(&format!("{listen} -C {} -W 60", sent + 1));
         assert!(sent > 30 && heard.ends_with("\n{}\n"), "{limit}: {heard}");
     }

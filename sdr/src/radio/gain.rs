@@ -16,9 +16,9 @@ const BACK_OFF: [(f32, f64); 2] = [(0.1, 9.0), (0.002, 3.0)];
 const RECOVERY_SECONDS: f64 = 30.0;
 const RECOVERY_DB: f64 = 3.0;
 const HEADROOM_DB: f64 = 4.0;
-/// Peaks below this use less than three of a converter's eight bits.
-const FAINT: f32 = 1.0 / 32.0;
-/// The step up from a cautious start while the samples are faint. It leaves 21 dB of room.
+/// A signal below this moves only the last two or three of a converter's eight bits.
+const FAINT_DBFS: f32 = -33.0;
+/// The step up from a cautious start while the samples are faint. It leaves 24 dB of room.
 const RISE_DB: f64 = 9.0;
 /// How many samples of each chunk are looked at.
 const MEASURED: usize = 2048;
@@ -161,6 +161,10 @@ impl Level {
         10.0 * self.power.max(1e-12).log10()
     }
 
+    pub(super) fn is_faint(self) -> bool {
+        self.dbfs() < FAINT_DBFS
+    }
+
     pub(super) fn clips(self) -> bool {
         BACK_OFF.iter().any(|rule| self.clipped_share > rule.0)
     }
@@ -231,7 +235,7 @@ impl Control {
                 self.has_clipped = true;
                 self.step_below(db)?
             }
-            None if level.peak < FAINT && self.may_rise() => {
+            None if level.is_faint() && self.may_rise() => {
                 let wanted = self.steps.nearest(self.db() + RISE_DB)?;
                 wanted.clamp(self.step + 1, self.ceiling)
             }

@@ -216,6 +216,12 @@ impl Radio {
         self.ask(Command::Rest);
     }
 
+    /// Keeps the present rate from now on, even if the link becomes too slow for it. Call it
+    /// before tuning, or the radio settles again.
+    pub fn keep_rate(&self) {
+        self.ask(Command::KeepRate);
+    }
+
     fn ask(&self, command: Command) {
         if let Some(commands) = &self.commands {
             // If the thread has died, the end of `reports` says so.

@@ -16,8 +16,6 @@ const LEVEL_SECONDS: f64 = 0.1;
 const PATIENCE: Duration = Duration::from_secs(20);
 /// The least that the level must rise over all those gains, and the most that it may fall at one.
 const CLEAR_CHANGE_DB: f32 = 3.0;
-/// A level below this is two steps of an eight-bit converter.
-const FAINT_DBFS: f32 = -36.0;
 
 /// How a check came out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
@@ -171,7 +169,7 @@ impl Bench<'_> {
                 Verdict::Warning,
                 ", and it clips. Lower the gain, or add an attenuator",
             )
-        } else if level.dbfs() < FAINT_DBFS {
+        } else if level.is_faint() {
             (
                 Verdict::Warning,
                 ", which is faint. Check the antenna, or raise the gain",

@@ -29,6 +29,7 @@ const LEAST_RUN: f64 = 2.5;
 pub(super) enum Command {
     Tune(f64),
     Rest,
+    KeepRate,
     /// Keep this gain, and report a new [`Tuning`] once the samples follow it.
     FixGain(f64),
 }
@@ -52,6 +53,8 @@ pub(super) struct Client {
     pub(super) reports: Sender<Report>,
     pub(super) centre_hz: Option<f64>,
     pub(super) gain: Gain,
+    /// Whether the rate stays even if the link cannot carry it.
+    pub(super) keeps_rate: bool,
     /// Made when it is first needed, from the steps of the device at hand.
     pub(super) control: Option<Control>,
 }
@@ -60,6 +63,7 @@ impl Client {
     pub(super) fn note(&mut self, command: Command) {
         match command {
             Command::Tune(centre_hz) => self.centre_hz = Some(centre_hz),
+            Command::KeepRate => self.keeps_rate = true,
             Command::Rest => self.centre_hz = None,
             Command::FixGain(db) => (self.gain, self.control) = (Gain::Fixed(db), None),
         }

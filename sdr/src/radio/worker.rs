@@ -35,9 +35,9 @@ pub(super) fn spawn(
             reports,
             centre_hz: None,
             gain: settings.gain,
+            keeps_rate: settings.rate.is_some(),
             control: None,
         },
-        is_rate_named: settings.rate.is_some(),
         is_gain_reversed: false,
         was_slow: None,
         wait: FIRST_WAIT,
@@ -57,7 +57,6 @@ struct Worker {
     settings: Settings,
     client: Client,
     watchdog: Watchdog,
-    is_rate_named: bool,
     is_gain_reversed: bool,
     /// When the link was last found too slow.
     was_slow: Option<Instant>,
@@ -131,7 +130,7 @@ impl Worker {
     }
 
     fn lower_rate(&mut self, carried: f64, radio: &Description) -> Option<Notice> {
-        if self.is_rate_named || !rate::falls_short(carried, radio.rate) {
+        if self.client.keeps_rate || !rate::falls_short(carried, radio.rate) {
             return None;
         }
         let before = self.was_slow.replace(Instant::now());

@@ -1,29 +1,26 @@
-// Stands in for librtlsdr under the real SoapyRTLSDR module: one R820T dongle, whose samples come
-// from the tests' rtl_tcp server at STAND_IN_PORT. With STAND_IN_BUSY set, it will not open.
+// Stands in for librtlsdr under the real rtl_tcp or SoapyRTLSDR: one R820T dongle, whose samples
+// come from the tests' rtl_tcp server at STAND_IN_PORT. With STAND_IN_BUSY set it will not open,
+// and with STAND_IN_ABSENT it is not plugged in. Whoever opens it is noted in the file dongle.pid.
 
 #include <atomic>
 #include <cerrno>
 #include <cstring>
+#include <fstream>
 #include <vector>
 
 #include "link.h"
 
-struct Dongle {
-    int link = -1;
+struct Dongle : Streamer {
     uint32_t centre = 0, rate = 0;
     int gain = 0;
     std::atomic<bool> cancelled{false};
-
-    // The module also opens the dongle just to learn its tuner, which needs no connection.
-    int connected() { return link >= 0 ? link : link = link_open(atoi(getenv("STAND_IN_PORT"))); }
-    int send(uint8_t command, uint32_t value) { return link_send(connected(), command, value); }
 };
 
 static std::atomic<bool> is_open{false};
 
 extern "C" {
 
-uint32_t rtlsdr_get_device_count() { return 1; }
+uint32_t rtlsdr_get_device_count() { return !getenv("STAND_IN_ABSENT"); }
 const char *rtlsdr_get_device_name(uint32_t) { return "Generic RTL2832U OEM"; }
 int rtlsdr_get_index_by_serial(const char *serial) { return strcmp(serial, "00000001") ? -3 : 0; }
 
@@ -37,11 +34,11 @@ int rtlsdr_get_device_usb_strings(uint32_t, char *maker, char *product, char *se
 int rtlsdr_open(Dongle **dongle, uint32_t) {
     if (getenv("STAND_IN_BUSY") || is_open.exchange(true)) return -6;
     *dongle = new Dongle;
+    std::ofstream("dongle.pid") << getpid();
     return 0;
 }
 
 int rtlsdr_close(Dongle *dongle) {
-    if (dongle->link >= 0) close(dongle->link);
     delete dongle;
     is_open = false;
     return 0;
@@ -81,12 +78,14 @@ int rtlsdr_set_offset_tuning(Dongle *, int) { return 0; }
 int rtlsdr_set_testmode(Dongle *, int) { return 0; }
 int rtlsdr_set_tuner_bandwidth(Dongle *, uint32_t) { return 0; }
 int rtlsdr_set_tuner_if_gain(Dongle *, int, int) { return 0; }
+int rtlsdr_set_xtal_freq(Dongle *, uint32_t, uint32_t) { return 0; }
 int rtlsdr_reset_buffer(Dongle *dongle) { return dongle->cancelled = false; }
 int rtlsdr_cancel_async(Dongle *dongle) { return dongle->cancelled = true, 0; }
 
 // When the server hangs up, this returns, as the real one does when the dongle is pulled out.
 int rtlsdr_read_async(Dongle *dongle, void (*deliver)(unsigned char *, uint32_t, void *),
                       void *context, uint32_t, uint32_t length) {
+    if (length == 0) length = 262144;
     std::vector<unsigned char> bytes(length);
     while (!dongle->cancelled) {
         if (!link_read(dongle->connected(), bytes.data(), length)) return -1;

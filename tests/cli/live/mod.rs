@@ -1,11 +1,16 @@
 //! The commands that use a radio, against radios that the tests serve on loopback.
 
+mod dongle;
 mod exec;
+mod link;
+#[cfg(feature = "soapy")]
+mod models;
 mod planning;
 mod rtl_tcp;
 mod server;
 #[cfg(feature = "soapy")]
 mod soapy;
+mod stand_in;
 
 use std::io::{BufRead, BufReader};
 use std::process::{Child, Command, Stdio};

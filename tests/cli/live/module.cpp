@@ -1,6 +1,7 @@
 // A SoapySDR module that behaves like a USRP on a bad day. Its samples come from the tests'
 // rtl_tcp server. Arguments: port; full_scale of its native CS16; and fault, which is "busy"
-// (it will not open) or "stream" (reads misbehave in every way that the API allows).
+// (it will not open), "stream" (reads misbehave in every way that the API allows), "hang" (a read
+// never returns) or "backwards" (its gain is a reduction). STAND_IN_DRIVER gives it another name.
 
 #include <SoapySDR/Device.hpp>
 #include <SoapySDR/Errors.hpp>
@@ -25,13 +26,15 @@ class TestRadio : public SoapySDR::Device {
     Kwargs args;
     std::string format;
     double rate = 0, centre = 0, gain = 0;
-    long reads = 0;
+    // Faults are timed by the reads since the second tuning. The first is for measurements.
+    long reads = 0, tunings = 0;
 
 public:
     explicit TestRadio(const Kwargs &given) : args(given) {
         if (args["fault"] == "busy") throw std::runtime_error("LIBUSB_ERROR_BUSY");
         link = link_open(std::stoi(args["port"]));
         openings++;
+        if (args.count("num_recv_frames")) link_send(link, LINK_BUFFERS, std::stoi(args["num_recv_frames"]));
         SoapySDR::log(SOAPY_SDR_INFO, "chatter from the driver");
     }
     ~TestRadio() override { close(link); }
@@ -43,6 +46,9 @@ public:
     SoapySDR::RangeList getSampleRateRange(int, size_t) const override { return {{5e5, 2e6}}; }
     double getSampleRate(int, size_t) const override { return rate; }
     void setSampleRate(int, size_t, double asked) override {
+        link_send(link, LINK_RATE_ASKED, asked);
+        // A B200 takes more than it lists. This one need not really deliver it.
+        if (asked == 6.25e6) asked = 1e6;
         if (asked > 2e6) throw std::runtime_error("rate out of range");
         rate = 8e6 / std::round(8e6 / asked);
         link_send(link, LINK_RATE, rate);
@@ -52,6 +58,7 @@ public:
     double getFrequency(int, size_t) const override { return centre; }
     void setFrequency(int, size_t, double asked, const Kwargs &) override {
         centre = std::round(asked / 7e4) * 7e4;
+        tunings++;
         link_send(link, LINK_FREQUENCY, centre);
     }
 
@@ -59,7 +66,11 @@ public:
     double getGain(int, size_t) const override { return gain; }
     void setGain(int, size_t, double asked) override {
         gain = asked;
-        link_send(link, LINK_GAIN, gain * 10);
+        link_send(link, LINK_GAIN, (args["fault"] == "backwards" ? 50 - gain : gain) * 10);
+    }
+    void setGain(int, size_t, const std::string &stage, double value) override {
+        if (stage != "RFGR" && stage != "IFGR") throw std::runtime_error("no such stage");
+        link_send(link, stage == "RFGR" ? LINK_STAGE_1 : LINK_STAGE_2, value);
     }
 
     std::string getNativeStreamFormat(int, size_t, double &fullScale) const override {
@@ -73,16 +84,20 @@ public:
         return reinterpret_cast<SoapySDR::Stream *>(this);
     }
     size_t getStreamMTU(SoapySDR::Stream *) const override { return 2040; }
+    int activateStream(SoapySDR::Stream *, int, long long, size_t) override {
+        return link_send(link, LINK_STARTED_AT, centre);
+    }
 
     int readStream(SoapySDR::Stream *, void *const *buffers, size_t count, int &, long long &,
                    long) override {
-        if (args["fault"] == "stream") {
+        while (args["fault"] == "hang" && tunings > 1) pause();
+        if (args["fault"] == "stream" && tunings > 1) {
             reads++;
             if (reads % 50 == 1) return 0;
             if (reads % 50 == 2) return SOAPY_SDR_TIMEOUT;
-            if (openings == 1 && reads == 100) return skip(SOAPY_SDR_OVERFLOW);
-            if (openings == 1 && reads == 125) return skip(SOAPY_SDR_CORRUPTION);
-            if (openings == 1 && reads == 160) return SOAPY_SDR_STREAM_ERROR;
+            if (openings == 1 && reads == 200) return skip(SOAPY_SDR_OVERFLOW);
+            if (openings == 1 && reads == 225) return skip(SOAPY_SDR_CORRUPTION);
+            if (openings == 1 && reads == 260) return SOAPY_SDR_STREAM_ERROR;
         }
         std::vector<unsigned char> bytes(2 * count);
         if (!link_read(link, bytes.data(), bytes.size())) return SOAPY_SDR_STREAM_ERROR;
@@ -106,11 +121,12 @@ private:
 
 SoapySDR::KwargsList find(const Kwargs &args) {
     if (!args.count("port")) return {};
-    return {{{"label", "Test radio"}, {"serial", args.at("port")}}};
+    return {{{"label", "Test radio"}, {"serial", args.at("port")}, {"type", "b200"}}};
 }
 
 SoapySDR::Device *make(const Kwargs &args) { return new TestRadio(args); }
 
-SoapySDR::Registry registration("cbrxtest", find, make, SOAPY_SDR_ABI_VERSION);
+const char *const name = getenv("STAND_IN_DRIVER");
+SoapySDR::Registry registration(name ? name : "cbrxtest", find, make, SOAPY_SDR_ABI_VERSION);
 
 } // namespace

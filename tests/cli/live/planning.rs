@@ -18,7 +18,11 @@ fn town() -> [Cell; 4] {
 #[test]
 fn a_scan_shared_by_two_radios_lists_each_cell_once() {
     let (one, two) = (Server::new(town()), Server::new(town()));
-    let line = format!("scan --band gsmr -d {} -d {}", one.address(), two.address());
+    let line = format!(
+        "scan --band gsmr --rate 2.4M -d {} -d {}",
+        one.address(),
+        two.address()
+    );
     let table = output_of(&mut Home::new().cbrx(&line));
 
     let rows: Vec<_> = table
@@ -41,14 +45,16 @@ fn a_scan_shared_by_two_radios_lists_each_cell_once() {
         );
         assert!((ppm - 31.0).abs() < 2.0, "{table}");
     }
-    let steps = [one, two].map(|server| server.told(server::FREQUENCY).len());
+    let steps = [one, two].map(|server| server.values(server::FREQUENCY).len());
     assert!(steps[0] + steps[1] == 4 && !steps.contains(&0), "{steps:?}");
 }
 
 #[test]
 fn live_takes_the_tuning_with_most_cbchs_and_names_the_rest() {
     let (home, server) = (Home::new(), Server::new(town()));
-    let mut live = Running::start(&mut home.cbrx(&format!("live -b gsmr -d {}", server.address())));
+    let mut live = Running::start(
+        &mut home.cbrx(&format!("live -b gsmr --rate 2.4M -d {}", server.address())),
+    );
     let centre_hz = live.next(json!({"state": "tuned"}))["centre_hz"]
         .as_f64()
         .unwrap();
@@ -68,10 +74,30 @@ fn live_takes_the_tuning_with_most_cbchs_and_names_the_rest() {
 #[test]
 fn the_radio_moves_to_hold_a_cbch_on_another_carrier() {
     let (home, server) = (Home::new(), Server::new([talkative(25).off_carrier(1, 33)]));
-    let mut live = Running::start(&mut home.cbrx(&format!("live -a 25 -d {}", server.address())));
+    let mut live =
+        Running::start(&mut home.cbrx(&format!("live -a 25 --rate 2.4M -d {}", server.address())));
     live.next(json!({"type": "message", "arfcn": 25}));
     live.stop(Signal::TERM);
-    assert_eq!(server.told(server::FREQUENCY), [939_700_000, 940_700_000]);
+    assert_eq!(server.values(server::FREQUENCY), [939_700_000, 940_700_000]);
+}
+
+#[test]
+fn when_every_cell_falls_silent_a_new_scan_finds_the_next() {
+    let (home, server) = (Home::new(), Server::new([talkative(945)]));
+    let line = format!(
+        "live -b gsmr --rate 2M --rescan-after 2 -d {}",
+        server.address()
+    );
+    let mut live = Running::start(&mut home.cbrx(&line));
+    live.next(json!({"state": "tuned"}));
+    live.next(json!({"type": "cell", "arfcn": 945}));
+    server.set_cells([talkative(970)]);
+    let text = "no cell has been heard for 2 s; scanning again";
+    live.next(json!({"type": "warning", "text": text}));
+    let tuned = live.next(json!({"state": "tuned"}));
+    assert!((tuned["centre_hz"].as_f64().unwrap() - 924.2e6).abs() < 800e3);
+    live.next(json!({"type": "sync", "arfcn": 970}));
+    live.stop(Signal::TERM);
 }
 
 #[test]

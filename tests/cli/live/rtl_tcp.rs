@@ -36,10 +36,11 @@ fn a_closed_or_silent_radio_is_reopened() {
 
     let events = live.stop(Signal::TERM);
     assert_eq!(events.last().unwrap()["diagnosis"], "ok");
-    assert_eq!(server.told(server::RATE), [1_000_000; 3]);
-    assert_eq!(server.told(server::DIRECT_SAMPLING), [0; 3]);
-    assert_eq!(server.told(server::MANUAL_GAIN), [1; 3]);
-    assert_eq!(server.told(server::FREQUENCY), [939_700_000; 3]);
+    let each_time = |value| vec![value; server.connections() as usize];
+    assert_eq!(server.told(server::RATE), each_time(1_000_000));
+    assert_eq!(server.told(server::DIRECT_SAMPLING), each_time(0));
+    assert_eq!(server.told(server::MANUAL_GAIN), each_time(1));
+    assert_eq!(server.told(server::FREQUENCY), each_time(939_700_000));
     assert_eq!(server.told(server::BIAS_TEE), [0; 0]);
 }
 
@@ -62,7 +63,7 @@ fn gain_from_the_configuration_file_backs_off_on_clipping() {
     {}
     live.any(json!({"type": "cell", "arfcn": 25}));
     live.stop(Signal::INT);
-    let gains = server.told(server::GAIN);
+    let gains = server.values(server::GAIN);
     assert!(
         gains[0] == 445 && gains.is_sorted_by(|a, b| a > b),
         "{gains:?}"
@@ -156,10 +157,24 @@ fn a_wrong_server_is_named() {
     refuses(1, &mut home.cbrx(&line), "that `rtl_tcp` runs there");
 }
 
-#[cfg(not(feature = "soapy"))]
 #[test]
-fn a_build_without_soapysdr_says_how_to_get_it() {
-    for line in ["devices", "live", "scan --device driver=rtlsdr"] {
-        refuses(1, &mut Home::new().cbrx(line), "--features soapy");
-    }
+fn a_silent_r828d_gets_the_advice_on_the_blog_v4() {
+    let (home, server) = (Home::new(), Server::new([]));
+    let line = format!("live -a 25 --rate 1M --duration 1 -d {}", server.address());
+    let is_advised = || text(&home.events(&line).pop().unwrap()["advice"]).contains("librtlsdr 2");
+    assert!(!is_advised());
+    server.set_tuner(server::R828D);
+    assert!(is_advised());
+}
+
+#[test]
+fn the_self_test_fails_a_slow_link() {
+    let (home, server) = (Home::new(), Server::new([]));
+    server.limit_link(0.9e6);
+    let run = home.run(&format!(
+        "devices --test --rate 1M --gain agc {}",
+        server.address()
+    ));
+    run.failed(1, "failed its test");
+    assert!(run.stdout.contains("FAILED   rate"), "{}", run.stdout);
 }

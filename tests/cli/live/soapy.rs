@@ -1,42 +1,27 @@
 //! SoapySDR for real: libSoapySDR with a module that injects faults, and Debian's SoapyRTLSDR
 //! module over a stand-in for librtlsdr.
 
-use std::fs;
-use std::path::{Path, PathBuf};
-
 use serde_json::json;
 
 use super::server::{self, Fault, Server};
+use super::stand_in::{self, Computer};
 use super::*;
 
-/// Builds a shared library from a source beside this file, and returns the folder that holds it.
-fn build(home: &Home, source: &str, library: &str, flags: &[&str]) -> PathBuf {
-    let folder = home.path("libraries");
-    fs::create_dir(&folder).unwrap();
-    let source = crate::common::checkout("tests/cli/live").join(source);
-    let mut compiler = Command::new("c++");
-    compiler.args(["-std=c++17", "-Wall", "-shared", "-fPIC", "-o"]);
-    output_of(compiler.arg(folder.join(library)).arg(source).args(flags));
-    folder
-}
-
-/// The program with only these modules. With its root empty, SoapySDR loads none that might search
-/// the network.
-fn with_modules(home: &Home, modules: &Path, line: &str) -> Command {
-    fs::create_dir_all(home.path("root")).unwrap();
-    let mut command = home.cbrx(line);
-    command
-        .env("SOAPY_SDR_ROOT", home.path("root"))
-        .env("SOAPY_SDR_PLUGIN_PATH", modules);
-    command
+pub(super) fn with_test_module() -> Computer {
+    let computer = Computer::bare();
+    stand_in::build(
+        &computer.home.path("modules"),
+        "module.cpp",
+        &["-lSoapySDR"],
+    );
+    computer
 }
 
 #[test]
 #[ignore = "needs libsoapysdr-dev and a C++ compiler"]
 fn a_module_that_rounds_and_fails_is_ridden_through() {
-    let home = Home::new();
-    let modules = build(&home, "module.cpp", "libcbrxtest.so", &["-lSoapySDR"]);
-    let cbrx = |line: &str| with_modules(&home, &modules, line);
+    let computer = with_test_module();
+    let cbrx = |line: &str| computer.cbrx(line);
 
     let server = Server::new([talkative(25)]);
     let device = format!("driver=cbrxtest,port={}", server.port);
@@ -90,44 +75,29 @@ fn a_module_that_rounds_and_fails_is_ridden_through() {
     }
 }
 
-/// The real module, alone in a folder.
-fn soapy_rtlsdr(home: &Home) -> PathBuf {
-    let libraries = output_of(Command::new("pkg-config").args(["--variable=libdir", "SoapySDR"]));
-    let module = Path::new(libraries.trim()).join("SoapySDR/modules0.8/librtlsdrSupport.so");
-    fs::create_dir(home.path("modules")).unwrap();
-    fs::copy(module, home.path("modules/librtlsdrSupport.so")).unwrap();
-    home.path("modules")
-}
-
-/// The program with one RTL-SDR plugged in, whose antenna is `server`.
-fn with_dongle(home: &Home, server: &Server) -> impl Fn(&str) -> Command {
-    // Preloading works whichever version of librtlsdr the module was linked with.
-    let stand_in = build(home, "librtlsdr.cpp", "librtlsdr.so", &[]).join("librtlsdr.so");
-    let modules = soapy_rtlsdr(home);
-    move |line| {
-        let mut command = with_modules(home, &modules, line);
-        command.env("LD_PRELOAD", &stand_in);
-        command.env("STAND_IN_PORT", server.port.to_string());
-        command
-    }
+/// A computer with one RTL-SDR plugged in.
+fn with_dongle() -> Computer {
+    let computer = Computer::with_stand_in("librtlsdr.cpp");
+    computer.install_module("librtlsdrSupport.so");
+    computer
 }
 
 #[test]
 #[ignore = "needs libsoapysdr-dev, soapysdr-module-rtlsdr and a C++ compiler"]
 fn with_no_flags_it_finds_the_dongle_and_the_cell_and_keeps_a_record() {
-    let (home, server) = (Home::new(), Server::new([talkative(77)]));
-    let mut live = Running::start(&mut with_dongle(&home, &server)("live"));
+    let (computer, server) = (with_dongle(), Server::new([talkative(77)]));
+    let mut live = Running::start(&mut computer.hearing(&server, "live"));
     live.next(json!({"state": "tuned"}));
     live.any(json!({"type": "message", "arfcn": 77}));
     live.stop(Signal::TERM);
-    assert_eq!(home.events("history")[0]["arfcn"], 77);
+    assert_eq!(computer.home.events("history")[0]["arfcn"], 77);
 }
 
 #[test]
 #[ignore = "needs libsoapysdr-dev, soapysdr-module-rtlsdr and a C++ compiler"]
 fn soapy_rtlsdr_receives_and_comes_back_after_unplugging() {
-    let (home, server) = (Home::new(), Server::new([talkative(25)]));
-    let cbrx = with_dongle(&home, &server);
+    let (computer, server) = (with_dongle(), Server::new([talkative(25)]));
+    let cbrx = |line| computer.hearing(&server, line);
 
     let mut live = Running::start(&mut cbrx(
         "live --device driver=rtlsdr --arfcn 25 --bias-tee",
@@ -140,9 +110,10 @@ fn soapy_rtlsdr_receives_and_comes_back_after_unplugging() {
     live.stop(Signal::TERM);
     assert_eq!(server.told(server::MANUAL_GAIN), [1, 1]);
     // The first dongle was unplugged before it could be told to switch off.
-    server.wait_until_told(server::BIAS_TEE, &[1, 1, 0]);
+    server.wait_until_told(server::BIAS_TEE, &[1, 0]);
+    assert_eq!(server.told(server::BIAS_TEE), [1, 1, 0]);
     // The module drops the tenths, and the tuner takes the next step up, which is 32.8 dB.
-    assert_eq!(server.told(server::GAIN), [320, 320]);
+    assert_eq!(server.values(server::GAIN), [320]);
 
     let list = output_of(&mut cbrx("devices driver=rtlsdr"));
     assert_eq!(
