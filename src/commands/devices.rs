@@ -99,7 +99,7 @@ fn test(address: &Address, args: &Args) -> Result<()> {
     );
     let print = |check: &Check| {
         if args.json {
-            return Ok(json::print(&CheckRow { check })?);
+            return json::print(&CheckRow { check });
         }
         let verdict = match check.verdict {
             Verdict::Ok => "ok",
