@@ -131,7 +131,9 @@ impl Guard {
 
     /// A recording may be several files.
     pub(crate) fn reads_recording(&mut self, path: &Path) {
-        self.reads(path);
+        for file in cbrx::file::companions(path) {
+            self.reads(&file);
+        }
     }
 
     /// The shell may have put a file there.

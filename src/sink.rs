@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use cbrx_cbs::Point;
 use cbrx_dsp::SampleFormat;
 use cbrx_receiver::{Event, Evidence};
 use jiff::Timestamp;
@@ -62,6 +63,7 @@ impl Update {
 
 /// Where the events that follow come from.
 #[derive(Clone, Debug, Default)]
+#[non_exhaustive]
 pub struct Input {
     /// A path as it was given, or a radio's name.
     pub name: String,
@@ -73,6 +75,8 @@ pub struct Input {
     pub centre_hz: Option<f64>,
     /// `None` if it is unknown; times then count from 1970.
     pub start: Option<Timestamp>,
+    /// Where a recording says that it was made.
+    pub position: Option<Point>,
     /// The hash of a file as it is stored, if [`Needs::hash`].
     pub sha256: Option<[u8; 32]>,
 }

@@ -55,7 +55,7 @@ fn takes(command: &str, key: &str) -> bool {
     match command {
         "live" => true,
         "scan" => RADIO_KEYS.contains(&key) || key == "ppm",
-        "record" => RADIO_KEYS.contains(&key) || key == "freq" || key == "arfcn",
+        "record" => RADIO_KEYS.contains(&key) || ["freq", "arfcn", "position"].contains(&key),
         "audit" => key == "db" || key == "position" || AUDIT_KEYS.contains(&key),
         _ => key == "db",
     }

@@ -141,7 +141,8 @@ fn run(station: &Station, flags: &Flags, input: &Input) -> Run {
     for (kind, text) in &flags.files {
         run = run.with_file(kind, text.as_bytes());
     }
-    if let Some(position) = flags.position {
+    let recorded = input.position.and_then(|point| point.try_into().ok());
+    if let Some(position) = flags.position.or(recorded) {
         run = run.at(position);
     }
     match input.sha256 {

@@ -91,6 +91,7 @@ impl<'a> Player<'a> {
             rate_hz: Some(rate),
             centre_hz: samples.centre_hz(),
             start: samples.start(),
+            position: samples.position(),
             sha256,
         });
         let wording = self.reception.wording();
