@@ -19,7 +19,7 @@ const RECORD_LIMIT: usize = 1024;
 
 /// Frame numbers wrap after a hyperframe, and 13 frames take 60 ms (TS 45.002 4.3).
 const HYPERFRAME: u32 = 2_715_648;
-const THIRTEEN_FRAMES: Duration = Duration::from_millis(60);
+const THIRTEEN_FRAMES_US: u64 = 60_000;
 /// A frame number over ten minutes ahead is another cell's, or another recording's.
 const MOST_FRAMES_AHEAD: u32 = 130_000;
 /// Decoded blocks come out of order by up to a multiframe.
@@ -77,7 +77,7 @@ impl<R: Read> BurstFile<R> {
         if HYPERFRAME - ahead > MOST_FRAMES_BEHIND {
             self.latest = Some(frame);
         }
-        let elapsed = THIRTEEN_FRAMES.mul_f64(self.frames as f64 / 13.0);
+        let elapsed = Duration::from_micros(self.frames * THIRTEEN_FRAMES_US / 13);
         Ok(Some((self.start + elapsed, packet)))
     }
 }
