@@ -1,9 +1,9 @@
-//! pcap and pcapng, with their link layers, IP and UDP, down to GSMTAP.
+//! pcap and pcapng, with their link layers, IP and UDP, down to GSMTAP and the MAC framings.
 #![no_main]
 
 use std::io::Cursor;
 
-use cbrx_l2::gsmtap::Packet;
+use cbrx_l2::gsmtap::{Datagram, Packet};
 use cbrx_sdr::file::{Given, Recording};
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
@@ -12,6 +12,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         return;
     };
     while let Ok(Some(captured)) = packets.read() {
+        std::hint::black_box(Datagram::parse(captured.gsmtap));
         let Ok(packet) = Packet::parse(captured.gsmtap) else {
             continue;
         };

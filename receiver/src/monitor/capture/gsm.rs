@@ -71,21 +71,25 @@ impl Monitor {
     /// that of its BCCH or one of its own.
     fn sender(&self, time: Timestamp, packet: &GsmBlock) -> Option<&GsmCell> {
         let may_be_cbch = matches!(packet.label, Label::Cbch | Label::Sdcch);
-        let claims = self.taps.iter().filter_map(|(key, tap)| {
-            let gsm = self.cells.gsm.get(key)?;
-            let own_carrier = tap.label.arfcn == packet.arfcn;
+        let claims = self.cells.gsm.iter().filter_map(|(key, gsm)| {
+            let own_carrier = gsm.label?.arfcn == packet.arfcn;
             let its_cbch = (gsm.description.cbch()).is_some_and(|cbch| {
                 may_be_cbch
                     && cbch.timeslot == packet.timeslot
                     && cbch.arfcns.contains(&packet.arfcn)
             });
+            let is_its =
+                (own_carrier || its_cbch) && self.taps.get(key)?.is_in_step(time, packet.frame);
             // A cell with no identity may be no more than a stray block of another's CBCH.
-            let strength = (
-                own_carrier && gsm.description.identity().is_some(),
-                its_cbch,
-            );
-            ((own_carrier || its_cbch) && tap.is_in_step(time, packet.frame))
-                .then_some((strength, gsm))
+            is_its.then(|| {
+                (
+                    (
+                        own_carrier && gsm.description.identity().is_some(),
+                        its_cbch,
+                    ),
+                    gsm,
+                )
+            })
         });
         Some(claims.max_by_key(|(strength, _)| *strength)?.1)
     }

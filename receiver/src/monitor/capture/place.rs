@@ -15,7 +15,7 @@ use jiff::Timestamp;
 
 use crate::monitor::gsm::GsmCell;
 
-/// The frame of a combined multiframe from which on it has no CCCH (TS 45.002 7, table 5).
+/// The frame of a combined multiframe from which on it has no CCCH (TS 45.002 clause 7).
 const FIRST_SDCCH4_FRAME: u32 = 22;
 
 /// `None` for a block of any other channel. `cell` is the sender, if it has been heard before.

@@ -15,6 +15,8 @@ use crate::{
 
 /// A SIB1 that has not changed gives an event this often, which is finer than GSM's message slots.
 const SIB1_EVENT_PERIOD: Duration = Duration::from_secs(1);
+/// No SIB1 is longer (TS 38.331 5.2.1). One that is padded beyond that is decoded each time.
+const MOST_SIB1_OCTETS: usize = 372;
 /// The warnings whose times are kept: twice as many as the assembler holds.
 const MOST_WARNINGS: usize = 64;
 
@@ -45,7 +47,7 @@ pub(in crate::monitor) struct RrcCell {
     pub(super) carrier: RrcCarrier,
     pub(super) segments: Assembler,
     /// Its latest SIB1 as it was captured, and what that says.
-    sib1: (Option<u8>, Vec<u8>),
+    sib1: Option<(Option<u8>, Vec<u8>)>,
     networks: Vec<Plmn>,
     warning_scheduled: Option<bool>,
     is_announced: bool,
@@ -61,7 +63,7 @@ impl RrcCell {
             diagnosis: Diagnosis::NoSystemInformation,
             carrier,
             segments: Assembler::default(),
-            sib1: (None, Vec::new()),
+            sib1: None,
             networks: Vec::new(),
             warning_scheduled: None,
             is_announced: false,
@@ -79,13 +81,15 @@ impl RrcCell {
     }
 
     pub(super) fn is_its_sib1(&self, bcch: &Bcch) -> bool {
-        self.is_named() && self.sib1.0 == bcch.bare_sib && self.sib1.1 == bcch.octets
+        (self.sib1.as_ref())
+            .is_some_and(|(bare, octets)| *bare == bcch.bare_sib && octets == bcch.octets)
     }
 
     /// SIB1 changes with no new value tag when a warning starts or ends (TS 36.331 5.2.1.3), so only
     /// its content is compared.
     pub(super) fn learn_sib1(&mut self, bcch: &Bcch, networks: Vec<Plmn>, warning_scheduled: bool) {
-        self.sib1 = (bcch.bare_sib, bcch.octets.into());
+        let is_short = bcch.octets.len() <= MOST_SIB1_OCTETS;
+        self.sib1 = is_short.then(|| (bcch.bare_sib, bcch.octets.into()));
         self.is_announced &=
             self.networks == networks && self.warning_scheduled == Some(warning_scheduled);
         (self.networks, self.warning_scheduled) = (networks, Some(warning_scheduled));

@@ -158,6 +158,8 @@ fn signed<'a>(signature: &'static [u8], context: &'a [u8]) -> Datagram<'a> {
 
 #[cfg(test)]
 mod tests {
+    use proptest::{prelude::*, test_runner::RngSeed};
+
     use super::{super::writer::loopback_frame, *};
 
     const PAYLOAD: &[u8] = b"\x02\x04\x01 and so on";
@@ -204,6 +206,28 @@ mod tests {
             let mut frame = loopback_frame(PAYLOAD).unwrap();
             frame[at] = value;
             assert_eq!(found(DataLink::ETHERNET, &frame), Err(other), "byte {at}");
+        }
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig {
+            rng_seed: RngSeed::Fixed(1),
+            failure_persistence: None,
+            ..ProptestConfig::default()
+        })]
+
+        #[test]
+        fn a_damaged_export_gives_only_its_own_octets(
+            damage in prop::collection::vec((0..50_usize, any::<u8>()), 0..3),
+            length in 0..70_usize,
+        ) {
+            let ip = &loopback_frame(PAYLOAD).unwrap()[14..];
+            let mut frame = [b"\0\x0c\0\x04ip\0\0\0\0\0\0", ip].concat();
+            damage.into_iter().for_each(|(at, octet)| frame[at] = octet);
+            frame.truncate(length);
+            if let Ok([_, rest]) = datagram(DataLink::WIRESHARK_UPPER_PDU, &frame) {
+                prop_assert!(frame.windows(rest.len()).any(|part| part == rest));
+            }
         }
     }
 

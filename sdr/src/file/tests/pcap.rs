@@ -88,3 +88,21 @@ fn damage_is_placed() {
             .contains("after packet 2")
     );
 }
+
+#[test]
+fn other_packets_are_counted_by_kind_and_can_be_read_as_ip() {
+    let mut file = example();
+    let protocol_of_first = 24 + 16 + 14 + 9;
+    file[protocol_of_first] = 6;
+    let open = || match piped("a", &file).unwrap() {
+        Recording::Packets(packets) => packets,
+        _ => panic!("packets were taken for samples"),
+    };
+    let mut packets = open();
+    while packets.read().unwrap().is_some() {}
+    assert_eq!(packets.passed_over().collect::<Vec<_>>(), [("TCP", 1)]);
+
+    let mut packets = open();
+    let (when, ip) = packets.read_ip().unwrap().unwrap();
+    assert_eq!((when, ip[9], &ip[28..]), (time(), 6, GSMTAP));
+}
