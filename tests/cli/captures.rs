@@ -55,3 +55,8 @@ fn alert() {
 fn two_cells() {
     gives_its_events("two-cells");
 }
+
+#[test]
+fn osmo() {
+    gives_its_events("osmo");
+}
