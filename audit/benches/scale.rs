@@ -3,14 +3,17 @@
 //! The blocks of simulated cells go through a real monitor into a record in the temporary folder.
 
 mod network;
+mod official;
 
 use std::time::Instant;
 
-use cbrx_audit::{Audit, Error, Filter, Record, Recorder, Settings};
+use cbrx_audit::{Audit, Error, Filter, OfficialAlerts, Record, Recorder, Settings};
 use cbrx_l2::cbch::SLOT_SECONDS;
 use jiff::SignedDuration;
 
 use self::network::{Network, START};
+
+const OFFICIAL_ALERTS: u32 = 10_000;
 
 type Choice = fn(&mut Filter);
 
@@ -70,18 +73,41 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             Ok(format!("{count} messages"))
         })?;
     }
-    if let Ok(status) = std::fs::read_to_string("/proc/self/status") {
-        let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:"));
-        println!(
-            "{:24}{:>11}",
-            "peak memory",
-            peak.unwrap_or_default().trim()
-        );
-    }
+    peak_memory();
+
+    let issued = folder.path().join("official");
+    let megabytes = official::write(&issued, OFFICIAL_ALERTS, days)? as f64 / 1e6;
+    println!("{OFFICIAL_ALERTS} official alerts, in {megabytes:.0} MB of CAP");
+    timed("audit --official", || {
+        let mut official = OfficialAlerts::default();
+        official.read(&issued, None);
+        let mut settings = Settings::default();
+        settings.official = official.into();
+        settings.position = official::STATION.parse().ok();
+        let audit = Audit::new(&record, settings)?;
+        let (totals, page) = (audit.totals(), audit.html());
+        Ok(format!(
+            "{} read, {} broadcast, {} never, {} findings, {} kB",
+            audit.official.len(),
+            totals.broadcast,
+            totals.never_broadcast,
+            audit.findings.len(),
+            page.len() / 1000
+        ))
+    })?;
+    peak_memory();
     timed("verify", || {
         Ok(format!("{} faults", record.verify(None)?.faults.len()))
     })?;
     Ok(())
+}
+
+/// Of the whole process so far.
+fn peak_memory() {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    if let Some(peak) = status.lines().find_map(|line| line.strip_prefix("VmHWM:")) {
+        println!("{:24}{:>11}", "peak memory", peak.trim());
+    }
 }
 
 fn timed(name: &str, work: impl FnOnce() -> Result<String, Error>) -> Result<(), Error> {

@@ -5,11 +5,13 @@ use cbrx_receiver::Event;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
+use crate::compatibility::Sent;
 use crate::time::Time;
 use crate::{Cell, Run};
 
 /// Successive entries of one run.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Deserialize)]
+#[serde(from = "Sent<Run, Entry>")]
 pub(crate) struct Extract {
     pub(crate) run: Run,
     pub(crate) entries: Vec<Entry>,
@@ -23,7 +25,17 @@ pub(crate) enum Entry {
     Event(StoredEvent),
 }
 
-/// The blocks of one slot, or one block of the BCCH.
+impl Entry {
+    pub(crate) fn cell(&self) -> Option<&Cell> {
+        match self {
+            Self::Broadcast(broadcast) => Some(&broadcast.cell),
+            Self::Coverage(coverage) => Some(&coverage.cell),
+            Self::Event(event) => event.cell.as_ref(),
+        }
+    }
+}
+
+/// The blocks of one slot, one block of the BCCH, or one page of an LTE or NR warning.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Broadcast {
     pub(crate) cell: Cell,
@@ -48,14 +60,14 @@ impl Broadcast {
 /// A block's place in its slot, its level in dBFS, its SNR in dB, and 1 if it took combining.
 pub(crate) type BlockSignal = (u8, f32, f32, u8);
 
-/// Successive slots of a basic CBCH that were listened to.
+/// Successive slots of a basic CBCH that were listened to, or in which a SIB1 was heard.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Coverage {
     pub(crate) cell: Cell,
     /// Of the first slot.
     pub(crate) time: Time,
     pub(crate) slots: u32,
-    /// Bit `n`: slot `n` was decoded.
+    /// Bit `n`: slot `n` was decoded; on LTE and NR, no warning was scheduled in it.
     pub(crate) mask: u32,
 }
 

@@ -56,6 +56,12 @@ pub enum Error {
 pub struct DatabaseError(rusqlite::Error);
 
 impl Error {
+    /// Whether another process holds the record's lock.
+    pub(crate) fn is_locked(&self) -> bool {
+        let busy = Some(ErrorCode::DatabaseBusy);
+        matches!(self, Self::Database(error) if error.0.sqlite_error_code() == busy)
+    }
+
     /// Fails if `count` of `what` are more than `most`.
     pub(crate) fn unless_within(count: usize, most: usize, what: &'static str) -> Result<(), Self> {
         match count > most {
@@ -78,8 +84,8 @@ impl From<io::Error> for Error {
 impl From<rusqlite::Error> for Error {
     fn from(error: rusqlite::Error) -> Self {
         use rusqlite::Error::{
-            FromSqlConversionFailure, IntegralValueOutOfRange, InvalidColumnType,
-            QueryReturnedNoRows, SqliteFailure,
+            FromSqlConversionFailure, IntegralValueOutOfRange, InvalidColumnName,
+            InvalidColumnType, QueryReturnedNoRows, SqliteFailure,
         };
         match &error {
             SqliteFailure(failure, _) => match failure.code {
@@ -92,9 +98,10 @@ impl From<rusqlite::Error> for Error {
                 _ => Self::Database(DatabaseError(error)),
             },
             QueryReturnedNoRows => Self::Damaged("a row is missing".into()),
-            FromSqlConversionFailure(..) | IntegralValueOutOfRange(..) | InvalidColumnType(..) => {
-                Self::Damaged(error.to_string())
-            }
+            FromSqlConversionFailure(..)
+            | IntegralValueOutOfRange(..)
+            | InvalidColumnName(_)
+            | InvalidColumnType(..) => Self::Damaged(error.to_string()),
             _ => Self::Database(DatabaseError(error)),
         }
     }

@@ -6,6 +6,8 @@
 //! | Check or join records | [`Record::verify`], [`Record::merge`] |
 //! | List messages, also as CSV and CAP | [`Record::history`] |
 //! | Learn who carried an alert, and what looks wrong | [`Audit`], [`Rule::ALL`] |
+//! | Compare that with what authorities issued | [`OfficialAlerts`], [`Settings::official`] |
+//! | Look for something else | [`Rule::new`], [`Settings::rules`] |
 //! | Gather many stations in one record | [`mqtt`] |
 //!
 //! The record holds when each cell was listened to, beside what it sent. So an audit never takes
@@ -34,10 +36,12 @@
 mod alerts;
 mod audit;
 mod cell;
+mod compatibility;
 mod entry;
 mod error;
 mod history;
 pub mod mqtt;
+mod official;
 mod position;
 mod record;
 mod recorder;
@@ -45,19 +49,30 @@ mod report;
 mod rules;
 mod run;
 mod settings;
+mod spreadsheet;
 mod survey;
+mod text;
 mod time;
+mod totals;
 pub mod words;
 
-pub use alerts::{AlertReport, Carriage, Lane};
+pub use alerts::{
+    AlertReport, Carriage, Confidence, Lane, Latency, OfficialMatch, OfficialReport,
+    OperatorReport, Outcome, StationReport, TextDifference,
+};
 pub use audit::{Audit, CellReport};
 pub use cell::Cell;
 pub use error::{DatabaseError, Error};
 pub use history::{CapAlert, CellName, CsvWriter, Filter, History, StoredMessage};
+pub use official::{OfficialAlerts, Problem};
 pub use position::Position;
 pub use record::{Fault, Hash, Record, Verification};
 pub use recorder::Recorder;
-pub use rules::{CAVEAT, Finding, Rule, Severity};
+pub use rules::{CAVEAT, Facts, Finding, Findings, Rule, SentMessage, Severity};
 pub use run::{Run, Station};
+/// Builds the evidence of a finding.
+pub use serde_json::json;
 pub use settings::Settings;
+pub use text::Difference;
 pub use time::Period;
+pub use totals::Totals;

@@ -1,10 +1,12 @@
 //! What an audit looks at, and where it draws its lines.
 
+use std::collections::BTreeMap;
+use std::sync::Arc;
 use std::time::Duration;
 
 use cbrx_cbs::{AlertTable, handset};
 
-use crate::Period;
+use crate::{OfficialAlerts, Period, Position, Rule, Station};
 
 /// The settings of an [`Audit`](crate::Audit).
 #[derive(Clone, Debug)]
@@ -27,6 +29,16 @@ pub struct Settings {
     pub alerts: AlertTable,
     /// The phone that each alert is put to.
     pub handset: handset::Settings,
+    /// What authorities issued. With none, cells are compared only with each other.
+    pub official: Arc<OfficialAlerts>,
+    /// Where each station was, for its runs that stored no position.
+    pub positions: BTreeMap<Station, Position>,
+    /// The same for every other station.
+    pub position: Option<Position>,
+    /// How long a cell may go on sending an alert that has expired or was cancelled: 60 s.
+    pub expiry_grace: Duration,
+    /// The rules that are applied: [`Rule::ALL`], and any that you add.
+    pub rules: Vec<&'static Rule>,
 }
 
 impl Default for Settings {
@@ -40,6 +52,11 @@ impl Default for Settings {
             pause: Duration::from_secs(3600),
             alerts: AlertTable::default(),
             handset: handset::Settings::default(),
+            official: Arc::default(),
+            positions: BTreeMap::new(),
+            position: None,
+            expiry_grace: Duration::from_secs(60),
+            rules: Rule::ALL.iter().collect(),
         }
     }
 }

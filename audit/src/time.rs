@@ -9,7 +9,9 @@ use rusqlite::types::{FromSql, FromSqlError, FromSqlResult, ToSql, ToSqlOutput, 
 use serde::{Deserialize, Serialize};
 
 /// Milliseconds since 1970.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
 #[serde(try_from = "i64")]
 pub(crate) struct Time(i64);
 
@@ -31,6 +33,10 @@ impl Time {
         Self(millis).clamp(Self::MIN, Self::MAX)
     }
 
+    pub(crate) fn plus(self, duration: Duration) -> Self {
+        self.plus_seconds(duration.as_secs_f64())
+    }
+
     pub(crate) fn plus_slots(self, slots: f64) -> Self {
         self.plus_seconds(slots * SLOT_SECONDS)
     }
@@ -49,6 +55,12 @@ impl Time {
 impl From<Timestamp> for Time {
     fn from(time: Timestamp) -> Self {
         Self(time.as_millisecond()).clamp(Self::MIN, Self::MAX)
+    }
+}
+
+impl From<Time> for Timestamp {
+    fn from(time: Time) -> Self {
+        time.timestamp()
     }
 }
 
@@ -103,5 +115,25 @@ impl Period {
     pub(crate) fn contains(self, time: Time) -> bool {
         let (since, until) = self.bounds();
         (since..until).contains(&time)
+    }
+}
+
+/// Stretches of time that may overlap.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Intervals(
+    /// Each beginning, in order, with the latest end so far.
+    Vec<(Time, Time)>,
+);
+
+impl Intervals {
+    /// Adds one that begins no earlier than those before it.
+    pub(crate) fn push(&mut self, first: Time, last: Time) {
+        let end = self.0.last().map_or(last, |before| before.1.max(last));
+        self.0.push((first, end));
+    }
+
+    pub(crate) fn overlaps(&self, first: Time, last: Time) -> bool {
+        let begun = self.0.partition_point(|interval| interval.0 <= last);
+        self.0[..begun].last().is_some_and(|&(_, end)| end >= first)
     }
 }

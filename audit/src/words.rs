@@ -1,7 +1,5 @@
 //! Texts, times and counts for people.
 
-use std::fmt::Write;
-
 use cbrx_cbs::{Message, hex};
 use cbrx_receiver::event::is_relative;
 use jiff::Timestamp;
@@ -12,22 +10,6 @@ pub(crate) fn content(message: &Message) -> String {
         .text
         .clone()
         .unwrap_or_else(|| hex::encode(&message.payload()))
-}
-
-/// Keeps line breaks, as `\n`, and spells out what could steer a display or is no XML character.
-pub(crate) fn visible(text: &str) -> String {
-    let mut shown = String::with_capacity(text.len());
-    for c in text.replace("\r\n", "\n").chars() {
-        let steers = matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-        match c {
-            '\r' | '\n' => shown.push('\n'),
-            _ if c.is_control() || steers || matches!(c, '\u{fffe}' | '\u{ffff}') => {
-                _ = write!(shown, "{}", c.escape_unicode());
-            }
-            _ => shown.push(c),
-        }
-    }
-    shown
 }
 
 /// A time to the second, in UTC; or as `+0:01:53` if it counts from the start of a recording.
@@ -56,6 +38,24 @@ pub fn duration(seconds: f64) -> String {
     }
 }
 
+/// As in `GSM, LTE and NR`.
+pub(crate) fn list(items: impl IntoIterator<Item = impl ToString>) -> String {
+    let items: Vec<_> = items.into_iter().map(|item| item.to_string()).collect();
+    match items.split_last() {
+        Some((last, others @ [_, ..])) => format!("{} and {last}", others.join(", ")),
+        _ => items.concat(),
+    }
+}
+
+/// The start of a text on one line, with an ellipsis if it has more than so many `characters`.
+pub fn excerpt(text: &str, characters: usize) -> String {
+    let mut excerpt: String = text.chars().take(characters).collect();
+    if excerpt.len() < text.len() {
+        excerpt.push('…');
+    }
+    excerpt.replace(['\r', '\n'], " ")
+}
+
 /// A share from 0 to 1. It is rounded down, so that only the whole is 100%.
 pub fn percent(share: f64) -> String {
     format!("{}%", (100.0 * share + 1e-9).floor())
@@ -69,14 +69,6 @@ pub fn count(count: usize, noun: &str) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn what_could_steer_a_display_is_spelt_out() {
-        assert_eq!(
-            visible("a\r\nb\rc\x1b[2J\u{202e}é"),
-            "a\nb\nc\\u{1b}[2J\\u{202e}é"
-        );
-    }
 
     #[test]
     fn relative_times_do_not_pass_for_1970() {

@@ -1,19 +1,21 @@
 //! `cbrx history`.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use cbrx_audit::words::{count, moment};
-use cbrx_audit::{CellName, CsvWriter, Filter, History};
-use cbrx_cbs::IdSet;
+use cbrx_audit::{Cell, CellName, CsvWriter, Filter, History};
 use cbrx_cbs::content::Service;
+use cbrx_cbs::{IdSet, Rat, escape};
 use cbrx_l1::Arfcn;
 
 use crate::config;
 use crate::flags::record::{PeriodFlags, RecordFlags, named};
-use crate::output::{json, text::escape};
+use crate::output::json;
+use crate::overwrite::{Guard, Kind};
 use crate::table::Table;
 
 /// List the messages in a record
@@ -54,6 +56,10 @@ pub(crate) struct Args {
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     cell: Vec<CellName>,
 
+    /// Technologies: gsm, lte or nr
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = rat)]
+    rat: Vec<Rat>,
+
     /// BCCH carriers
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     arfcn: Vec<Arfcn>,
@@ -74,12 +80,19 @@ pub(crate) struct Args {
     config: config::Flags,
 }
 
+fn rat(text: &str) -> Result<Rat, &'static str> {
+    let named = |rat: &Rat| text.trim().eq_ignore_ascii_case(rat.name());
+    let mut all = [Rat::Gsm, Rat::Lte, Rat::Nr].into_iter();
+    all.find(named).ok_or("write gsm, lte or nr")
+}
+
 pub(crate) fn run(args: Args) -> Result<()> {
     args.config.announce();
     let mut filter = Filter::default();
     filter.period = args.period.period()?;
     filter.operators = args.operator;
     filter.cells = args.cell;
+    filter.rats = args.rat;
     filter.arfcns = args.arfcn;
     filter.ids = args.id;
     filter.text = args.text;
@@ -88,7 +101,7 @@ pub(crate) fn run(args: Args) -> Result<()> {
     let record = args.record.open()?;
     let mut history = named(&args.record.path()?, |_| record.history(&filter))?;
     match args.cap {
-        Some(folder) => cap(history, &folder),
+        Some(folder) => cap(history, &folder, &args.record.path()?),
         None if args.json => history.try_for_each(|message| json::print(&message?)),
         None if args.csv => csv(history),
         None => table(history),
@@ -103,13 +116,17 @@ fn csv(history: History<'_>) -> Result<()> {
     Ok(csv.finish()?)
 }
 
-fn cap(history: History<'_>, folder: &Path) -> Result<()> {
+fn cap(history: History<'_>, folder: &Path, record: &Path) -> Result<()> {
     fs::create_dir_all(folder).with_context(|| format!("cannot make {}", folder.display()))?;
     let mut files = 0;
     for message in history {
         let message = message?;
         let Some(alert) = message.cap() else { continue };
         let path = folder.join(alert.identifier() + ".xml");
+        let (name, head) = ("CAP file", "<?xml");
+        let mut guard = Guard::default();
+        guard.reads(record);
+        guard.writes("--cap", &path, Kind::StartingWith { name, head })?;
         let mut xml = Vec::new();
         alert.write(&mut xml)?;
         fs::write(&path, xml).with_context(|| format!("cannot write {}", path.display()))?;
@@ -118,6 +135,22 @@ fn cap(history: History<'_>, folder: &Path) -> Result<()> {
     }
     tracing::info!("wrote {}", count(files, "alert"));
     Ok(())
+}
+
+/// One cell by name or several by count, with their technologies unless that is GSM alone.
+fn cells(cells: &[Cell]) -> String {
+    let mut text = match (cells, cells.first().and_then(Cell::cell_identity)) {
+        ([_], Some(id)) => match id.area_code {
+            Some(area_code) => format!("{area_code}-{}", id.ci),
+            None => id.ci.to_string(),
+        },
+        _ => count(cells.len(), "cell"),
+    };
+    let rats: BTreeSet<_> = cells.iter().map(|cell| cell.rat).collect();
+    if rats != [Rat::Gsm].into() {
+        rats.iter().for_each(|rat| text += &format!(" {rat}"));
+    }
+    text
 }
 
 fn table(history: History<'_>) -> Result<()> {
@@ -132,7 +165,7 @@ fn table(history: History<'_>) -> Result<()> {
     ]);
     for stored in history {
         let stored = stored?;
-        let (message, identity) = (&stored.event.message, stored.event.origin.identity);
+        let (message, identity) = (&stored.event.message, stored.event.origin.cell_identity());
         let mut text = String::new();
         if let Some(alert) = &message.alert {
             text += if alert.test { "[test] " } else { "[ALERT] " };
@@ -149,19 +182,14 @@ fn table(history: History<'_>) -> Result<()> {
         let service = Service::of(message).filter(|_| message.alert.is_none());
         text += &match (service, &message.text) {
             (Some(service), _) => format!("(a packet of {service})"),
-            (None, Some(text)) => escape(text),
+            (None, Some(text)) => escape::line(text),
+            (None, None) if message.pages.is_empty() => "(its start is missing)".into(),
             (None, None) => format!("({} of data)", count(message.payload().len(), "octet")),
         };
         table.push([
             moment(stored.first_heard),
             identity.map(|id| id.plmn.to_string()).unwrap_or_default(),
-            match (
-                &stored.cells[..],
-                stored.cells.first().and_then(|cell| cell.identity()),
-            ) {
-                ([_], Some(id)) => format!("{}-{}", id.lac, id.ci),
-                (cells, _) => count(cells.len(), "cell"),
-            },
+            cells(&stored.cells),
             message.message_id.to_string(),
             message.serial.to_string(),
             stored.broadcasts.to_string(),

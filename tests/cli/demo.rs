@@ -85,7 +85,7 @@ fn it_says_that_it_is_simulated() {
 #[test]
 fn three_minutes_give_an_audit_something_to_find() {
     let home = Home::new();
-    home.events("demo --duration 3m --db demo.db");
+    home.events("demo --duration 3m --db demo.db --official drill.xml");
     let findings = home.events("audit --db demo.db");
     let findings = of("finding", &findings).into_iter();
     let found: BTreeSet<_> = findings
@@ -100,4 +100,11 @@ fn three_minutes_give_an_audit_something_to_find() {
         ("no-cbch", 65),
     ];
     assert_eq!(found, staged.into());
+
+    let lines = home.events("audit --db demo.db --official drill.xml");
+    let outcomes = of("official", &lines).into_iter().map(|o| &o["outcome"]);
+    assert!(outcomes.eq(["broadcast", "never-broadcast", "elsewhere"].iter()));
+    let mut rules = BTreeSet::from(staged.map(|(rule, _)| rule));
+    rules.extend(["never-broadcast", "no-official-source"]);
+    assert_eq!(distinct(&of("finding", &lines), "rule"), rules);
 }

@@ -17,6 +17,11 @@ use jiff::{SignedDuration, Timestamp};
 const SLOT_FRAMES: u64 = 8 * MULTIFRAME as u64;
 pub(crate) const START: Timestamp = Timestamp::constant(1_767_225_600, 0);
 
+/// The alert that begins at 11:00.
+pub(crate) fn daily_test(day: u64) -> String {
+    format!("TEST of day {day}. {}", "No action is needed. ".repeat(6))
+}
+
 pub(crate) struct Network {
     monitor: Monitor,
     recorder: Recorder,
@@ -102,8 +107,7 @@ impl Network {
         let (hour, day, first) = (half_hours / 2, half_hours / 48, turn.is_multiple_of(2));
         let serial = |scope, count: u64| pages::serial(scope, (count % 1024) as u16, 0);
         let mut pages = if half_hours % 48 == 22 {
-            let text = format!("TEST of day {day}. {}", "No action is needed. ".repeat(6));
-            pages::text(4380, serial(Scope::Plmn, day), &text)
+            pages::text(4380, serial(Scope::Plmn, day), &daily_test(day))
         } else if first {
             pages::text(50, serial(Scope::Cell, 0), &format!("TEST cell {cell}"))
         } else {

@@ -1,128 +1,161 @@
-//! Which airings are one alert. Operators choose their own serial numbers, so the text decides.
+//! Which wordings are one alert.
+//!
+//! The most alike are joined first, and never two that one cell sent both of. So a garbled text
+//! goes to the nearer of two similar alerts, and those two stay apart.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
+use std::time::Duration;
 
-use cbrx_cbs::{Mcc, Message, MessageId};
-
-use crate::survey::{self, Airing, Survey};
+use super::matching::Match;
+use super::wording::Wording;
+use crate::Settings;
+use crate::survey::Transmission;
 use crate::time::Time;
-use crate::{Error, Settings, words};
 
-/// The most alerts in one audit.
-const MOST_ALERTS: usize = 20_000;
+/// The most wordings on the air at once that each is compared with.
+const MOST_NEIGHBOURS: usize = 200;
+/// The longest gap between texts that are only alike. Further apart, one is more likely an update
+/// of the other.
+const LONGEST_GAP: Duration = Duration::from_secs(600);
+/// The distance of texts that are unlike, but match the same words of an official alert.
+const SAME_SOURCE: f64 = 1.0;
 
-/// The airings of one alert.
+/// The wordings of one alert.
 pub(super) struct Group<'a> {
-    pub(super) message: Message,
-    /// Of the airings that are whole, if any is.
+    /// The one that stands for the alert comes first.
+    pub(super) wordings: Vec<Wording<'a>>,
     pub(super) first: Time,
     pub(super) last: Time,
-    /// The place among the surveys of the cell that began it.
-    pub(super) source: usize,
-    /// By the place of the cell.
-    pub(super) airings: BTreeMap<usize, Vec<&'a Airing>>,
+    /// All that each cell sent of it, by the place of the cell.
+    pub(super) transmissions: BTreeMap<usize, Vec<&'a Transmission>>,
 }
 
-/// The cells that are compared with each other.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Peers<'a> {
-    /// Those of one country, on one clock.
-    Country(Mcc, Option<&'a str>),
-    /// The cell in this place, whose country is unknown.
-    Alone(usize),
+/// `wordings` are in the order that they began, and so are the groups.
+pub(super) fn groups<'a>(wordings: Vec<Wording<'a>>, settings: &Settings) -> Vec<Group<'a>> {
+    let mut members: Vec<_> = (0..wordings.len()).map(|at| vec![at]).collect();
+    let mut group_of: Vec<_> = (0..wordings.len()).collect();
+    for (one, other) in pairs(&wordings, settings) {
+        let (kept, joining) = (group_of[one], group_of[other]);
+        let clashes = |&one: &usize| {
+            let mut others = members[joining].iter();
+            others.any(|&other| are_distinct(&wordings[one], &wordings[other]))
+        };
+        if kept != joining && !members[kept].iter().any(clashes) {
+            let joined = std::mem::take(&mut members[joining]);
+            joined.iter().for_each(|&at| group_of[at] = kept);
+            members[kept].extend(joined);
+        }
+    }
+    let mut grouped = BTreeMap::<usize, Vec<_>>::new();
+    for (wording, group) in wordings.into_iter().zip(group_of) {
+        grouped.entry(group).or_default().push(wording);
+    }
+    let mut groups: Vec<_> = grouped.into_values().map(Group::new).collect();
+    groups.sort_by_key(|group| group.first);
+    groups
 }
 
-impl<'a> Peers<'a> {
-    pub(super) fn of(surveys: &'a [Survey], place: usize) -> Self {
-        let cell = &surveys[place].cell;
-        let country = |mcc| Self::Country(mcc, cell.recording.as_deref());
-        cell.mcc.map_or(Self::Alone(place), country)
+/// The places of the wordings that may be one alert, the most alike first.
+fn pairs(wordings: &[Wording<'_>], settings: &Settings) -> Vec<(usize, usize)> {
+    let (mut pairs, mut on_air) = (Vec::new(), Vec::<usize>::new());
+    for (at, wording) in wordings.iter().enumerate() {
+        on_air.retain(|&other| {
+            wording
+                .first
+                .is_within(settings.pause, wordings[other].last)
+        });
+        let peers = on_air.iter().rev();
+        let peers = peers.filter(|&&other| wordings[other].peers == wording.peers);
+        for &other in peers.take(MOST_NEIGHBOURS) {
+            if let Some(distance) = distance(&wordings[other], wording) {
+                let ids = [other, at].map(|at| wordings[at].message.message_id.0);
+                pairs.push((distance, ids[0].abs_diff(ids[1]), other, at));
+            }
+        }
+        on_air.extend(wording.message.complete.then_some(at));
+    }
+    pairs.sort_by(|one, other| one.0.total_cmp(&other.0).then(one.1.cmp(&other.1)));
+    pairs.into_iter().map(|pair| (pair.2, pair.3)).collect()
+}
+
+fn distance(earlier: &Wording<'_>, later: &Wording<'_>) -> Option<f64> {
+    let are_texts = earlier.message.text.is_some() && later.message.text.is_some();
+    if !(are_texts && later.message.complete && earlier.is_akin_to(&later.message))
+        || are_distinct(earlier, later)
+    {
+        return None;
+    }
+    let is_close = later.first.is_within(LONGEST_GAP, earlier.last);
+    let distance = earlier.text.distance(&later.text);
+    let source = |wording: &Wording<'_>| wording.matches.first()?.source();
+    let same_source = source(earlier).is_some() && source(earlier) == source(later);
+    distance
+        .filter(|&distance| distance == 0.0 || is_close)
+        .or(same_source.then_some(SAME_SOURCE))
+}
+
+/// Whether one cell sent both, or the authority issued each on its own.
+fn are_distinct(one: &Wording<'_>, other: &Wording<'_>) -> bool {
+    let is_resent = one.text == other.text && one.message.message_id == other.message.message_id;
+    let in_one_cell = one.own.iter().any(|(place, own)| {
+        let others = other.own.get(place).into_iter().flatten();
+        let mut pairs = others.flat_map(|other| own.iter().map(move |own| (own, other)));
+        pairs.any(|(own, other)| !is_resent || (own.first < other.last && other.first < own.last))
+    });
+    let exact = |wording: &Wording<'_>| -> Vec<usize> {
+        let exact = wording.matches.iter().filter(|found| found.is_verbatim());
+        exact.map(|found| found.official).collect()
+    };
+    in_one_cell || {
+        let (own, others) = (exact(one), exact(other));
+        let is_shared = own.iter().any(|official| others.contains(official));
+        !(own.is_empty() || others.is_empty() || is_shared || one.text == other.text)
     }
 }
 
-type Topic<'a> = (Peers<'a>, MessageId);
-
-/// In the order that they began.
-pub(super) fn groups<'a>(
-    surveys: &'a [Survey],
-    settings: &Settings,
-) -> Result<Vec<Group<'a>>, Error> {
-    let of_cell = |(place, survey): (usize, &'a Survey)| {
-        survey.airings.iter().map(move |airing| (place, airing))
-    };
-    let mut airings: Vec<_> = surveys.iter().enumerate().flat_map(of_cell).collect();
-    // The whole ones come first, so that the others can join them.
-    airings.sort_by_key(|(_, airing)| (airing.whole.is_none(), airing.first));
-
-    let mut groups: Vec<Group<'a>> = Vec::new();
-    let mut latest = BTreeMap::<(Topic<'a>, bool, String), usize>::new();
-    let mut whole = BTreeMap::<Topic<'a>, Vec<usize>>::new();
-    for (place, airing) in airings {
-        let Some(message) = surveys[place].alert(airing, settings) else {
-            continue;
-        };
-        let topic = (Peers::of(surveys, place), message.message_id);
-        if !message.complete {
-            let pieces = pieces(airing);
-            let mut joined = false;
-            for &at in whole.get(&topic).into_iter().flatten() {
-                if groups[at].is_near(airing, settings) && groups[at].could_hold(&pieces) {
-                    groups[at].airings.entry(place).or_default().push(airing);
-                    joined = true;
+impl<'a> Group<'a> {
+    fn new(mut wordings: Vec<Wording<'a>>) -> Self {
+        let mut support = BTreeMap::<String, usize>::new();
+        let mut transmissions = BTreeMap::<usize, Vec<&Transmission>>::new();
+        for wording in &wordings {
+            *support.entry(wording.text.as_str().into()).or_default() += wording.own.len();
+            let own = wording.own.iter();
+            let own = own.flat_map(|(&place, sent)| sent.iter().map(move |&sent| (place, sent)));
+            for (place, sent) in own.chain(wording.partial.iter().copied()) {
+                let known = transmissions.entry(place).or_default();
+                if !known.iter().any(|&known| std::ptr::eq(known, sent)) {
+                    known.push(sent);
                 }
             }
-            if joined {
-                continue;
+        }
+        // The official text leads, or else that of most cells, or else the longest.
+        wordings.sort_by_key(|wording| {
+            let is_verbatim = wording.matches.first().is_some_and(Match::is_verbatim);
+            let text = wording.text.as_str();
+            Reverse((is_verbatim, support[text], text.len(), wording.own.len()))
+        });
+        Self {
+            first: wordings.iter().fold(Time::MAX, |time, w| time.min(w.first)),
+            last: wordings.iter().fold(Time::MIN, |time, w| time.max(w.last)),
+            wordings,
+            transmissions,
+        }
+    }
+
+    /// The wording that stands for the alert.
+    pub(super) fn lead(&self) -> &Wording<'a> {
+        &self.wordings[0]
+    }
+
+    /// The official alerts that any of its wordings match. Latency counts from the first.
+    pub(super) fn matches(&self) -> Vec<&Match> {
+        let mut matches = Vec::<&Match>::new();
+        for found in self.wordings.iter().flat_map(|wording| &wording.matches) {
+            if !matches.iter().any(|known| known.official == found.official) {
+                matches.push(found);
             }
         }
-
-        let key = (topic, message.complete, words::content(&message));
-        let at = latest.entry(key).or_insert(groups.len());
-        if !groups
-            .get(*at)
-            .is_some_and(|group| group.is_near(airing, settings))
-        {
-            *at = groups.len();
-            if message.complete {
-                whole.entry(topic).or_default().push(*at);
-            }
-            let (first, last, airings) = (airing.first, airing.last, BTreeMap::new());
-            groups.push(Group {
-                message,
-                first,
-                last,
-                source: place,
-                airings,
-            });
-            Error::unless_within(groups.len(), MOST_ALERTS, "alerts")?;
-        }
-        let group = &mut groups[*at];
-        group.last = group.last.max(airing.last);
-        group.airings.entry(place).or_default().push(airing);
+        matches
     }
-    groups.sort_by_key(|group| group.first);
-    Ok(groups)
-}
-
-impl Group<'_> {
-    fn is_near(&self, airing: &Airing, settings: &Settings) -> bool {
-        airing.first.is_within(settings.pause, self.last)
-            && self.first.is_within(settings.pause, airing.last)
-    }
-
-    fn could_hold(&self, pieces: &[String]) -> bool {
-        let text = self.message.text.as_ref();
-        text.is_none_or(|text| pieces.iter().all(|piece| text.contains(piece)))
-    }
-}
-
-/// The text of each page, less any half of a character that straddles two.
-fn pieces(airing: &Airing) -> Vec<String> {
-    let texts = airing
-        .pages
-        .iter()
-        .filter_map(|page| survey::read([page.as_ref()]).text);
-    texts
-        .map(|text| text.trim_matches(char::REPLACEMENT_CHARACTER).to_owned())
-        .collect()
 }

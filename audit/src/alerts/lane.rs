@@ -3,14 +3,19 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
-use cbrx_cbs::{AlertSystem, Category, SerialNumber};
+use cbrx_cbs::{MessageId, Plmn, Rat, SerialNumber};
 use jiff::Timestamp;
 use serde::Serialize;
 
-use super::group::{Group, Peers};
-use crate::survey::{Airing, Survey};
+use super::group::Group;
+use super::languages::Languages;
+use super::matching::Match;
+use super::wording::{Peers, Wording};
+use super::{Areas, Context, Latency, StationReport};
+use crate::survey::{Survey, Transmission, any_inside};
+use crate::text::Normalised;
 use crate::time::Time;
-use crate::{Cell, Settings};
+use crate::{Cell, Difference, words};
 
 /// One cell during one alert. Lengths of time are in seconds.
 #[derive(Clone, Debug, Serialize)]
@@ -41,12 +46,37 @@ pub struct Lane {
     pub serials: BTreeSet<SerialNumber>,
     /// The languages in which the cell sent alerts of this category meanwhile.
     pub languages: Vec<String>,
+    /// The message identifier that it had here.
+    pub message_id: Option<MessageId>,
+    /// The cell's network, and any that share the cell.
+    pub networks: Vec<Plmn>,
+    /// Whether a station that heard the cell was in the alert's area; `None` if that is unknown.
+    pub in_area: Option<bool>,
+    /// From the moment of issue.
+    #[serde(flatten)]
+    pub latency: Latency,
+    /// How its text departs from the alert's, if it does.
+    pub text_differs: Option<Box<TextDifference>>,
     /// The cell's place among the surveys.
     #[serde(skip)]
     pub(crate) place: usize,
     /// When each page was heard, in order.
     #[serde(skip)]
     pub(crate) heard: Vec<Time>,
+}
+
+/// A cell's text of an alert, beside what it should have been.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct TextDifference {
+    /// The kind of difference.
+    pub how: Difference,
+    /// What the cell sent.
+    pub text: String,
+    /// The official text, or failing that the text of most cells.
+    pub measure: String,
+    /// Whether `measure` is the official text.
+    pub measure_is_official: bool,
 }
 
 /// Whether a cell carried an alert.
@@ -78,66 +108,148 @@ impl fmt::Display for Carriage {
     }
 }
 
-pub(super) fn lanes(
-    group: &Group<'_>,
-    surveys: &[Survey],
-    languages: &Languages,
-    settings: &Settings,
-) -> Vec<Lane> {
-    let peers = Peers::of(surveys, group.source);
-    let pause = settings.pause.as_secs_f64();
-    let lane = |(place, survey): (usize, &Survey)| {
-        let airings = group.airings.get(&place).map_or(&[][..], Vec::as_slice);
-        let compared = group.message.complete && Peers::of(surveys, place) == peers;
-        if airings.is_empty() && !compared {
-            return None;
+/// Works out the lanes of one alert, and with them what each station heard.
+pub(super) struct Lanes<'a> {
+    group: &'a Group<'a>,
+    areas: &'a Areas,
+    languages: &'a Languages,
+    context: &'a Context<'a>,
+    /// By the place of the site.
+    stations: BTreeMap<usize, StationReport>,
+}
+
+impl<'a> Lanes<'a> {
+    pub(super) fn new(
+        group: &'a Group<'a>,
+        areas: &'a Areas,
+        languages: &'a Languages,
+        context: &'a Context<'a>,
+    ) -> Self {
+        Self {
+            group,
+            areas,
+            languages,
+            context,
+            stations: BTreeMap::new(),
         }
+    }
+
+    pub(super) fn finish(mut self) -> (Vec<Lane>, Vec<StationReport>) {
+        let places = 0..self.context.surveys.len();
+        let lanes = places.filter_map(|place| self.lane(place)).collect();
+        (lanes, self.stations.into_values().collect())
+    }
+
+    fn lane(&mut self, place: usize) -> Option<Lane> {
+        let (group, survey) = (self.group, &self.context.surveys[place]);
+        let sent = group.transmissions.get(&place);
+        let sent = sent.map_or(&[][..], Vec::as_slice);
+        let carriage = self.carriage(place, sent)?;
         let coverage = survey.listening.share(group.first, group.last);
-        let carriage = match airings {
-            _ if airings.iter().any(|airing| airing.whole.is_some()) => Carriage::Carried,
-            [_, ..] => Carriage::Partial,
-            [] if settings.is_heard_well(coverage) => Carriage::Silent,
-            [] if survey.listening.share(
-                group.first.plus_seconds(-pause),
-                group.last.plus_seconds(pause),
-            ) > 0.0 =>
-            {
-                Carriage::Unknown
-            }
-            [] => survey.no_cbch.map(|_| Carriage::NoCbch)?,
-        };
-        let mut lane = Lane::new(survey, place, carriage, coverage, airings);
-        if carriage == Carriage::Carried {
-            lane.delay_s = lane
-                .heard
-                .first()
-                .map(|&first| (first - group.first).max(0.0));
-            lane.languages = languages.during(group, place);
+        let mut lane = Lane::new(survey, place, carriage, coverage, sent);
+        lane.in_area = self.note_stations(survey, carriage, sent);
+
+        let first = lane.heard.first().copied();
+        if let Some((first, found)) = first.zip(group.matches().first()) {
+            let issued = self.context.official[found.official].sent;
+            let whole = lane.whole_after_s.map(|after| first.plus_seconds(after));
+            lane.latency = Latency::new(survey, issued, first, whole);
+        }
+        let wording = group.wordings.iter().find(|w| w.own.contains_key(&place));
+        if let Some(wording) = wording.filter(|_| carriage == Carriage::Carried) {
+            lane.delay_s = first.map(|first| (first - group.first).max(0.0));
+            lane.languages = self.languages.during(group, wording, place);
+            lane.text_differs = self.difference(wording).map(Box::new);
         }
         Some(lane)
-    };
-    surveys.iter().enumerate().filter_map(lane).collect()
+    }
+
+    /// `None` if the cell has nothing to do with the alert.
+    fn carriage(&self, place: usize, sent: &[&Transmission]) -> Option<Carriage> {
+        let (Group { first, last, .. }, lead) = (self.group, self.group.lead());
+        let (surveys, settings) = (self.context.surveys, self.context.settings);
+        let (survey, pause) = (&surveys[place], settings.pause.as_secs_f64());
+        let (before, after) = (first.plus_seconds(-pause), last.plus_seconds(pause));
+        Some(match sent {
+            _ if sent.iter().any(|sent| sent.whole.is_some()) => Carriage::Carried,
+            [_, ..] => Carriage::Partial,
+            [] if !lead.message.complete || Peers::of(surveys, place) != lead.peers => return None,
+            [] if survey.is_witness(*first, *last, settings) => Carriage::Silent,
+            [] if survey.listening.share(before, after) > 0.0 => Carriage::Unknown,
+            [] => survey.no_cbch.map(|_| Carriage::NoCbch)?,
+        })
+    }
+
+    /// Notes what the stations of one cell heard. Returns whether any was in the area.
+    fn note_stations(
+        &mut self,
+        survey: &Survey,
+        carriage: Carriage,
+        sent: &[&Transmission],
+    ) -> Option<bool> {
+        let silent = (carriage == Carriage::Silent).then_some(false);
+        let listening = survey.sites(self.group.first, self.group.last);
+        let hearing = sent.iter().flat_map(|sent| &sent.sites);
+        let sites = (listening.map(|site| (site, silent))).chain(hearing.map(|&s| (s, Some(true))));
+        any_inside(sites.map(|(site, heard)| {
+            let new = || StationReport::new(&self.context.sites.all[site], self.areas, None);
+            let station = self.stations.entry(site).or_insert_with(new);
+            station.heard = station.heard.max(heard);
+            station.in_area
+        }))
+    }
+
+    fn difference(&self, wording: &Wording<'_>) -> Option<TextDifference> {
+        // An authority may give a short text and a long one, and either is right.
+        if wording.matches.iter().any(Match::is_verbatim) {
+            return None;
+        }
+        let official_text = |found: &Match| {
+            let info = &self.context.official[found.official].infos[found.info];
+            Some(info.cell_broadcast[found.text?].clone())
+        };
+        let mut matches = wording.matches.iter().chain(self.group.matches());
+        let official = matches.find_map(official_text);
+        let measure_is_official = official.is_some();
+        let measure = official.unwrap_or_else(|| words::content(&self.group.lead().message));
+        Some(TextDifference {
+            how: wording.text.difference(&Normalised::new(&measure))?,
+            text: words::content(&wording.message),
+            measure,
+            measure_is_official,
+        })
+    }
 }
 
 impl Lane {
+    /// Whether the cell was silent, and is not known to have been heard only outside the area.
+    pub fn is_missing(&self) -> bool {
+        self.carriage == Carriage::Silent && self.in_area != Some(false)
+    }
+
     fn new(
         survey: &Survey,
         place: usize,
         carriage: Carriage,
         coverage: f64,
-        airings: &[&Airing],
+        transmissions: &[&Transmission],
     ) -> Self {
-        let mut heard: Vec<_> = airings
+        let mut heard: Vec<_> = transmissions
             .iter()
             .flat_map(|a| &a.heard)
             .map(|heard| heard.0)
             .collect();
         heard.sort_unstable();
-        let mut repetitions: Vec<_> = airings.iter().flat_map(|a| a.repetitions()).collect();
+        let mut repetitions: Vec<_> = transmissions.iter().flat_map(|a| a.repetitions()).collect();
         repetitions.sort_unstable();
-        let after = |when: fn(&Airing) -> Option<Time>| {
-            let time = airings.iter().filter_map(|airing| when(airing)).min()?;
-            Some(time.plus_slots(1.0) - *heard.first()?)
+        // On LTE and NR all pages bear the time of the last segment.
+        let last_slot = f64::from(survey.cell.rat == Rat::Gsm);
+        let after = |when: fn(&Transmission) -> Option<Time>| {
+            let time = transmissions
+                .iter()
+                .filter_map(|transmission| when(transmission))
+                .min()?;
+            Some(time.plus_slots(last_slot) - *heard.first()?)
         };
         Self {
             cell: survey.cell.clone(),
@@ -147,11 +259,19 @@ impl Lane {
             last_heard: heard.last().map(|time| time.timestamp()),
             delay_s: None,
             period_s: median_interval(&repetitions),
-            whole_after_s: after(|airing| airing.whole),
-            drx_after_s: after(|airing| airing.drx),
+            whole_after_s: after(|transmission| transmission.whole),
+            drx_after_s: after(|transmission| transmission.drx),
             broadcasts: repetitions.len(),
-            serials: airings.iter().map(|airing| airing.serial()).collect(),
+            serials: transmissions
+                .iter()
+                .map(|transmission| transmission.serial())
+                .collect(),
             languages: Vec::new(),
+            message_id: transmissions.first().map(|sent| sent.message_id()),
+            networks: survey.networks.clone(),
+            in_area: None,
+            latency: Latency::default(),
+            text_differs: None,
             place,
             heard,
         }
@@ -163,58 +283,4 @@ fn median_interval(times: &[Time]) -> Option<f64> {
     let mut intervals: Vec<_> = times.windows(2).map(|pair| pair[1] - pair[0]).collect();
     let middle = intervals.len().checked_sub(1)? / 2;
     Some(*intervals.select_nth_unstable_by(middle, f64::total_cmp).1)
-}
-
-/// When each cell sent each kind of alert in each language.
-pub(super) struct Languages(Vec<BTreeMap<(Kind, String), Spells>>);
-
-type Kind = (AlertSystem, Category);
-
-/// Each beginning, in order, with the latest end so far.
-type Spells = Vec<(Time, Time)>;
-
-impl Languages {
-    /// Alerts in several languages take turns, so those within so many seconds belong together.
-    const TURN: f64 = 60.0;
-
-    /// `groups` are in the order that they began.
-    pub(super) fn new(groups: &[Group<'_>], surveys: &[Survey]) -> Self {
-        let mut cells = vec![BTreeMap::<_, Spells>::new(); surveys.len()];
-        for group in groups {
-            let (Some(alert), Some(language)) = (&group.message.alert, &group.message.language)
-            else {
-                continue;
-            };
-            for (&place, airings) in &group.airings {
-                if airings.iter().any(|airing| airing.whole.is_some()) {
-                    let spells = cells[place]
-                        .entry(((alert.system, alert.category), language.clone()))
-                        .or_default();
-                    let end = spells
-                        .last()
-                        .map_or(group.last, |spell| spell.1.max(group.last));
-                    spells.push((group.first, end));
-                }
-            }
-        }
-        Self(cells)
-    }
-
-    fn during(&self, group: &Group<'_>, place: usize) -> Vec<String> {
-        let wanted = group
-            .message
-            .alert
-            .as_ref()
-            .map(|alert| (alert.system, alert.category));
-        let overlaps = |spells: &Spells| {
-            let begun =
-                spells.partition_point(|spell| spell.0 <= group.last.plus_seconds(Self::TURN));
-            spells[..begun]
-                .last()
-                .is_some_and(|spell| spell.1.plus_seconds(Self::TURN) >= group.first)
-        };
-        let sent = self.0[place].iter();
-        let sent = sent.filter(|((kind, _), spells)| Some(*kind) == wanted && overlaps(spells));
-        sent.map(|((_, language), _)| language.clone()).collect()
-    }
 }

@@ -3,14 +3,13 @@
 use std::collections::BTreeSet;
 use std::io::{self, Write};
 
-use cbrx_cbs::{Alert, Category, hex};
+use cbrx_cbs::{Alert, Category, Rat, escape, hex};
 use cbrx_receiver::event::is_relative;
 use quick_xml::Writer;
 use quick_xml::events::{BytesDecl, BytesText, Event};
 use sha2::{Digest, Sha256};
 
 use super::StoredMessage;
-use crate::words;
 
 const NAMESPACE: &str = "urn:oasis:names:tc:emergency:cap:1.2";
 const NOTE: &str = "Rebuilt by cbrx from a cell broadcast that it received. \
@@ -39,7 +38,7 @@ impl CapAlert<'_> {
     pub fn identifier(&self) -> String {
         let (origin, message) = (&self.stored.event.origin, &self.stored.event.message);
         let mut sha = Sha256::new();
-        if let Some(cell) = origin.identity {
+        if let Some(cell) = origin.cell_identity() {
             sha.update(cell.to_string());
         }
         sha.update(origin.time.to_string());
@@ -120,17 +119,26 @@ impl CapAlert<'_> {
         pair(xml, "parameter", "CBS-SerialNumber", message.serial)?;
         pair(xml, "parameter", "CBS-Broadcasts", self.stored.broadcasts)?;
         nested(xml, "area", |xml| {
-            element(xml, "areaDesc", "The GSM cells in which it was heard")?;
+            element(xml, "areaDesc", "The cells in which it was heard")?;
             let cells: BTreeSet<_> = self
                 .stored
                 .cells
                 .iter()
-                .filter_map(|c| c.identity())
+                .filter_map(|c| c.cell_identity())
                 .collect();
             cells
                 .iter()
-                .try_for_each(|cell| pair(xml, "geocode", "CGI", cell))
+                .try_for_each(|cell| pair(xml, "geocode", geocode(cell.rat), cell))
         })
+    }
+}
+
+/// What TS 23.003 calls a cell's global identity.
+fn geocode(rat: Rat) -> &'static str {
+    match rat {
+        Rat::Lte => "ECGI",
+        Rat::Nr => "NCGI",
+        _ => "CGI",
     }
 }
 
@@ -152,7 +160,7 @@ fn capitalised(word: impl ToString) -> String {
 }
 
 fn element<W: Write>(xml: &mut Writer<W>, name: &str, text: &str) -> io::Result<()> {
-    let text = words::visible(text);
+    let text = escape::lines(text);
     xml.create_element(name)
         .write_text_content(BytesText::new(&text))
         .map(drop)

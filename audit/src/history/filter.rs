@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use cbrx_cbs::{IdSet, MessageId, Plmn};
+use cbrx_cbs::{IdSet, MessageId, Plmn, Rat};
 use cbrx_l1::Arfcn;
 
 use crate::{Cell, Period};
@@ -17,6 +17,8 @@ pub struct Filter {
     pub operators: Vec<String>,
     /// Cells.
     pub cells: Vec<CellName>,
+    /// Radio access technologies.
+    pub rats: Vec<Rat>,
     /// BCCH carriers.
     pub arfcns: Vec<Arfcn>,
     /// Message identifiers.
@@ -27,12 +29,12 @@ pub struct Filter {
     pub alerts_only: bool,
 }
 
-/// A cell as it is typed: `CI`, `LAC-CI` or `MCC-MNC-LAC-CI`.
+/// A cell as it is typed: `CI`, `LAC-CI` or `MCC-MNC-LAC-CI`. On LTE and NR the TAC is the LAC.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct CellName {
     plmn: Option<Plmn>,
-    lac: Option<u16>,
-    ci: u16,
+    lac: Option<u64>,
+    ci: u64,
 }
 
 impl FromStr for CellName {
@@ -51,12 +53,16 @@ impl FromStr for CellName {
 impl Filter {
     pub(super) fn passes(&self, cell: &Cell) -> bool {
         let is_named = |name: &CellName| {
-            cell.ci == Some(name.ci)
-                && name.lac.is_none_or(|lac| cell.lac == Some(lac))
-                && name.plmn.is_none_or(|plmn| cell.plmn() == Some(plmn))
+            cell.cell_identity().is_some_and(|identity| {
+                let area_code = identity.area_code.map(u64::from);
+                identity.ci == name.ci
+                    && name.lac.is_none_or(|lac| area_code == Some(lac))
+                    && name.plmn.is_none_or(|plmn| identity.plmn == plmn)
+            })
         };
         any_or_none(&self.operators, |operator| is_run_by(cell, operator.trim()))
             && any_or_none(&self.cells, is_named)
+            && any_or_none(&self.rats, |&rat| cell.rat == rat)
             && any_or_none(&self.arfcns, |&arfcn| cell.arfcn == Some(arfcn))
     }
 

@@ -4,9 +4,10 @@ mod cap;
 mod csv;
 mod filter;
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap, HashSet};
 
-use cbrx_cbs::{GeographicalScope, MessageId, Page, SerialNumber};
+use cbrx_cbs::{GeographicalScope, MessageId, Page, Rat, SerialNumber};
 use cbrx_receiver::Event;
 use cbrx_receiver::event::MessageEvent;
 use jiff::Timestamp;
@@ -16,7 +17,7 @@ pub use self::cap::CapAlert;
 pub use self::csv::CsvWriter;
 pub use self::filter::{CellName, Filter};
 use crate::cell::Area;
-use crate::record::{CellId, EventRow, Snapshot};
+use crate::record::{EventRow, Snapshot, StoredCell};
 use crate::time::Time;
 use crate::{Cell, Error, Period, Record};
 
@@ -47,7 +48,7 @@ pub struct StoredMessage {
 /// lacks pages is left out if more of it came later.
 pub struct History<'a> {
     record: Snapshot<'a>,
-    cells: Vec<(Cell, CellId)>,
+    cells: Vec<StoredCell>,
     found: std::vec::IntoIter<Found>,
 }
 
@@ -64,6 +65,9 @@ struct Head {
 
 struct Found {
     event: i64,
+    complete: bool,
+    /// Whether it came in segments, as on LTE and NR, and so may end in the middle of a page.
+    segmented: bool,
     heard: Heard,
 }
 
@@ -82,10 +86,10 @@ impl Record {
         let record = self.snapshot()?;
         let cells = record.cells()?;
         let mut search = Search::new(&record, &cells, filter);
-        for (place, (cell, id)) in cells.iter().enumerate() {
-            if search.may_concern(cell) {
+        for (place, stored) in cells.iter().enumerate() {
+            if search.may_concern(&stored.cell) {
                 // A message that began before the period may have gone on into it.
-                record.events("message", *id, Period::default(), |row| {
+                record.events("message", stored, Period::default(), |row| {
                     search.consider(place, &row)
                 })?;
             }
@@ -103,7 +107,9 @@ impl Iterator for History<'_> {
     type Item = Result<StoredMessage, Error>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let Found { event: id, heard } = self.found.next()?;
+        let Found {
+            event: id, heard, ..
+        } = self.found.next()?;
         let event = self.record.event(id).and_then(|row| row.event());
         Some(event.and_then(|event| {
             match event {
@@ -115,7 +121,7 @@ impl Iterator for History<'_> {
                     cells: heard
                         .cells
                         .iter()
-                        .map(|&place| self.cells[place].0.clone())
+                        .map(|&place| self.cells[place].cell.clone())
                         .collect(),
                 }),
                 _ => Err(Error::Damaged(format!("event {id} is no message"))),
@@ -126,30 +132,34 @@ impl Iterator for History<'_> {
 
 struct Search<'a> {
     record: &'a Snapshot<'a>,
-    cells: &'a [(Cell, CellId)],
+    cells: &'a [StoredCell],
     filter: &'a Filter,
     /// The filter's text, in lower case.
     text: Option<String>,
     /// The places of the cells that pass the filter, in each area.
     areas: BTreeMap<Area, Vec<usize>>,
-    /// By area and content, with whether the message is whole.
-    found: HashMap<(Area, Vec<Page>), (Found, bool)>,
+    /// By header and content.
+    found: HashMap<(Header, Vec<Page>), Found>,
 }
 
+/// What names a message.
+type Header = (Area, MessageId, SerialNumber);
+
 impl<'a> Search<'a> {
-    fn new(record: &'a Snapshot<'a>, cells: &'a [(Cell, CellId)], filter: &'a Filter) -> Self {
+    fn new(record: &'a Snapshot<'a>, cells: &'a [StoredCell], filter: &'a Filter) -> Self {
         use GeographicalScope::{Cell, LocationArea, Plmn};
         let mut areas = BTreeMap::<_, Vec<_>>::new();
-        for (place, (cell, _)) in cells
+        for (place, StoredCell { cell, rows }) in cells
             .iter()
             .enumerate()
-            .filter(|(_, c)| filter.passes(&c.0))
+            .filter(|(_, c)| filter.passes(&c.cell))
         {
             let mut own = [Plmn, LocationArea, Cell]
                 .map(|scope| cell.area(scope))
                 .to_vec();
             // A message may come before the identity that its pages are stored under.
-            own.push(cell.carrier());
+            own.extend(rows.iter().map(|&(_, carrier)| Area::Carrier(carrier)));
+            own.sort_unstable();
             own.dedup();
             own.into_iter()
                 .for_each(|area| areas.entry(area).or_default().push(place));
@@ -182,20 +192,22 @@ impl<'a> Search<'a> {
         {
             return Ok(());
         }
-        let key = (self.cells[place].0.area(head.serial.scope()), head.pages);
-        if let Some((found, _)) = self.found.get_mut(&key) {
-            found.event = found.event.min(row.id);
-        } else if let Some(heard) = self.heard(key.0, &key.1, place, row.time)? {
-            self.found.insert(
-                key,
-                (
-                    Found {
-                        event: row.id,
-                        heard,
-                    },
-                    head.complete,
-                ),
-            );
+        let cell = &self.cells[place].cell;
+        let area = cell.area(head.serial.scope());
+        let key = ((area, head.message_id, head.serial), head.pages);
+        if let Some(found) = self.found.get_mut(&key) {
+            // On LTE and NR, the pages may all be there and the warning area not.
+            if (!head.complete, row.id) < (!found.complete, found.event) {
+                (found.event, found.complete) = (row.id, head.complete);
+            }
+        } else if let Some(heard) = self.heard(area, &key.1, place, row.time)? {
+            let found = Found {
+                event: row.id,
+                complete: head.complete,
+                segmented: cell.rat != Rat::Gsm,
+                heard,
+            };
+            self.found.insert(key, found);
             Error::unless_within(self.found.len(), MOST_MESSAGES, "messages")?;
         }
         Ok(())
@@ -220,13 +232,14 @@ impl<'a> Search<'a> {
         for (at, page) in pages.iter().enumerate() {
             for payload in self.record.payloads_of(page)? {
                 for &place in places {
-                    let cell = self.cells[place].1;
-                    let hearings = self
-                        .record
-                        .hearings(cell, Some(payload), self.filter.period)?;
-                    if let (Some(first), Some(last)) = (hearings.first(), hearings.last()) {
+                    let cell = &self.cells[place];
+                    let receptions =
+                        self.record
+                            .receptions(cell, Some(payload), self.filter.period)?;
+                    if let (Some(first), Some(last)) = (receptions.first(), receptions.last()) {
                         heard.add(place, first.time, last.time);
-                        heard.broadcasts += if at == 0 { hearings.len() } else { 0 };
+                        let counted = receptions.iter().filter(|r| at == 0 && !r.is_duplicate);
+                        heard.broadcasts += counted.count();
                     }
                 }
             }
@@ -242,16 +255,19 @@ impl<'a> Search<'a> {
 
     fn finish(self) -> Vec<Found> {
         let mut found: Vec<_> = self.found.into_iter().collect();
-        found.sort_by_key(|((_, pages), (found, _))| (std::cmp::Reverse(pages.len()), found.event));
+        found.sort_by_key(|((_, pages), found)| {
+            (!found.complete, Reverse(pages.len()), found.event)
+        });
         // The longest come first, so a message that lacks pages meets those that have more.
-        let mut listed = HashSet::new();
+        let (mut headers, mut listed) = (HashSet::new(), HashSet::new());
         let mut kept = Vec::new();
-        for ((area, pages), (found, complete)) in found {
+        for ((header, pages), found) in found {
             let mut adds_a_page = false;
             for page in pages.into_iter().filter(|page| page.total() > 1) {
-                adds_a_page |= listed.insert((area, page));
+                adds_a_page |= listed.insert((header.0, page));
             }
-            if complete || adds_a_page {
+            let is_first = headers.insert(header);
+            if found.complete || is_first || (adds_a_page && !found.segmented) {
                 kept.push(found);
             }
         }

@@ -1,12 +1,12 @@
 //! Entries to rows. What the record has already is left out.
 
-use cbrx_cbs::Page;
+use cbrx_cbs::{Page, Rat};
 use cbrx_l1::Channel;
 use rusqlite::types::{ToSqlOutput, ValueRef};
 use rusqlite::{Connection, OptionalExtension, TransactionBehavior};
 
-use super::Record;
 use super::chain::{End, Table};
+use super::{Record, file};
 use crate::entry::{Broadcast, Coverage, Entry, Extract, StoredEvent};
 use crate::{Cell, Error, Run};
 
@@ -17,8 +17,16 @@ impl Record {
             .db
             .transaction_with_behavior(TransactionBehavior::Immediate)?;
         let before = End::load(&db)?;
+        let mut version = file::version(&db)?;
+        // Version 1 reads no event that has no cell, so those cannot trouble it.
+        let needs_more = |entry: &Entry| entry.cell().is_some() && !entry.fits_version_1();
+        if version == 1 && extracts.iter().flat_map(|e| &e.entries).any(needs_more) {
+            file::upgrade(&db)?;
+            version = 2;
+        }
         let mut writer = Writer {
             db: &db,
+            version,
             end: before,
         };
         for Extract { run, entries } in extracts {
@@ -42,6 +50,7 @@ impl Record {
 
 struct Writer<'a> {
     db: &'a Connection,
+    version: i32,
     end: End,
 }
 
@@ -68,12 +77,35 @@ impl Writer<'_> {
             mcc.as_deref().into(),
             mnc.as_deref().into(),
             optional(cell.lac),
-            optional(cell.ci),
+            optional(
+                cell.ci
+                    .map(i64::from)
+                    .or(cell.long_ci.map(u64::cast_signed)),
+            ),
             cell.recording.as_deref().into(),
+            cell.rat.name().into(),
+            optional(cell.tac),
+            optional(cell.earfcn),
+            optional(cell.pci),
         ];
-        let find = "SELECT id FROM cell WHERE arfcn IS ? AND bsic IS ? AND mcc IS ? AND mnc IS ?
-                    AND lac IS ? AND ci IS ? AND recording IS ?";
-        self.intern(Table::CELL, find, &columns)
+        macro_rules! find {
+            ($more:literal) => {
+                concat!(
+                    "SELECT id FROM cell WHERE arfcn IS ? AND bsic IS ? AND mcc IS ? AND mnc IS ?
+                     AND lac IS ? AND ci IS ? AND recording IS ? ",
+                    $more
+                )
+            };
+        }
+        let of_gsm = &columns[..7];
+        match (cell.rat, self.version) {
+            (Rat::Gsm, 1) => self.intern(Table::CELL, find!(""), of_gsm),
+            (Rat::Gsm, _) => self.intern(Table::CELL, find!("AND rat IS NULL"), of_gsm),
+            _ => {
+                let find = find!("AND rat = ? AND tac IS ? AND earfcn IS ? AND pci IS ?");
+                self.intern(Table::LTE_OR_NR_CELL, find, &columns)
+            }
+        }
     }
 
     fn payload(&mut self, broadcast: &Broadcast) -> Result<ValueRef<'static>, Error> {

@@ -68,7 +68,18 @@ macro_rules! table {
 
 impl Table {
     pub(super) const RUN: Self = table!("run", "?, ?, ?, ?, ?, ?, ?");
-    pub(super) const CELL: Self = table!("cell", "?, ?, ?, ?, ?, ?, ?");
+    pub(super) const CELL: Self = Self {
+        name: "cell",
+        insert: "INSERT INTO cell (id, arfcn, bsic, mcc, mnc, lac, ci, recording, hash)
+                 VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
+    };
+    /// The same table, for a row that fills the columns of version 2.
+    pub(super) const LTE_OR_NR_CELL: Self = Self {
+        name: "cell",
+        insert: "INSERT INTO cell
+                 (id, arfcn, bsic, mcc, mnc, lac, ci, recording, rat, tac, earfcn, pci, hash)
+                 VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+    };
     pub(super) const PAYLOAD: Self = table!("payload", "?, ?, ?, ?");
     pub(super) const BROADCAST: Self = table!("broadcast", "?, ?, ?, ?, ?, ?, ?, ?");
     pub(super) const COVERAGE: Self = table!("coverage", "?, ?, ?, ?, ?, ?");
@@ -82,7 +93,7 @@ impl Table {
         Self::EVENT,
     ];
 
-    /// The octets that are hashed for a row whose columns before `hash` hold `values`.
+    /// The octets that are hashed for a row whose columns other than `hash` hold `values`.
     pub(super) fn encode<'a>(self, values: impl Iterator<Item = ValueRef<'a>>) -> Vec<u8> {
         let mut row = Vec::with_capacity(256);
         for value in std::iter::once(ValueRef::from(self.name)).chain(values) {

@@ -5,15 +5,16 @@ use std::str::FromStr;
 
 use rusqlite::types::{FromSql, Type};
 use rusqlite::{Connection, Row};
-use serde::de::{Deserialize, IntoDeserializer};
+use serde::de::{DeserializeOwned, IntoDeserializer};
 use serde_json::value::RawValue;
 
-use super::Record;
+use super::{Record, file};
+use crate::cell::{self, LteOrNr};
 use crate::entry::{Broadcast, Coverage, Entry, Extract, StoredEvent};
 use crate::{Cell, Error, Run};
 
-/// The columns that [`cell`] reads.
-pub(super) const CELL: &str = "c.arfcn, c.bsic, c.mcc, c.mnc, c.lac, c.ci, c.recording";
+/// The count of columns that [`cell`] reads.
+pub(super) const CELL_COLUMNS: usize = 11;
 /// The columns that [`run`] reads.
 pub(super) const RUN: &str = "uid, started, station, source, settings, version, sha256";
 
@@ -61,60 +62,69 @@ impl Record {
     }
 }
 
-/// Gives `read` rows that have a cell in columns 0 to 6, a time in 9, and then `columns`.
+/// Gives `read` rows that have a cell in columns 0 to 10, a time in 13, and then `columns`.
 fn entries(
     db: &Connection,
     columns: &str,
     from: &str,
     range: [i64; 2],
     read: fn(&Row<'_>) -> rusqlite::Result<Entry>,
-) -> rusqlite::Result<Vec<Numbered>> {
+) -> Result<Vec<Numbered>, Error> {
+    let cell = cell_columns(db)?;
     let mut select = db.prepare_cached(&format!(
-        "SELECT {CELL}, t.id, t.run, t.time, {columns}
+        "SELECT {cell}, t.id, t.run, t.time, {columns}
          FROM {from} LEFT JOIN cell c ON c.id = t.cell WHERE t.id > ? AND t.id <= ?"
     ))?;
-    let numbered = |row: &Row<'_>| Ok((row.get(7)?, row.get(8)?, Some(read(row)?)));
-    select.query_map(range, numbered)?.collect()
+    let numbered = |row: &Row<'_>| Ok((row.get(11)?, row.get(12)?, Some(read(row)?)));
+    let rows = select.query_map(range, numbered)?;
+    Ok(rows.collect::<Result<_, _>>()?)
 }
 
 fn broadcast(row: &Row<'_>) -> rusqlite::Result<Entry> {
     Ok(Entry::Broadcast(Broadcast {
         cell: cell(row)?,
-        time: row.get(9)?,
-        frame: convert::<u32, _, _>(row, 10, TryFrom::try_from)?,
-        channel: convert(row, 11, |name: String| {
-            Deserialize::deserialize(IntoDeserializer::<serde_json::Error>::into_deserializer(
-                name,
-            ))
-        })?,
-        blocks: row.get(12)?,
-        page: row.get::<_, Option<_>>(13)?.unwrap_or_default(),
-        drx: row.get(14)?,
-        signal: convert(row, 15, |json: String| serde_json::from_str(&json))?,
+        time: row.get(13)?,
+        frame: convert::<u32, _, _>(row, 14, TryFrom::try_from)?,
+        channel: convert(row, 15, named)?,
+        blocks: row.get(16)?,
+        page: row.get::<_, Option<_>>(17)?.unwrap_or_default(),
+        drx: row.get(18)?,
+        signal: convert(row, 19, |json: String| serde_json::from_str(&json))?,
     }))
 }
 
 fn coverage(row: &Row<'_>) -> rusqlite::Result<Entry> {
     Ok(Entry::Coverage(Coverage {
         cell: cell(row)?,
-        time: row.get(9)?,
-        slots: row.get(10)?,
-        mask: row.get(11)?,
+        time: row.get(13)?,
+        slots: row.get(14)?,
+        mask: row.get(15)?,
     }))
 }
 
 fn event(row: &Row<'_>) -> rusqlite::Result<Entry> {
-    let cell_id: Option<i64> = row.get(12)?;
+    let cell_id: Option<i64> = row.get(16)?;
     Ok(Entry::Event(StoredEvent {
         cell: cell_id.map(|_| cell(row)).transpose()?,
-        time: row.get(9)?,
-        kind: row.get(10)?,
-        json: convert(row, 11, RawValue::from_string)?,
+        time: row.get(13)?,
+        kind: row.get(14)?,
+        json: convert(row, 15, RawValue::from_string)?,
     }))
 }
 
+/// The columns of the table `cell`, called `c`, that [`cell`] reads.
+pub(super) fn cell_columns(db: &Connection) -> Result<String, Error> {
+    let added = match file::version(db)? {
+        1 => "NULL, NULL, NULL, NULL",
+        _ => "c.rat, c.tac, c.earfcn, c.pci",
+    };
+    Ok(format!(
+        "c.arfcn, c.bsic, c.mcc, c.mnc, c.lac, c.ci, c.recording, {added}"
+    ))
+}
+
 pub(super) fn cell(row: &Row<'_>) -> rusqlite::Result<Cell> {
-    Ok(Cell {
+    let cell = cell::Json {
         arfcn: convert(row, 0, |n: Option<u16>| {
             n.map(TryFrom::try_from).transpose()
         })?,
@@ -122,9 +132,18 @@ pub(super) fn cell(row: &Row<'_>) -> rusqlite::Result<Cell> {
         mcc: convert(row, 2, parse)?,
         mnc: convert(row, 3, parse)?,
         lac: row.get(4)?,
-        ci: row.get(5)?,
+        ci: row.get::<_, Option<i64>>(5)?.map(i64::cast_unsigned),
         recording: row.get(6)?,
-    })
+        rat: convert(row, 7, |name: Option<String>| {
+            name.map_or(Ok(Default::default()), named)
+        })?,
+        lte_or_nr: Some(LteOrNr {
+            tac: row.get(8)?,
+            earfcn: row.get(9)?,
+            pci: row.get(10)?,
+        }),
+    };
+    convert(row, 7, |_: Option<String>| cell.try_into())
 }
 
 pub(super) fn run(row: &Row<'_>) -> rusqlite::Result<Run> {
@@ -137,6 +156,11 @@ pub(super) fn run(row: &Row<'_>) -> rusqlite::Result<Run> {
         version: row.get(5)?,
         sha256: row.get(6)?,
     })
+}
+
+/// The variant that JSON calls `name`.
+fn named<T: DeserializeOwned>(name: String) -> serde_json::Result<T> {
+    T::deserialize(name.into_deserializer())
 }
 
 fn parse<T: FromStr>(text: Option<String>) -> Result<Option<T>, T::Err> {

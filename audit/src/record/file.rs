@@ -14,7 +14,7 @@ use crate::Error;
 /// SQLite's `application_id` of a record.
 const APPLICATION_ID: i32 = i32::from_be_bytes(*b"cbrx");
 /// How long a write waits for another writer.
-const BUSY_TIMEOUT: Duration = Duration::from_secs(5);
+pub(super) const BUSY_TIMEOUT: Duration = Duration::from_secs(5);
 
 /// Opens a record for writing, and makes it if the file is missing or empty.
 pub(super) fn create(path: &Path) -> Result<Connection, Error> {
@@ -73,9 +73,21 @@ pub(super) fn initialise(db: &mut Connection) -> Result<(), Error> {
     if let Err(Error::Empty) = check(&transaction) {
         transaction.execute_batch(include_str!("schema.sql"))?;
         transaction.pragma_update(None, "application_id", APPLICATION_ID)?;
-        transaction.pragma_update(None, "user_version", SCHEMA_VERSION)?;
+        transaction.pragma_update(None, "user_version", 1)?;
     }
     Ok(transaction.commit()?)
+}
+
+/// The version of the schema, which another process may have raised since the file was opened.
+pub(super) fn version(db: &Connection) -> Result<i32, Error> {
+    let mut select = db.prepare_cached("PRAGMA user_version")?;
+    let version = select.query_row([], |row| row.get(0))?;
+    judge(APPLICATION_ID, version).map(|()| version)
+}
+
+/// Brings version 1 to version 2, within the transaction that needs it.
+pub(super) fn upgrade(db: &Connection) -> Result<(), Error> {
+    Ok(db.execute_batch(include_str!("version-2.sql"))?)
 }
 
 /// Changes to a write-ahead log. SQLite does not wait for other connections here, so we do.
@@ -140,7 +152,7 @@ fn check(db: &Connection) -> Result<(), Error> {
 
 fn judge(application_id: i32, version: i32) -> Result<(), Error> {
     match (application_id, version) {
-        (APPLICATION_ID, SCHEMA_VERSION) => Ok(()),
+        (APPLICATION_ID, 1..=SCHEMA_VERSION) => Ok(()),
         (APPLICATION_ID, version) if version > SCHEMA_VERSION => Err(Error::Newer(version)),
         _ => Err(Error::Foreign),
     }

@@ -1,6 +1,7 @@
 //! The SQLite file. `docs/record.md` describes its tables.
 
 mod append;
+mod cells;
 mod chain;
 mod extract;
 mod file;
@@ -11,14 +12,16 @@ use std::path::Path;
 
 use rusqlite::{Connection, OptionalExtension, Transaction};
 
+pub(crate) use self::cells::StoredCell;
 use self::chain::End;
 pub use self::chain::Hash;
-pub(crate) use self::query::{CellId, EventRow, Snapshot};
+pub(crate) use self::query::{EventRow, Reception, RunId, Snapshot};
 pub use self::verify::{Fault, Verification};
 use crate::Error;
 
-/// The version of the schema, which is SQLite's `user_version`.
-pub(crate) const SCHEMA_VERSION: i32 = 1;
+/// The latest version of the schema, which is SQLite's `user_version`. A record keeps version 1
+/// for as long as it can, so that the first release still opens it.
+pub(crate) const SCHEMA_VERSION: i32 = 2;
 /// The rows that a merge copies in one transaction.
 const MERGE_ROWS: i64 = 4096;
 
@@ -88,6 +91,12 @@ impl Record {
             .prepare_cached("REPLACE INTO cursor VALUES (?, ?)")?;
         replace.execute((name, position))?;
         Ok(())
+    }
+
+    /// Sets whether a write waits for another writer, as it does at first, or fails at once.
+    pub(crate) fn set_patient(&self, patient: bool) -> Result<(), Error> {
+        let wait = file::BUSY_TIMEOUT * u32::from(patient);
+        Ok(self.db.busy_timeout(wait)?)
     }
 
     /// Starts a transaction in which reads see one state of the record.

@@ -7,31 +7,48 @@ use rusqlite::{Params, Row, Transaction};
 use serde::de::DeserializeOwned;
 
 use super::chain::{End, Hash};
-use super::{Record, extract};
+use super::{Record, StoredCell, extract};
 use crate::time::Time;
-use crate::{Cell, Error, Period, Run};
+use crate::{Error, Period, Run};
 
 /// How far the clocks of two stations may differ, in seconds, for what both heard to count once.
 const CLOCK_ERROR: f64 = 60.0;
+/// The same where a source gives no frame numbers, and so only the time can tell.
+const UNNUMBERED_CLOCK_ERROR: f64 = 5.0;
 /// The slots of both CBCHs in that time, with some to spare. It bounds the search for a twin.
 const MOST_RECENT: usize = 80;
 /// The most broadcasts of one cell that are read at a time: half a year with no slot empty.
-const MOST_HEARINGS: usize = 8_000_000;
+const MOST_RECEPTIONS: usize = 8_000_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct RunId(i64);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct CellId(i64);
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct PayloadId(i64);
 
-/// A broadcast of a known cell.
+/// One run's reception of a broadcast of a known cell.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Hearing {
+pub(crate) struct Reception {
     pub(crate) payload: PayloadId,
     pub(crate) time: Time,
     pub(crate) drx: bool,
-    run: i64,
+    pub(crate) run: RunId,
+    /// Whether another run heard the same broadcast first. It then has that one's time.
+    pub(crate) is_duplicate: bool,
+    /// 0 if the source gives none.
     frame: u32,
+}
+
+impl Reception {
+    /// Whether it is the same broadcast as an `earlier` reception of its payload.
+    fn repeats(&self, earlier: &Self) -> bool {
+        let clock_error = match (self.frame, earlier.frame) {
+            (0, _) | (_, 0) => UNNUMBERED_CLOCK_ERROR,
+            (own, other) if own == other => CLOCK_ERROR,
+            _ => 0.0,
+        };
+        self.run != earlier.run && self.time - earlier.time < clock_error
+    }
 }
 
 /// An event that is not yet parsed.
@@ -59,7 +76,7 @@ impl EventRow {
 }
 
 /// One state of a record, whatever is written meanwhile.
-pub(crate) struct Snapshot<'a>(Transaction<'a>);
+pub(crate) struct Snapshot<'a>(pub(super) Transaction<'a>);
 
 impl Record {
     pub(crate) fn snapshot(&self) -> Result<Snapshot<'_>, Error> {
@@ -72,18 +89,10 @@ impl Snapshot<'_> {
         Ok(End::load(&self.0)?.head)
     }
 
-    pub(crate) fn runs(&self) -> Result<Vec<Run>, Error> {
-        let sql = format!("SELECT {} FROM run ORDER BY id", extract::RUN);
-        self.all(&sql, [], extract::run)
-    }
-
-    /// In the order of [`Cell`].
-    pub(crate) fn cells(&self) -> Result<Vec<(Cell, CellId)>, Error> {
-        let sql = format!("SELECT {}, id FROM cell c", extract::CELL);
-        let read = |row: &Row<'_>| Ok((extract::cell(row)?, CellId(row.get(7)?)));
-        let mut cells = self.all(&sql, [], read)?;
-        cells.sort();
-        Ok(cells)
+    pub(crate) fn runs(&self) -> Result<Vec<(RunId, Run)>, Error> {
+        let sql = format!("SELECT {}, id FROM run ORDER BY id", extract::RUN);
+        let read = |row: &Row<'_>| Ok((RunId(row.get("id")?), extract::run(row)?));
+        self.all(&sql, [], read)
     }
 
     /// The payloads that hold `page`. Several may, since blocks have spare bits.
@@ -114,14 +123,12 @@ impl Snapshot<'_> {
     }
 
     /// When `cell` sent `payload`, or any if `None`, by payload and then by time.
-    ///
-    /// A broadcast that several runs heard comes once.
-    pub(crate) fn hearings(
+    pub(crate) fn receptions(
         &self,
-        cell: CellId,
+        cell: &StoredCell,
         payload: Option<PayloadId>,
         period: Period,
-    ) -> Result<Vec<Hearing>, Error> {
+    ) -> Result<Vec<Reception>, Error> {
         let (since, until) = period.bounds();
         let mut select = self.0.prepare_cached(match payload {
             Some(_) => {
@@ -133,55 +140,60 @@ impl Snapshot<'_> {
                  WHERE cell = ?1 AND time >= ?3 AND time < ?4 ORDER BY payload, time"
             }
         })?;
-        let mut rows = select.query((cell.0, payload.map(|id| id.0), since, until))?;
-        let mut hearings: Vec<Hearing> = Vec::new();
-        while let Some(row) = rows.next()? {
-            let (payload, time, run, frame, drx) = row.try_into()?;
-            let payload = PayloadId(payload);
-            let recent = hearings.iter_mut().rev();
-            let mut recent = recent
-                .take(MOST_RECENT)
-                .take_while(|h| h.payload == payload && time - h.time <= CLOCK_ERROR);
-            match recent.find(|other| other.frame == frame && other.run != run) {
-                Some(same) => same.drx |= drx,
-                None => hearings.push(Hearing {
-                    payload,
+        let mut receptions = Vec::new();
+        for (id, _) in &cell.rows {
+            let mut rows = select.query((id, payload.map(|id| id.0), since, until))?;
+            while let Some(row) = rows.next()? {
+                let (payload, time, run, frame, drx) = row.try_into()?;
+                receptions.push(Reception {
+                    payload: PayloadId(payload),
                     time,
                     drx,
-                    run,
+                    run: RunId(run),
+                    is_duplicate: false,
                     frame,
-                }),
+                });
+                Error::unless_within(receptions.len(), MOST_RECEPTIONS, "broadcasts of one cell")?;
             }
-            Error::unless_within(hearings.len(), MOST_HEARINGS, "broadcasts of one cell")?;
         }
-        Ok(hearings)
+        let order = |heard: &Reception| (heard.payload, heard.time);
+        receptions.sort_by_key(order);
+        let same_payload = |one: &Reception, next: &Reception| one.payload == next.payload;
+        receptions
+            .chunk_by_mut(same_payload)
+            .for_each(mark_duplicates);
+        receptions.sort_by_key(order);
+        Ok(receptions)
     }
 
     /// The count of rows that [`coverage`](Self::coverage) would visit.
-    pub(crate) fn coverage_rows(&self, cell: CellId, period: Period) -> Result<usize, Error> {
-        let sql = "SELECT count(*) FROM coverage WHERE cell = ? AND time >= ? AND time < ?";
-        let (since, until) = period.bounds();
-        let mut select = self.0.prepare_cached(sql)?;
-        Ok(select.query_row((cell.0, since, until), |row| row.get(0))?)
+    pub(crate) fn coverage_rows(&self, cell: &StoredCell, period: Period) -> Result<usize, Error> {
+        let ids = cell.ids();
+        let sql = format!(
+            "SELECT count(*) FROM coverage WHERE cell IN ({ids}) AND time >= ? AND time < ?"
+        );
+        let count: i64 = self.0.query_row(&sql, period.bounds(), |row| row.get(0))?;
+        Ok(count as usize)
     }
 
-    /// Visits each stretch that `cell` was listened to, in order: its time, its count of slots,
-    /// and the mask of those decoded. Slots outside `period` are cut off.
+    /// Visits each stretch that `cell` was listened to, in order: its run, its time, its count of
+    /// slots, and the mask of those decoded. Slots outside `period` are cut off.
     pub(crate) fn coverage(
         &self,
-        cell: CellId,
+        cell: &StoredCell,
         period: Period,
-        mut visit: impl FnMut(Time, u32, u32),
+        mut visit: impl FnMut(RunId, Time, u32, u32),
     ) -> Result<(), Error> {
         let (since, until) = period.bounds();
-        let mut select = self.0.prepare_cached(
-            "SELECT time, slots, mask FROM coverage
-             WHERE cell = ? AND time >= ? AND time < ? ORDER BY time",
-        )?;
+        let mut select = self.0.prepare(&format!(
+            "SELECT run, time, slots, mask FROM coverage
+             WHERE cell IN ({}) AND time >= ? AND time < ? ORDER BY time",
+            cell.ids()
+        ))?;
         let earliest = since.plus_slots(-f64::from(u32::BITS));
-        let mut rows = select.query((cell.0, earliest, until))?;
+        let mut rows = select.query((earliest, until))?;
         while let Some(row) = rows.next()? {
-            let (time, slots, mask): (Time, u32, u32) = row.try_into()?;
+            let (run, time, slots, mask): (i64, Time, u32, u32) = row.try_into()?;
             let slots_before = |end: Time| ((end - time) / SLOT_SECONDS).ceil() as u32;
             let (first, end) = (
                 slots_before(since),
@@ -189,7 +201,7 @@ impl Snapshot<'_> {
             );
             if first < end {
                 let mask = mask << (u32::BITS - end) >> (u32::BITS - end + first);
-                visit(time.plus_slots(first.into()), end - first, mask);
+                visit(RunId(run), time.plus_slots(first.into()), end - first, mask);
             }
         }
         Ok(())
@@ -199,16 +211,17 @@ impl Snapshot<'_> {
     pub(crate) fn events(
         &self,
         kind: &str,
-        cell: CellId,
+        cell: &StoredCell,
         period: Period,
         mut visit: impl FnMut(EventRow) -> Result<(), Error>,
     ) -> Result<(), Error> {
         let (since, until) = period.bounds();
-        let mut select = self.0.prepare_cached(
+        let mut select = self.0.prepare(&format!(
             "SELECT id, time, json FROM event
-             WHERE type = ? AND cell = ? AND time >= ? AND time < ? ORDER BY time",
-        )?;
-        let mut rows = select.query_map((kind, cell.0, since, until), EventRow::read)?;
+             WHERE type = ? AND cell IN ({}) AND time >= ? AND time < ? ORDER BY time",
+            cell.ids()
+        ))?;
+        let mut rows = select.query_map((kind, since, until), EventRow::read)?;
         rows.try_for_each(|row| visit(row?))
     }
 
@@ -219,7 +232,7 @@ impl Snapshot<'_> {
         Ok(select.query_row([id], EventRow::read)?)
     }
 
-    fn all<T>(
+    pub(super) fn all<T>(
         &self,
         sql: &str,
         parameters: impl Params,
@@ -228,5 +241,26 @@ impl Snapshot<'_> {
         let mut select = self.0.prepare_cached(sql)?;
         let rows = select.query_map(parameters, read)?;
         Ok(rows.collect::<Result<_, _>>()?)
+    }
+}
+
+/// Finds what several runs heard, among the receptions of one payload in order of time.
+fn mark_duplicates(receptions: &mut [Reception]) {
+    // The place of each broadcast's first reception, with the last run that heard it too.
+    let mut firsts: Vec<(usize, RunId)> = Vec::new();
+    for at in 0..receptions.len() {
+        let heard = receptions[at];
+        let recent = firsts.iter_mut().rev().take(MOST_RECENT);
+        let mut recent =
+            recent.take_while(|(at, _)| heard.time - receptions[*at].time < CLOCK_ERROR);
+        match recent.find(|(at, run)| *run != heard.run && heard.repeats(&receptions[*at])) {
+            Some((first, run)) => {
+                *run = heard.run;
+                receptions[*first].drx |= heard.drx;
+                receptions[at].time = receptions[*first].time;
+                receptions[at].is_duplicate = true;
+            }
+            None => firsts.push((at, heard.run)),
+        }
     }
 }

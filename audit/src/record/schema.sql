@@ -1,4 +1,5 @@
--- Version 1 of the record. Times are milliseconds since 1970, UTC.
+-- Version 1 of the record, which `version-2.sql` extends.
+-- Times are milliseconds since 1970, UTC.
 --
 -- Every table with a `hash` is part of one chain: ids count up across all of them, and no row is
 -- ever changed or removed.

@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::fmt;
 
+use rusqlite::types::ValueRef;
 use rusqlite::{Connection, Rows};
 use serde::Serialize;
 
@@ -161,12 +162,17 @@ impl Link {
         let Some(row) = rows.next()? else {
             return Ok(None);
         };
-        let last = row.as_ref().column_count() - 1;
+        let columns = row.as_ref().column_count();
+        let hash = row.as_ref().column_index("hash")?;
+        // The columns that a later version added count only in the rows that fill them.
+        let value = |column| row.get_ref_unwrap(column);
+        let is_filled = (hash + 1..columns).any(|column| value(column) != ValueRef::Null);
+        let added = (hash + 1..columns).filter(|_| is_filled);
         Ok(Some(Self {
             id: row.get(0)?,
             table,
-            row: Table::ALL[table].encode((0..last).map(|column| row.get_ref_unwrap(column))),
-            stored: row.get(last).unwrap_or_default(),
+            row: Table::ALL[table].encode((0..hash).chain(added).map(value)),
+            stored: row.get(hash).unwrap_or_default(),
         }))
     }
 }

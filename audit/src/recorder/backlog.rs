@@ -9,8 +9,9 @@ use crate::{Error, Record, Run};
 /// Entries are committed when there are so many, or after [`LONGEST_WAIT`].
 const BATCH: usize = 2048;
 const LONGEST_WAIT: Duration = Duration::from_secs(1);
-/// The wait after a failure.
+/// The wait after a failure. Trying a lock costs nothing, but a full disk takes the whole backlog.
 const RETRY: Duration = Duration::from_secs(5);
+const RETRY_IF_LOCKED: Duration = Duration::from_millis(200);
 /// The most entries that wait: for 24 busy cells, some 8 hours. Beyond half, only events join.
 const MOST_WAITING: usize = 100_000;
 
@@ -23,6 +24,7 @@ pub(super) struct Backlog {
     count: usize,
     tried: Instant,
     failing: bool,
+    locked: bool,
     /// Why entries were dropped, if any were.
     loss: Option<Error>,
     dropped: usize,
@@ -48,6 +50,7 @@ impl Backlog {
             count: 0,
             tried: Instant::now(),
             failing: false,
+            locked: false,
             loss: None,
             dropped: 0,
         }
@@ -78,13 +81,15 @@ impl Backlog {
     /// Commits if it is `urgent` or due.
     pub(super) fn commit(&mut self, urgent: bool) {
         let due = match self.failing {
+            true if self.locked => self.tried.elapsed() >= RETRY_IF_LOCKED,
             true => self.tried.elapsed() >= RETRY,
             false => urgent || self.count >= BATCH || self.tried.elapsed() >= LONGEST_WAIT,
         };
         if !due || self.count == 0 {
             return;
         }
-        let result = self.write();
+        // It waits for a lock once, so that another writer's short turn causes no warning.
+        let result = self.write(!self.locked);
         match (&result, self.failing) {
             (Err(error), false) => tracing::warn!(
                 "the record cannot be written: {error}; \
@@ -94,23 +99,25 @@ impl Backlog {
             _ => {}
         }
         self.failing = result.is_err();
+        self.locked = result.as_ref().is_err_and(Error::is_locked);
         self.loss = result.err().or(self.loss.take());
         self.tried = Instant::now();
     }
 
     pub(super) fn finish(mut self) -> Result<Record, Error> {
-        self.write()?;
+        self.write(true)?;
         match (self.loss, self.record) {
             (Some(error), _) if self.dropped > 0 => Err(error),
             (_, record) => record.ok_or(Error::Full),
         }
     }
 
-    fn write(&mut self) -> Result<(), Error> {
+    fn write(&mut self, patient: bool) -> Result<(), Error> {
         let record = match &mut self.record {
             Some(record) => record,
             None => self.record.insert(Record::create(&self.path)?),
         };
+        record.set_patient(patient)?;
         record.append(&self.waiting)?;
         self.waiting.clear();
         self.count = 0;

@@ -1,6 +1,7 @@
 //! From a receiver's events to a record.
 
 mod backlog;
+mod sib;
 mod track;
 
 use std::collections::BTreeMap;

@@ -5,13 +5,14 @@ use cbrx_l2::cbch::{BlockType, SLOT_FRAMES, Schedule};
 use cbrx_receiver::Event;
 use cbrx_receiver::event::{BlockEvent, Origin, Outcome, Quality, SlotEvent};
 
+use super::sib::{self, Sib1Coverage};
 use crate::entry::{BlockSignal, Broadcast, Coverage, Entry, StoredEvent};
 use crate::time::Time;
 use crate::{Cell, Run};
 
 /// The most events that wait for the cell's identity: about a minute of them.
 const MOST_WAITING: usize = 128;
-/// The most BCCH blocks and Schedule Messages that are remembered as stored.
+/// The most BCCH blocks, Schedule Messages and LTE or NR warnings that are remembered as stored.
 const MOST_REMEMBERED: usize = 64;
 
 #[derive(Debug)]
@@ -21,7 +22,9 @@ pub(super) struct Track {
     waiting: Vec<Event>,
     /// Coverage that is still growing, with the frame of its next slot.
     open: Option<(Coverage, FrameNumber)>,
+    sib1: Sib1Coverage,
     system_information: Vec<Block>,
+    warnings: Vec<Vec<u8>>,
     schedules: Vec<(Channel, Schedule)>,
 }
 
@@ -31,7 +34,9 @@ impl Track {
             cell: Cell::new(origin, run),
             waiting: Vec::new(),
             open: None,
+            sib1: Sib1Coverage::default(),
             system_information: Vec::new(),
+            warnings: Vec::new(),
             schedules: Vec::new(),
         }
     }
@@ -55,12 +60,12 @@ impl Track {
             out.push(Entry::Event(StoredEvent::new(Some(cell), event)));
             return;
         }
-        if origin.identity.is_some() && !self.cell.is(origin) {
+        if origin.cell_identity().is_some() && !self.cell.is(origin) {
             self.close_coverage(out);
             self.cell = self.cell.at(origin);
             self.release(out);
         }
-        if self.cell.identity().is_some() {
+        if self.cell.cell_identity().is_some() {
             return self.store(event, out);
         }
         self.waiting.push(event.clone());
@@ -77,6 +82,7 @@ impl Track {
 
     pub(super) fn forget_coverage(&mut self) {
         self.open = None;
+        self.sib1 = Sib1Coverage::default();
     }
 
     fn release(&mut self, out: &mut Vec<Entry>) {
@@ -102,6 +108,21 @@ impl Track {
                 if remember(&mut self.schedules, (heard.channel, heard.schedule.clone())) {
                     out.push(self.event(event));
                 }
+            }
+            Event::Sib1(heard) => {
+                if let Some(scheduled) = heard.warning_scheduled {
+                    (self.sib1).hear(&self.cell, event.time().into(), scheduled, out);
+                }
+            }
+            Event::Sib(heard) => {
+                out.extend(sib::broadcasts(&self.cell, heard));
+                // Its pages lack the warning area.
+                if let Some(pdu) = &heard.octets
+                    && remember(&mut self.warnings, pdu.clone())
+                {
+                    out.push(self.event(event));
+                }
+                self.sib1.hear(&self.cell, event.time().into(), true, out);
             }
             _ => out.push(self.event(event)),
         }
@@ -148,7 +169,8 @@ impl Track {
     }
 
     fn cover(&mut self, slot: &SlotEvent, out: &mut Vec<Entry>) {
-        if slot.channel != Channel::Basic {
+        // A phone's log holds only what its modem chose to read.
+        if slot.channel != Channel::Basic || slot.origin.phone_log {
             return;
         }
         let time = Time::from(slot.origin.time);
@@ -179,6 +201,7 @@ impl Track {
     }
 
     fn close_coverage(&mut self, out: &mut Vec<Entry>) {
+        self.sib1.close(out);
         out.extend(
             self.open
                 .take()

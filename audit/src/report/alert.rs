@@ -1,13 +1,18 @@
 //! Each alert: its text, its timeline and its figures.
 
+use std::collections::BTreeSet;
+
+use cbrx_cbs::escape;
 use maud::{Markup, html};
 
-use super::{and_more, broadcast_text, cell, or_dash, timeline};
+use super::{and_more, broadcast_text, cell, map, or_dash, timeline};
 use crate::words::{duration, moment, percent};
-use crate::{AlertReport, Audit, Carriage, Lane};
+use crate::{AlertReport, Audit, Lane};
 
 /// The most lanes in the report. The latest alerts get them; every alert keeps its text.
 const MOST_LANES: usize = 3000;
+/// The most maps. The latest alerts get them.
+const MOST_MAPS: usize = 100;
 /// The most lanes of one alert. The cells that did not carry it are kept first.
 const MOST_LANES_EACH: usize = 200;
 
@@ -29,11 +34,14 @@ pub(super) fn alerts(audit: &Audit) -> Markup {
             (and_more(undrawn, 0, "timeline"))
             @for (at, alert) in audit.alerts.iter().enumerate() {
                 article.alert #{ "alert-" (alert.number) } {
-                    (heading(alert))
+                    div.beside {
+                        div { (heading(alert)) (source(audit, alert)) }
+                        @if at + MOST_MAPS >= audit.alerts.len() { (map::map(&alert.areas, &alert.stations)) }
+                    }
                     @if at >= undrawn {
                         @let lanes = shown(alert);
                         (timeline::timeline(audit, alert, &lanes))
-                        (figures(&lanes))
+                        (figures(&lanes, !alert.official.is_empty()))
                         (and_more(alert.cells.len(), lanes.len(), "cell"))
                     }
                 }
@@ -44,13 +52,15 @@ pub(super) fn alerts(audit: &Audit) -> Markup {
 
 fn shown(alert: &AlertReport) -> Vec<&Lane> {
     let mut lanes: Vec<_> = alert.cells.iter().collect();
-    lanes.sort_by_key(|lane| lane.carriage != Carriage::Silent);
+    lanes.sort_by_key(|lane| !lane.is_missing());
     lanes.truncate(MOST_LANES_EACH);
     lanes.sort_by_key(|lane| lane.place);
     lanes
 }
 
 fn heading(alert: &AlertReport) -> Markup {
+    let ids = alert.cells.iter().filter_map(|lane| lane.message_id);
+    let other_ids: BTreeSet<_> = ids.filter(|&id| id != alert.message_id).collect();
     html! {
         h3 {
             (alert.number) ". " (alert.alert)
@@ -60,14 +70,42 @@ fn heading(alert: &AlertReport) -> Markup {
         p.aside {
             "Identifier " (alert.message_id)
             @if let Some(language) = &alert.language { " · language " (broadcast_text(language)) }
+            @for id in other_ids { " · also on " (id) }
             " · " (moment(alert.first_heard)) " to " (moment(alert.last_heard))
         }
-        blockquote dir="auto" lang=[&alert.language] { (crate::words::visible(&alert.text)) }
+        blockquote dir="auto" lang=[&alert.language] { (escape::lines(&alert.text)) }
         p { "On a phone: " (alert.handset) "." }
     }
 }
 
-fn figures(lanes: &[&Lane]) -> Markup {
+/// Which official alert it is, and how soon each operator had it on the air.
+fn source(audit: &Audit, alert: &AlertReport) -> Markup {
+    let timed = alert
+        .operators
+        .iter()
+        .filter(|o| o.latency.latency_s.is_some());
+    html! {
+        @if let Some(found) = alert.official.first() {
+            p {
+                "It is " a href={ "#official-" (found.number) } { "official alert " (found.number) }
+                ", issued " (moment(found.sent)) ". The match is " strong { (found.confidence) } "."
+            }
+            div.scroll { table.numbers {
+                thead { tr { th { "Operator" } th { "On" } th { "First page after" } th { "Whole after" } } }
+                tbody { @for operator in timed { tr {
+                    th scope="row" { (operator.operator.unwrap_or("Network")) " " span.identity { (operator.plmn()) } }
+                    td { (operator.technologies()) }
+                    td { (or_dash(operator.latency.to_first_page())) }
+                    td { (or_dash(operator.latency.to_whole())) }
+                } } }
+            } }
+        } @else if !audit.official.is_empty() && alert.lacks_a_source() {
+            p.silent { strong.key { "It matches no official alert." } }
+        }
+    }
+}
+
+fn figures(lanes: &[&Lane], is_official: bool) -> Markup {
     let seconds = |seconds: Option<f64>| or_dash(seconds.map(duration));
     let clock = |time| {
         let moment = moment(time);
@@ -76,13 +114,16 @@ fn figures(lanes: &[&Lane]) -> Markup {
     html! {
         div.scroll { table.numbers {
             thead { tr {
-                th { "Cell" } th { "First" } th { "Last" } th { "Delay" } th { "Period" } th { "Times" }
+                th { "Cell" } th { "First" } th { "Last" }
+                @if is_official { th { "Latency" } }
+                th { "Delay" } th { "Period" } th { "Times" }
                 th { "Whole in" } th { "With DRX" } th { "Languages" } th { "Decoded" }
             } }
             tbody { @for lane in lanes.iter().filter(|lane| lane.first_heard.is_some()) { tr {
                 th scope="row" { (cell(&lane.cell)) }
                 td { (or_dash(lane.first_heard.map(clock))) }
                 td { (or_dash(lane.last_heard.map(clock))) }
+                @if is_official { td { (or_dash(lane.latency.to_first_page())) } }
                 td { (seconds(lane.delay_s)) }
                 td { (seconds(lane.period_s)) }
                 td { (lane.broadcasts) }

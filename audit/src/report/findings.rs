@@ -3,9 +3,9 @@
 use maud::{Markup, html};
 use serde_json::Value;
 
-use super::{and_more, broadcast_text, cell};
+use super::{and_more, broadcast_text, cell, marked};
 use crate::words::moment;
-use crate::{Audit, CAVEAT, Finding, Rule};
+use crate::{Audit, CAVEAT, Finding};
 
 /// The most findings of one rule that are shown.
 const MOST_SHOWN: usize = 200;
@@ -16,13 +16,12 @@ pub(super) fn findings(audit: &Audit) -> Markup {
             h2 { "Findings" }
             p.caveat { (CAVEAT) " Each rule lists the known ways in which it can be wrong." }
             @if audit.findings.is_empty() { p { "No rule found anything." } }
-            @for rule in Rule::ALL {
-                @let found: Vec<_> = audit.findings.iter().filter(|f| f.rule.name == rule.name).collect();
-                @if !found.is_empty() {
-                    article.rule.(rule.severity) {
-                        h3 { code { (rule.name) } " " span.tag { (rule.severity) } }
-                        @for finding in found.iter().take(MOST_SHOWN) { (self::finding(finding)) }
-                        (and_more(found.len(), MOST_SHOWN, "finding"))
+            @for (rule, found) in audit.findings_by_rule() {
+                article.rule.(rule.severity) {
+                    h3 { code { (rule.name) } " " span.tag { (rule.severity) } }
+                    @for finding in found.iter().take(MOST_SHOWN) { (self::finding(finding)) }
+                    (and_more(found.len(), MOST_SHOWN, "finding"))
+                    @if !rule.false_positives.is_empty() {
                         p.aside { "Possible innocent causes: " (rule.false_positives.join(" ")) }
                     }
                 }
@@ -32,6 +31,7 @@ pub(super) fn findings(audit: &Audit) -> Markup {
 }
 
 fn finding(finding: &Finding) -> Markup {
+    let text = |name: &str| finding.evidence[name].as_str();
     html! {
         div.finding {
             p.who { (cell(&finding.cell)) span.aside { (moment(finding.time)) } }
@@ -39,6 +39,11 @@ fn finding(finding: &Finding) -> Markup {
                 p {
                     (finding.summary)
                     @if let Some(number) = finding.alert { " " a.screen href={ "#alert-" (number) } { "Timeline" } }
+                }
+                @if let Some((measure, sent)) = text("measure").zip(text("sent_text")) {
+                    (marked(measure, sent))
+                } @else if let (Some(text), None, Some(_)) = (text("text"), finding.alert, finding.official) {
+                    blockquote { (broadcast_text(text)) }
                 }
                 details { summary { "Evidence" } (evidence(&finding.evidence)) }
             }

@@ -2,9 +2,9 @@
 
 use maud::{Markup, html};
 
-use super::{and_more, broadcast_text, cell, or_dash};
+use super::{and_more, broadcast_text, cell, official, or_dash};
+use crate::Audit;
 use crate::words::{count, duration, moment, percent};
-use crate::{Audit, Rule};
 
 const MOST_CELLS: usize = 1000;
 /// The most runs that are listed; the latest are shown.
@@ -40,16 +40,26 @@ pub(super) fn method(audit: &Audit) -> Markup {
             h2 { "Method" }
             p {
                 "cbrx " (env!("CARGO_PKG_VERSION")) " listened to the cell broadcast channels of GSM cells, "
-                "and recorded each page and each slot that it decoded or lost. It heard only the cells "
-                "within reach of its stations, and nothing of LTE or NR. Cell broadcast is not "
-                "authenticated: a cell is whatever it says it is."
+                "and recorded each page and each slot that it decoded or lost. It knows LTE and NR cells "
+                "only from captures of their System Information, and only cells within reach of its "
+                "stations. Cell broadcast is not authenticated: a cell is whatever it says it is."
             }
             ul {
                 li { "An " em { "alert" } " is a message on identifiers 4352 to 6399, or on one that its "
-                    "country uses for warnings. Within a country it is matched by identifier and whole text. "
+                    "country uses for warnings. Within a country, texts that are the same or nearly so are "
+                    "one alert, unless one cell sent both. "
                     "After a pause of " (duration(settings.pause.as_secs_f64())) " it counts anew." }
                 li { "A cell is " em { "heard well" } " when at least " (percent(settings.heard_well))
-                    " of its slots were decoded. Nothing is concluded from the silence of any other." }
+                    " of its slots were decoded. Nothing is concluded from the silence of any other. "
+                    "An LTE or NR cell is silent only while its SIB1s were heard and scheduled no warning." }
+                @if official::were_given(audit) {
+                    li { "An " em { "official alert" } " is matched by time and text. The match is "
+                        em { "exact" } " if the words are the same, " em { "likely" } " if they are nearly so or "
+                        "mostly quoted, and otherwise " em { "possible" } ". " em { "Latency" }
+                        " counts from the time of issue that the alert gives, by the station's clock." }
+                    li { "A station outside an alert's area is not expected to hear it. An area that is "
+                        "given only as geocodes is unknown." }
+                }
                 li { "A start is late after " (duration(settings.late_after.as_secs_f64()))
                     ", a source is lone beside " (count(settings.witnesses, "silent cell"))
                     ", and a page is missing after " (count(settings.repetitions, "repetition")) "." }
@@ -61,7 +71,7 @@ pub(super) fn method(audit: &Audit) -> Markup {
             }
             div.scroll { table {
                 thead { tr { th { "Rule" } th { "Version" } th { "Severity" } th { "Raised for a cell when" } } }
-                tbody { @for rule in Rule::ALL { tr {
+                tbody { @for rule in &settings.rules { tr {
                     th scope="row" { code { (rule.name) } }
                     td { (rule.version) } td { (rule.severity) } td.prose { (rule.finds) }
                 } } }
@@ -76,7 +86,7 @@ pub(super) fn method(audit: &Audit) -> Markup {
                 thead { tr { th { "Run started" } th { "Station" } th { "cbrx" } th { "Source" } } }
                 tbody { @for run in runs { tr {
                     td { (moment(run.started.timestamp())) }
-                    td { (run.station) }
+                    td { (run.station) @if let Some(position) = run.position() { span.aside { (position) } } }
                     td { (broadcast_text(&run.version)) }
                     td.prose {
                         (broadcast_text(&run.source))

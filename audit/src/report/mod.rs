@@ -2,12 +2,16 @@
 
 mod alert;
 mod findings;
+mod map;
 mod method;
+mod official;
 mod overview;
 mod timeline;
 
+use cbrx_cbs::escape;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
+use crate::text::{self, Change};
 use crate::{Audit, Cell, words};
 
 /// Should escaping ever fail, the page can still neither fetch nor run anything.
@@ -29,6 +33,7 @@ impl Audit {
                 body {
                     (overview::summary(self))
                     main {
+                        @if official::were_given(self) { (official::official(self)) }
                         (overview::operators(self))
                         (findings::findings(self))
                         (alert::alerts(self))
@@ -54,7 +59,21 @@ fn cell(cell: &Cell) -> Markup {
 
 /// Text off the air, which is kept from reordering what stands around it.
 fn broadcast_text(text: &str) -> Markup {
-    html! { bdi.broadcast { (words::visible(text)) } }
+    html! { bdi.broadcast { (escape::lines(text)) } }
+}
+
+/// The text that was `sent`, with the words that differ from `measure` marked.
+fn marked(measure: &str, sent: &str) -> Markup {
+    html! {
+        blockquote dir="auto" { @for change in text::changes(measure, sent) {
+            @match change {
+                Change::Same(words) => (escape::lines(&words)),
+                Change::Missing(words) => del { (escape::lines(&words)) },
+                Change::Added(words) => ins { (escape::lines(&words)) },
+            }
+        } }
+        p.aside { del { "Struck out" } " words were not sent, and " ins { "underlined" } " ones were added." }
+    }
 }
 
 /// A value, or a dash for none.
@@ -67,7 +86,7 @@ fn and_more(all: usize, shown: usize, noun: &str) -> Markup {
     html! {
         @if all > shown {
             p.aside { (words::count(all - shown, &format!("more {noun}"))) " not shown. "
-                "A shorter time shows them, and so does " code { "--json" } "." }
+                "The audit's JSON has them all." }
         }
     }
 }

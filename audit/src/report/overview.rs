@@ -6,8 +6,8 @@ use cbrx_cbs::Plmn;
 use cbrx_receiver::event::is_relative;
 use maud::{Markup, html};
 
-use super::{and_more, broadcast_text};
-use crate::words::{count, duration, moment, percent};
+use super::{and_more, broadcast_text, official, or_dash};
+use crate::words::{count, duration, excerpt, moment, percent};
 use crate::{AlertReport, Audit, Carriage, Severity};
 
 /// The most alerts in the table; the latest are shown.
@@ -18,7 +18,7 @@ const EXCERPT: usize = 56;
 pub(super) fn summary(audit: &Audit) -> Markup {
     let first = audit.cells.iter().filter_map(|cell| cell.first_heard).min();
     let last = audit.cells.iter().filter_map(|cell| cell.last_heard).max();
-    let stations: BTreeSet<_> = audit.runs.iter().map(|run| &run.station).collect();
+    let stations = audit.stations();
     let networks: BTreeSet<_> = audit.cells.iter().filter_map(|c| c.cell.plmn()).collect();
     let tests = audit.alerts.iter().filter(|alert| alert.alert.test).count();
     let high = audit
@@ -43,19 +43,44 @@ pub(super) fn summary(audit: &Audit) -> Markup {
                 @if simulated { " Every cell belongs to a test network (MCC 001)." }
             }
             dl.figures {
-                div { dt { "Alerts" } dd { (audit.alerts.len()) } dd.aside { (tests) " marked as tests" } }
+                @if official::were_given(audit) { (issued(audit)) }
+                div { dt { "Alerts heard" } dd { (audit.alerts.len()) } dd.aside { (tests) " marked as tests" } }
                 div { dt { "Findings" } dd { (audit.findings.len()) } dd.aside { (high) " of high severity" } }
                 div { dt { "Cells" } dd { (audit.cells.len()) } dd.aside { "in " (count(networks.len(), "network")) } }
                 div {
                     dt { "Slots decoded" }
-                    dd { (super::or_dash((slots > 0).then(|| percent(decoded as f64 / slots as f64)))) }
+                    dd { (or_dash((slots > 0).then(|| percent(decoded as f64 / slots as f64)))) }
                     dd.aside { "of " (slots) " listened to" }
                 }
             }
             nav {
+                @if official::were_given(audit) { a href="#official" { "Issued" } }
                 a href="#operators" { "Operators" } a href="#findings" { "Findings" }
                 a href="#alerts" { "Alerts" } a href="#coverage" { "Coverage" } a href="#method" { "Method" }
             }
+        }
+    }
+}
+
+fn issued(audit: &Audit) -> Markup {
+    let totals = audit.totals();
+    let unmatched = audit.alerts.iter().filter(|alert| alert.lacks_a_source());
+    html! {
+        div {
+            dt { "Issued" } dd { (totals.issued) }
+            dd.aside { "for here and this time, of " (audit.official.len()) " given" }
+        }
+        div {
+            dt { "Broadcast" } dd { (totals.broadcast) }
+            dd.aside { (totals.never_broadcast) " never broadcast" }
+        }
+        div {
+            dt { "Latency" } dd { (or_dash(totals.median.to_first_page())) }
+            dd.aside { "median, from issue to first page" }
+        }
+        div {
+            dt { "No official source" } dd { (unmatched.count()) }
+            dd.aside { "of the alerts heard" }
         }
     }
 }
@@ -83,8 +108,8 @@ pub(super) fn operators(audit: &Audit) -> Markup {
 }
 
 fn table(alerts: &[&AlertReport]) -> Markup {
-    let lanes = alerts.iter().flat_map(|alert| &alert.cells);
-    let networks: BTreeSet<Plmn> = lanes.filter_map(|lane| lane.cell.plmn()).collect();
+    let operators = alerts.iter().flat_map(|alert| &alert.operators);
+    let networks: BTreeSet<Plmn> = operators.map(|operator| operator.plmn()).collect();
     html! {
         div.scroll { table.matrix {
             thead { tr {
@@ -96,7 +121,7 @@ fn table(alerts: &[&AlertReport]) -> Markup {
             tbody { @for alert in alerts { tr {
                 th scope="row" {
                     a href={ "#alert-" (alert.number) } { (alert.number) ". " (alert.alert) }
-                    span.aside { (moment(alert.first_heard)) " · " (broadcast_text(&excerpt(&alert.text))) }
+                    span.aside { (moment(alert.first_heard)) " · " (broadcast_text(&excerpt(&alert.text, EXCERPT))) }
                 }
                 @for &plmn in &networks {
                     (verdict(alert, plmn))
@@ -111,7 +136,7 @@ fn verdict(alert: &AlertReport, plmn: Plmn) -> Markup {
     let lanes = alert
         .cells
         .iter()
-        .filter(|lane| lane.cell.plmn() == Some(plmn));
+        .filter(|lane| lane.networks.contains(&plmn));
     let lanes: Vec<_> = lanes.collect();
     let with = |carriage| {
         lanes
@@ -119,12 +144,14 @@ fn verdict(alert: &AlertReport, plmn: Plmn) -> Markup {
             .filter(|lane| lane.carriage == carriage)
             .count()
     };
-    let (carried, silent) = (with(Carriage::Carried), with(Carriage::Silent));
+    let operator = alert.operators.iter().find(|o| o.plmn() == plmn);
+    let (carried, silent) = operator.map_or((0, 0), |o| (o.carried, o.silent));
     let (class, words) = match (carried, silent) {
         (1.., 0) => ("carried", "✓ carried"),
         (1.., _) => ("partial", "◐ in some cells"),
         _ if with(Carriage::Partial) > 0 => ("partial", "◐ heard in part"),
         (0, 1..) => ("silent", "✗ not sent"),
+        _ if with(Carriage::Silent) > 0 => ("unknown", "– outside the area"),
         _ if !lanes.is_empty() && with(Carriage::NoCbch) == lanes.len() => ("unknown", "– no CBCH"),
         _ => ("unknown", "? cannot tell"),
     };
@@ -138,17 +165,14 @@ fn verdict(alert: &AlertReport, plmn: Plmn) -> Markup {
             @if carried + silent > 0 {
                 span.aside {
                     (carried) " of " (count(carried + silent, "cell"))
-                    @if let Some(delay) = delay { ", +" (duration(delay)) }
+                    @if let Some(operator) = operator.filter(|_| carried > 0) { ", on " (operator.technologies()) }
                 }
+            }
+            @if let Some(latency) = operator.and_then(|o| o.latency.to_first_page()) {
+                span.aside { (latency) " after issue" }
+            } @else if let Some(delay) = delay {
+                span.aside { "+" (duration(delay)) }
             }
         }
     }
-}
-
-fn excerpt(text: &str) -> String {
-    let mut excerpt: String = text.chars().take(EXCERPT).collect();
-    if excerpt.len() < text.len() {
-        excerpt.push('…');
-    }
-    excerpt.replace(['\r', '\n'], " ")
 }

@@ -118,6 +118,7 @@ pub(super) fn legend() -> Markup {
             span { span.lane { i.sent {} } " a page of the alert" }
             span { span.lane {} " heard, without it" }
             span { span.lane { i.gap {} } " not heard: no evidence either way" }
+            span { span.key.partial { "≠" } " with other words" }
         }
     }
 }
@@ -127,7 +128,7 @@ pub(super) fn timeline(audit: &Audit, alert: &AlertReport, lanes: &[&Lane]) -> M
     html! {
         div.timeline {
             @for lane in lanes {
-                @let marks = axis.marks(lane, &audit.surveys[lane.place].listening, audit);
+                @let marks = axis.marks(lane, audit.surveys[lane.place].evidence(), audit);
                 (cell(&lane.cell))
                 (outcome(lane))
                 div.lane role="img" aria-label={ (lane.carriage) ", " (percent(lane.coverage)) " of slots decoded" } {
@@ -145,8 +146,12 @@ pub(super) fn timeline(audit: &Audit, alert: &AlertReport, lanes: &[&Lane]) -> M
 
 fn outcome(lane: &Lane) -> Markup {
     let (class, sign) = match lane.carriage {
+        Carriage::Carried if lane.text_differs.is_some() => ("partial", "≠"),
         Carriage::Carried => ("carried", "✓"),
         Carriage::Partial => ("partial", "◐"),
+        Carriage::Silent if !lane.is_missing() => {
+            return html! { span.outcome.unknown { "– outside area" } };
+        }
         Carriage::Silent => ("silent", "✗"),
         Carriage::Unknown => ("unknown", "?"),
         Carriage::NoCbch => ("unknown", "–"),

@@ -2,7 +2,7 @@ use serde_json::json;
 
 use super::{Facts, Findings, Rule, Severity};
 use crate::Settings;
-use crate::survey::{Airing, Listening};
+use crate::survey::{Listening, Transmission};
 use crate::time::Time;
 use crate::words::{content, count};
 
@@ -20,18 +20,18 @@ pub(super) const RULE: Rule = Rule {
 
 fn check(facts: &Facts<'_>, findings: &mut Findings) {
     for survey in facts.surveys {
-        for airing in survey
-            .airings
+        for transmission in survey
+            .transmissions
             .iter()
-            .filter(|airing| airing.whole.is_none())
+            .filter(|transmission| transmission.whole.is_none())
         {
-            let repetitions = heard_well(airing, &survey.listening, facts.settings);
+            let repetitions = heard_well(transmission, &survey.listening, facts.settings);
             if repetitions.len() < facts.settings.repetitions.max(1)
                 || has_blind_spot(&repetitions, &survey.listening)
             {
                 continue;
             }
-            let message = airing.message();
+            let message = transmission.message();
             let missing = message.missing_pages();
             let summary = format!(
                 "A message on identifier {} lacked {} of its {} pages over {} heard well.",
@@ -47,16 +47,22 @@ fn check(facts: &Facts<'_>, findings: &mut Findings) {
                 "missing_pages": missing,
                 "total_pages": message.total_pages,
                 "repetitions": repetitions.len(),
-                "last_heard": airing.last.timestamp(),
+                "last_heard": transmission.last.timestamp(),
             });
-            findings.raise(&survey.cell, airing.first, summary, evidence);
+            findings.raise(&survey.cell, transmission.first, summary, evidence);
         }
     }
 }
 
 /// The repetitions that were heard well, each as its start and its length in slots.
-fn heard_well(airing: &Airing, listening: &Listening, settings: &Settings) -> Vec<(Time, i64)> {
-    let pairs = airing.repetitions().zip(airing.repetitions().skip(1));
+fn heard_well(
+    transmission: &Transmission,
+    listening: &Listening,
+    settings: &Settings,
+) -> Vec<(Time, i64)> {
+    let pairs = transmission
+        .repetitions()
+        .zip(transmission.repetitions().skip(1));
     pairs
         .filter(|&(start, next)| {
             settings.is_heard_well(listening.share(start, next.plus_slots(-1.0)))

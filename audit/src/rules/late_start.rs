@@ -9,7 +9,7 @@ use crate::{Carriage, Lane};
 
 pub(super) const RULE: Rule = Rule {
     name: "late-start",
-    version: 1,
+    version: 2,
     severity: Severity::Medium,
     finds: "It began an alert long after the first cell, and was heard well meanwhile.",
     false_positives: &[
@@ -22,8 +22,9 @@ pub(super) const RULE: Rule = Rule {
 fn check(facts: &Facts<'_>, findings: &mut Findings) {
     for alert in facts.alerts {
         let first = Time::from(alert.first_heard);
-        for lane in alert.lanes(Carriage::Carried) {
-            let (listening, began) = (&facts.surveys[lane.place].listening, lane.heard[0]);
+        let carriers = alert.lanes(Carriage::Carried);
+        for lane in carriers.filter(|lane| lane.in_area != Some(false)) {
+            let (listening, began) = (facts.surveys[lane.place].evidence(), lane.heard[0]);
             let coverage = listening.share(first, began.plus_slots(-1.0));
             let earliest = earliest_start(lane, listening, first);
             if earliest.is_within(facts.settings.late_after, first)

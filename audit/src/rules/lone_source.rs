@@ -6,12 +6,12 @@ use crate::{AlertReport, Carriage, Lane, Settings};
 
 pub(super) const RULE: Rule = Rule {
     name: "lone-source",
-    version: 1,
+    version: 2,
     severity: Severity::High,
-    finds: "It alone carried an alert, while other cells were heard well.",
+    finds: "It alone carried an alert that no official one vouches for, while others were heard well.",
     false_positives: &[
         "The alert was meant for a small area, or was one operator's own test.",
-        "Its operator worded the alert differently, if only by a space.",
+        "Its operator worded the alert quite differently.",
         "The other cells sent it after listening stopped.",
     ],
     check,
@@ -25,9 +25,15 @@ pub(super) fn lone_lane<'a>(alert: &'a AlertReport, settings: &Settings) -> Opti
         .iter()
         .filter(|lane| lane.first_heard.is_some())
         .count();
-    let witnesses = alert.lanes(Carriage::Silent).count();
-    let lone = senders == 1 && witnesses >= settings.witnesses.max(1);
+    let witnesses = witnesses_of(alert).count();
+    // If the authority did issue it, the fault lies with the cells that were silent.
+    let is_vouched_for = alert.sources().next().is_some();
+    let lone = senders == 1 && !is_vouched_for && witnesses >= settings.witnesses.max(1);
     alert.lanes(Carriage::Carried).next().filter(|_| lone)
+}
+
+fn witnesses_of(alert: &AlertReport) -> impl Iterator<Item = &Lane> {
+    alert.cells.iter().filter(|lane| lane.is_missing())
 }
 
 fn check(facts: &Facts<'_>, findings: &mut Findings) {
@@ -35,7 +41,7 @@ fn check(facts: &Facts<'_>, findings: &mut Findings) {
         let Some(lane) = lone_lane(alert, facts.settings) else {
             continue;
         };
-        let witnesses = alert.lanes(Carriage::Silent).count();
+        let witnesses = witnesses_of(alert).count();
         let summary = format!(
             "It alone sent alert {}, beside {} heard well without it.",
             alert.number,
@@ -45,7 +51,7 @@ fn check(facts: &Facts<'_>, findings: &mut Findings) {
             "broadcasts": lane.broadcasts,
             "serials": lane.serials,
             "witnesses": witnesses,
-            "not_sent_by": names(alert.lanes(Carriage::Silent).map(|lane| &lane.cell)),
+            "not_sent_by": names(witnesses_of(alert).map(|lane| &lane.cell)),
         });
         findings.raise_on(alert, &lane.cell, summary, evidence);
     }

@@ -1,14 +1,19 @@
 //! The rules. Each has a file, and its version goes up whenever it would judge a record otherwise.
 
+mod after_expiry;
 mod content_conflict;
+mod facts;
 mod incomplete;
 mod late_start;
 mod lone_source;
 mod malformed_page;
+mod never_broadcast;
 mod no_cbch;
+mod no_official_source;
 mod not_broadcast;
 mod schedule_deviation;
 mod stale_update;
+mod text_differs;
 
 use std::cmp::Reverse;
 use std::fmt;
@@ -16,14 +21,37 @@ use std::fmt;
 use jiff::Timestamp;
 use serde::Serialize;
 
-use crate::survey::Survey;
-use crate::time::Time;
-use crate::{AlertReport, Cell, Settings};
+pub use self::facts::{Facts, Findings, SentMessage};
+use crate::Cell;
 
 /// What every list of findings is to say of itself.
 pub const CAVEAT: &str = "A finding is a thing to look at, not an accusation.";
 
 /// Something that an audit looks for.
+///
+/// A rule of your own is a static that you add to [`Settings::rules`](crate::Settings::rules):
+///
+/// ```
+/// use cbrx_audit::{Audit, Facts, Findings, Record, Rule, Settings, Severity, json};
+///
+/// static RULE: Rule = Rule::new("rare", Severity::Low, "It seldom repeats an alert.", check)
+///     .with_false_positives(&["Repetitions fell in slots that were lost."]);
+///
+/// fn check(facts: &Facts, findings: &mut Findings) {
+///     for alert in facts.alerts {
+///         for lane in alert.cells.iter().filter(|lane| lane.period_s > Some(60.0)) {
+///             let evidence = json!({ "period_s": lane.period_s });
+///             findings.raise_on(alert, &lane.cell, "It waited over a minute.", evidence);
+///         }
+///     }
+/// }
+///
+/// let mut settings = Settings::default();
+/// settings.rules.push(&RULE);
+/// let audit = Audit::new(&Record::in_memory()?, settings)?;
+/// assert!(audit.html().contains("It seldom repeats an alert."));
+/// # Ok::<(), cbrx_audit::Error>(())
+/// ```
 #[derive(Debug, Serialize)]
 #[non_exhaustive]
 pub struct Rule {
@@ -45,18 +73,53 @@ pub struct Rule {
 }
 
 impl Rule {
-    /// Every rule.
+    /// Every rule that comes with cbrx.
     pub const ALL: &[Self] = &[
+        never_broadcast::RULE,
+        no_official_source::RULE,
         not_broadcast::RULE,
         lone_source::RULE,
         content_conflict::RULE,
+        text_differs::RULE,
         late_start::RULE,
+        after_expiry::RULE,
         incomplete::RULE,
         stale_update::RULE,
         no_cbch::RULE,
         schedule_deviation::RULE,
         malformed_page::RULE,
     ];
+
+    /// A rule at version 1. `finds` is a sentence about a cell, and `check` raises the findings.
+    pub const fn new(
+        name: &'static str,
+        severity: Severity,
+        finds: &'static str,
+        check: fn(&Facts<'_>, &mut Findings),
+    ) -> Self {
+        Self {
+            name,
+            version: 1,
+            severity,
+            finds,
+            false_positives: &[],
+            check,
+        }
+    }
+
+    /// Sets its version, which goes up whenever it would judge a record otherwise.
+    #[must_use]
+    pub const fn with_version(mut self, version: u32) -> Self {
+        self.version = version;
+        self
+    }
+
+    /// Sets the known causes of a finding where nothing is wrong, each as a sentence.
+    #[must_use]
+    pub const fn with_false_positives(mut self, causes: &'static [&'static str]) -> Self {
+        self.false_positives = causes;
+        self
+    }
 }
 
 /// How much a finding would matter, if it held.
@@ -94,8 +157,10 @@ pub struct Finding {
     pub cell: Cell,
     /// When it began.
     pub time: Timestamp,
-    /// The [number](AlertReport::number) of the alert that it is about, if it compares cells.
+    /// The [number](crate::AlertReport::number) of the alert that it is about, if any.
     pub alert: Option<usize>,
+    /// The [number](crate::OfficialReport::number) of the official alert that it is about, if any.
+    pub official: Option<usize>,
     /// What was seen, in words that hold no broadcast text.
     pub summary: String,
     /// The figures and texts behind it. Its fields depend on the rule.
@@ -103,60 +168,10 @@ pub struct Finding {
     note: &'static str,
 }
 
-/// What the rules go by.
-pub(crate) struct Facts<'a> {
-    pub(crate) surveys: &'a [Survey],
-    pub(crate) alerts: &'a [AlertReport],
-    pub(crate) settings: &'a Settings,
-}
-
-/// The findings of one rule.
-struct Findings {
-    rule: &'static Rule,
-    list: Vec<Finding>,
-}
-
-impl Findings {
-    fn raise(&mut self, cell: &Cell, time: Time, summary: String, evidence: serde_json::Value) {
-        self.list.push(Finding {
-            rule: self.rule,
-            cell: cell.clone(),
-            time: time.timestamp(),
-            alert: None,
-            summary,
-            evidence,
-            note: CAVEAT,
-        });
-    }
-
-    /// Raises a finding about `alert`, whose own facts join the evidence.
-    fn raise_on(
-        &mut self,
-        alert: &AlertReport,
-        cell: &Cell,
-        summary: String,
-        mut evidence: serde_json::Value,
-    ) {
-        evidence["message_id"] = alert.message_id.0.into();
-        evidence["text"] = alert.text.as_str().into();
-        evidence["alert_first_heard"] = alert.first_heard.to_string().into();
-        evidence["alert_last_heard"] = alert.last_heard.to_string().into();
-        self.raise(cell, alert.first_heard.into(), summary, evidence);
-        self.list.last_mut().expect("it was just raised").alert = Some(alert.number);
-    }
-}
-
 /// The most severe first, and then in order of time.
 pub(crate) fn apply(facts: &Facts<'_>) -> Vec<Finding> {
-    let apply = |rule: &'static Rule| {
-        let mut findings = Findings {
-            rule,
-            list: Vec::new(),
-        };
-        (rule.check)(facts, &mut findings);
-        findings.list
-    };
-    let mut all: Vec<_> = Rule::ALL.iter().flat_map(apply).collect();
+    let rules = facts.settings.rules.iter();
+    let mut all: Vec<_> = rules.flat_map(|rule| Findings::of(rule, facts)).collect();
     all.sort_by_key(|finding| (Reverse(finding.rule.severity), finding.time));
     all
 }

@@ -1,10 +1,14 @@
+use std::collections::{BTreeMap, BTreeSet};
+
+use cbrx_cbs::{Plmn, Rat};
 use serde_json::json;
 
 use super::{Facts, Findings, Rule, Severity};
+use crate::words;
 
 pub(super) const RULE: Rule = Rule {
     name: "no-cbch",
-    version: 1,
+    version: 2,
     severity: Severity::Medium,
     finds: "It announces no CBCH.",
     false_positives: &[
@@ -15,14 +19,31 @@ pub(super) const RULE: Rule = Rule {
 };
 
 fn check(facts: &Facts<'_>, findings: &mut Findings) {
+    let mut warned_on = BTreeMap::<Plmn, BTreeSet<Rat>>::new();
+    for operator in facts.alerts.iter().flat_map(|alert| &alert.operators) {
+        let others = operator.heard_on.iter().filter(|&&rat| rat != Rat::Gsm);
+        warned_on.entry(operator.plmn()).or_default().extend(others);
+    }
     for survey in facts.surveys {
         let Some(time) = survey.no_cbch else { continue };
         let (_, decoded) = survey.listening.totals();
-        let summary = match decoded {
+        let mut summary = String::from(match decoded {
             0 => "Its System Information announces no CBCH, so it can carry no message.",
             _ => "Its System Information announced no CBCH, though it had one at other times.",
-        };
-        let evidence = json!({ "announced": time.timestamp(), "slots_decoded_otherwise": decoded });
-        findings.raise(&survey.cell, time, summary.into(), evidence);
+        });
+        let others = survey.cell.plmn().and_then(|plmn| warned_on.get(&plmn));
+        let others = others.cloned().unwrap_or_default();
+        if !others.is_empty() {
+            summary += &format!(
+                " Its operator was heard warning on {}.",
+                words::list(&others)
+            );
+        }
+        let evidence = json!({
+            "announced": time.timestamp(),
+            "slots_decoded_otherwise": decoded,
+            "operator_warned_on": others,
+        });
+        findings.raise(&survey.cell, time, summary, evidence);
     }
 }

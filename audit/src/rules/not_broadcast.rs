@@ -1,23 +1,38 @@
+use std::collections::HashSet;
+
 use serde_json::json;
 
 use super::{Facts, Findings, Rule, Severity, lone_source, names};
-use crate::Carriage;
 use crate::words::{count, duration, percent};
+use crate::{AlertReport, Carriage, Lane};
 
 pub(super) const RULE: Rule = Rule {
     name: "not-broadcast",
-    version: 1,
+    version: 2,
     severity: Severity::High,
     finds: "Other cells carried an alert, and it was heard well over that time and did not.",
     false_positives: &[
         "The alert was meant for an area that this cell does not serve.",
-        "Its operator worded the alert differently, if only by a space.",
+        "Its operator worded the alert quite differently, or warns on another technology.",
         "It sent the alert in slots that were lost, or after listening stopped.",
     ],
     check,
 };
 
 fn check(facts: &Facts<'_>, findings: &mut Findings) {
+    // An authority may give a short text and a long one, and a cell need send only one of them.
+    let versions = |alert: &AlertReport, lane: &Lane| -> Vec<_> {
+        let sources = alert.sources();
+        sources.map(|o| (o.number, o.info, lane.place)).collect()
+    };
+    let mut carried = HashSet::new();
+    for alert in facts.alerts {
+        carried.extend(
+            alert
+                .lanes(Carriage::Carried)
+                .flat_map(|lane| versions(alert, lane)),
+        );
+    }
     for alert in facts.alerts {
         if lone_source::lone_lane(alert, facts.settings).is_some() {
             continue;
@@ -28,7 +43,14 @@ fn check(facts: &Facts<'_>, findings: &mut Findings) {
             .last_heard
             .duration_since(alert.first_heard)
             .as_secs_f64();
-        for lane in alert.lanes(Carriage::Silent) {
+        for lane in alert.cells.iter().filter(|lane| lane.is_missing()) {
+            if versions(alert, lane).iter().any(|v| carried.contains(v)) {
+                continue;
+            }
+            let operator = alert
+                .operators
+                .iter()
+                .find(|o| Some(o.plmn()) == lane.cell.plmn());
             let summary = format!(
                 "It did not send alert {}, which {} carried over {}. \
                  Of its slots in that time, {} were decoded.",
@@ -37,7 +59,13 @@ fn check(facts: &Facts<'_>, findings: &mut Findings) {
                 duration(length),
                 percent(lane.coverage),
             );
-            let evidence = json!({ "coverage": lane.coverage, "carriers": carriers, "carried_by": carried_by });
+            let evidence = json!({
+                "coverage": lane.coverage,
+                "carriers": carriers,
+                "carried_by": carried_by,
+                "in_area": lane.in_area,
+                "operator_heard_on": operator.map(|operator| &operator.heard_on),
+            });
             findings.raise_on(alert, &lane.cell, summary, evidence);
         }
     }

@@ -31,7 +31,7 @@ fn check(facts: &Facts<'_>, findings: &mut Findings) {
             "last_heard": deviations.last.timestamp(),
             "examples": deviations.examples.iter().map(example).collect::<Vec<_>>(),
         });
-        findings.raise(&survey.cell, first.origin.time.into(), summary, evidence);
+        findings.raise(&survey.cell, first.origin.time, summary, evidence);
     }
 }
 

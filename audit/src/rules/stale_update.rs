@@ -17,9 +17,11 @@ pub(super) const RULE: Rule = Rule {
 
 fn check(facts: &Facts<'_>, findings: &mut Findings) {
     for survey in facts.surveys {
-        for airing in &survey.airings {
-            let Some(stale) = airing.stale else { continue };
-            let (id, serial) = (airing.message_id(), airing.serial());
+        for transmission in &survey.transmissions {
+            let Some(stale) = transmission.stale else {
+                continue;
+            };
+            let (id, serial) = (transmission.message_id(), transmission.serial());
             let summary = format!(
                 "On identifier {id} it sent {} of update {} after update {}.",
                 count(stale.pages, "page"),
@@ -29,9 +31,9 @@ fn check(facts: &Facts<'_>, findings: &mut Findings) {
             let evidence = json!({
                 "message_id": id,
                 "serial": serial,
-                "text": content(&airing.message()),
+                "text": content(&transmission.message()),
                 "pages": stale.pages,
-                "last_heard": airing.last.timestamp(),
+                "last_heard": transmission.last.timestamp(),
                 "newer_serial": stale.newer,
                 "newer_first_heard": stale.newer_since.timestamp(),
             });

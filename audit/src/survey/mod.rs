@@ -1,26 +1,31 @@
 //! What a record says of each cell, gathered once for the rules and the report.
 
-mod airing;
 mod listening;
+mod sites;
+mod transmission;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use cbrx_cbs::{Fault, Message, MessageId, Page};
+use cbrx_cbs::{Fault, Message, MessageId, Page, Plmn, Rat, SerialNumber, Shape};
 use cbrx_receiver::Event;
 use cbrx_receiver::event::{LostReason, SlotEvent};
+use serde::Deserialize;
 
-use self::airing::Sorter;
-pub(crate) use self::airing::{Airing, read};
 pub(crate) use self::listening::Listening;
-use crate::record::{CellId, Snapshot};
-use crate::time::Time;
+pub(crate) use self::sites::{Site, Sites, any_inside};
+use self::transmission::Sorter;
+pub(crate) use self::transmission::{Transmission, read};
+use crate::record::{Reception, RunId, Snapshot, StoredCell};
+use crate::time::{Intervals, Time};
 use crate::{Cell, Error, Period, Settings};
 
 /// The most rows of coverage: a month of 370 cells.
 const MOST_COVERAGE: usize = 16_000_000;
-/// The most airings, of all cells together.
-const MOST_AIRINGS: usize = 1_000_000;
+/// The most transmissions, of all cells together.
+const MOST_TRANSMISSIONS: usize = 1_000_000;
+/// The most networks of one cell: twice what a SIB1 can list (TS 38.331, `maxPLMN`).
+const MOST_NETWORKS: usize = 24;
 /// The most deviations from a cell's schedule that are kept as examples.
 const MOST_EXAMPLES: usize = 5;
 
@@ -28,14 +33,26 @@ const MOST_EXAMPLES: usize = 5;
 #[derive(Debug)]
 pub(crate) struct Survey {
     pub(crate) cell: Cell,
+    /// Its own network, and any that share it.
+    pub(crate) networks: Vec<Plmn>,
+    /// The slots that were decoded, or in which a SIB1 was heard.
     pub(crate) listening: Listening,
+    /// On LTE and NR, those in which no warning was scheduled.
+    unscheduled: Option<Listening>,
+    /// When each site heard it, by the site's place.
+    presence: BTreeMap<usize, Intervals>,
+    /// The WEA 3.0 areas of its warnings.
+    pub(crate) areas: BTreeMap<(MessageId, SerialNumber), Vec<WarningArea>>,
     /// In order. Only alerts and messages that lack pages keep the times of every page.
-    pub(crate) airings: Vec<Airing>,
+    pub(crate) transmissions: Vec<Transmission>,
     /// When it announced that it has no CBCH.
     pub(crate) no_cbch: Option<Time>,
     pub(crate) deviations: Deviations,
     pub(crate) malformed: BTreeMap<(MessageId, Fault), Malformed>,
 }
+
+/// When a warning first came with these shapes.
+type WarningArea = (Time, Vec<Shape>);
 
 /// Slots that did not hold what was announced.
 #[derive(Debug, Default)]
@@ -54,32 +71,27 @@ pub(crate) struct Malformed {
 }
 
 /// Surveys every cell that something is known of in the period.
-pub(crate) fn survey(record: &Snapshot<'_>, settings: &Settings) -> Result<Vec<Survey>, Error> {
+pub(crate) fn survey(
+    record: &Snapshot<'_>,
+    sites: &Sites,
+    settings: &Settings,
+) -> Result<Vec<Survey>, Error> {
     let cells = record.cells()?;
     let mut rows = 0;
-    for &(_, id) in &cells {
-        rows += record.coverage_rows(id, settings.period)?;
+    for stored in &cells {
+        rows += record.coverage_rows(stored, settings.period)?;
         Error::unless_within(rows, MOST_COVERAGE, "minutes of listening to single cells")?;
     }
-    let (mut surveys, mut airings) = (Vec::new(), 0);
-    for (cell, id) in cells {
-        let mut survey = Survey {
-            cell,
-            listening: Listening::default(),
-            airings: Vec::new(),
-            no_cbch: no_cbch(record, id, settings.period)?,
-            deviations: deviations(record, id, settings.period)?,
-            malformed: BTreeMap::new(),
-        };
-        let listening = &mut survey.listening;
-        record.coverage(id, settings.period, |time, slots, mask| {
-            listening.add(time, slots, mask)
-        })?;
-        survey.read_pages(record, id, settings)?;
-        airings += survey.airings.len();
-        Error::unless_within(airings, MOST_AIRINGS, "messages of single cells")?;
-        if survey.listening.totals().0 > 0 || !survey.airings.is_empty() || survey.no_cbch.is_some()
-        {
+    let (mut surveys, mut transmissions) = (Vec::new(), 0);
+    for stored in &cells {
+        let survey = Survey::new(record, stored, sites, settings)?;
+        transmissions += survey.transmissions.len();
+        Error::unless_within(
+            transmissions,
+            MOST_TRANSMISSIONS,
+            "messages of single cells",
+        )?;
+        if !survey.presence.is_empty() || survey.no_cbch.is_some() {
             surveys.push(survey);
         }
     }
@@ -87,31 +99,148 @@ pub(crate) fn survey(record: &Snapshot<'_>, settings: &Settings) -> Result<Vec<S
 }
 
 impl Survey {
-    /// The message of `airing`, if it is an alert in this cell's country.
-    pub(crate) fn alert(&self, airing: &Airing, settings: &Settings) -> Option<Message> {
+    fn new(
+        record: &Snapshot<'_>,
+        stored: &StoredCell,
+        sites: &Sites,
+        settings: &Settings,
+    ) -> Result<Self, Error> {
+        let (cell, period) = (stored.cell.clone(), settings.period);
+        let mut survey = Self {
+            networks: Vec::from_iter(cell.plmn()),
+            listening: Listening::default(),
+            unscheduled: (cell.rat != Rat::Gsm).then(Listening::default),
+            presence: BTreeMap::new(),
+            areas: BTreeMap::new(),
+            transmissions: Vec::new(),
+            no_cbch: no_cbch(record, stored, period)?,
+            deviations: deviations(record, stored, period)?,
+            malformed: BTreeMap::new(),
+            cell,
+        };
+        let mut runs = BTreeMap::<RunId, (Time, Time)>::new();
+        let mut note = |run, first: Time, last: Time| {
+            let span = runs.entry(run).or_insert((first, last));
+            *span = (span.0.min(first), span.1.max(last));
+        };
+        record.coverage(stored, period, |run, time, slots, mask| {
+            note(run, time, time.plus_slots(slots.into()));
+            survey.cover(time, slots, mask);
+        })?;
+        let receptions = record.receptions(stored, None, period)?;
+        for heard in survey.read_pages(record, receptions, sites, settings)? {
+            note(heard.run, heard.time, heard.time);
+        }
+        let mut runs = Vec::from_iter(runs);
+        runs.sort_by_key(|&(_, span)| span);
+        for (run, (first, last)) in runs {
+            if let Some(site) = sites.of(run) {
+                survey.presence.entry(site).or_default().push(first, last);
+            }
+        }
+        if survey.cell.rat != Rat::Gsm {
+            survey.read_system_information(record, stored, period)?;
+        }
+        Ok(survey)
+    }
+
+    /// The slots in which an alert would have been noticed, had the cell sent one.
+    pub(crate) fn evidence(&self) -> &Listening {
+        self.unscheduled.as_ref().unwrap_or(&self.listening)
+    }
+
+    /// Whether it was heard so well that an alert in this time would have been noticed. An LTE or
+    /// NR cell must not have scheduled any warning, since that may have been the alert.
+    pub(crate) fn is_witness(&self, first: Time, last: Time, settings: &Settings) -> bool {
+        let share = self.evidence().share(first, last);
+        settings.is_heard_well(share) && share >= self.listening.share(first, last)
+    }
+
+    /// The places of the sites that were listening to it at some moment of this time.
+    pub(crate) fn sites(&self, first: Time, last: Time) -> impl Iterator<Item = usize> {
+        let present = self.presence.iter();
+        present.filter_map(move |(&site, times)| times.overlaps(first, last).then_some(site))
+    }
+
+    /// The message of `transmission`, if it is an alert in this cell's country.
+    pub(crate) fn alert(
+        &self,
+        transmission: &Transmission,
+        settings: &Settings,
+    ) -> Option<Message> {
         // It is cheap, and spares reading the text of every other message.
         settings
             .alerts
-            .classify(airing.message_id(), self.cell.mcc)?;
-        let mut message = airing.message();
+            .classify(transmission.message_id(), self.cell.mcc)?;
+        let mut message = transmission.message();
         message.classify(&settings.alerts, self.cell.mcc);
         message.alert.is_some().then_some(message)
     }
 
+    fn cover(&mut self, time: Time, slots: u32, mask: u32) {
+        let Some(unscheduled) = &mut self.unscheduled else {
+            return self.listening.add(time, slots, mask);
+        };
+        unscheduled.add(time, slots, mask);
+        let all = u32::MAX >> (u32::BITS - slots);
+        self.listening.add(time, slots, all);
+    }
+
+    /// Reads the networks and the warning areas of an LTE or NR cell.
+    fn read_system_information(
+        &mut self,
+        record: &Snapshot<'_>,
+        stored: &StoredCell,
+        period: Period,
+    ) -> Result<(), Error> {
+        #[derive(Deserialize)]
+        struct Listed {
+            #[serde(default)]
+            networks: Vec<Plmn>,
+        }
+        // Each is stored when it is new, which may be before the period.
+        let so_far = Period {
+            since: None,
+            ..period
+        };
+        record.events("cell", stored, so_far, |row| {
+            for network in row.fields::<Listed>()?.networks {
+                if !self.networks.contains(&network) && self.networks.len() < MOST_NETWORKS {
+                    self.networks.push(network);
+                }
+            }
+            Ok(())
+        })?;
+        record.events("sib", stored, so_far, |row| {
+            if let Event::Sib(sib) = row.event()?
+                && let Some(Ok(message)) = sib.octets.map(|pdu| Message::from_pdus(&[pdu]))
+            {
+                let areas = self.areas.entry((message.message_id, message.serial));
+                let areas = areas.or_default();
+                let shapes = message.areas.unwrap_or_default();
+                if areas.last().is_none_or(|(_, last)| *last != shapes) {
+                    areas.push((row.time, shapes));
+                }
+            }
+            Ok(())
+        })
+    }
+
+    /// Returns those of `receptions` that held a page.
     fn read_pages(
         &mut self,
         record: &Snapshot<'_>,
-        id: CellId,
+        receptions: Vec<Reception>,
+        sites: &Sites,
         settings: &Settings,
-    ) -> Result<(), Error> {
+    ) -> Result<impl Iterator<Item = Reception> + use<>, Error> {
         let (mut pages, mut heard) = (Vec::new(), Vec::new());
-        let hearings = record.hearings(id, None, settings.period)?;
-        for hearings in hearings.chunk_by(|one, next| one.payload == next.payload) {
-            let Some(page) = record.page_in(hearings[0].payload)?.map(Arc::new) else {
+        for receptions in receptions.chunk_by(|one, next| one.payload == next.payload) {
+            let Some(page) = record.page_in(receptions[0].payload)?.map(Arc::new) else {
                 continue;
             };
             for fault in page.faults() {
-                let first = hearings[0].time;
+                let first = receptions[0].time;
                 let found = self.malformed.entry((page.message_id, fault));
                 let found = found.or_insert(Malformed {
                     example: Arc::clone(&page),
@@ -119,49 +248,58 @@ impl Survey {
                     count: 0,
                 });
                 found.first = found.first.min(first);
-                found.count += hearings.len();
+                found.count += receptions.iter().filter(|r| !r.is_duplicate).count();
             }
-            heard.extend(
-                hearings
-                    .iter()
-                    .map(|hearing| (hearing.time, pages.len(), hearing.drx)),
-            );
+            heard.extend(receptions.iter().map(|&reception| (reception, pages.len())));
             pages.push(page);
-            Error::unless_within(pages.len(), MOST_AIRINGS, "different pages of one cell")?;
+            Error::unless_within(
+                pages.len(),
+                MOST_TRANSMISSIONS,
+                "different pages of one cell",
+            )?;
         }
-        drop(hearings);
-        heard.sort_unstable();
+        drop(receptions);
+        heard.sort_unstable_by_key(|&(heard, page)| (heard.time, page, heard.is_duplicate));
 
         let mut sorter = Sorter::new(settings.pause);
-        for (time, page, drx) in heard {
-            sorter.push(&pages[page], time, drx);
-        }
-        let mut airings = sorter.finish();
-        for airing in &mut airings {
-            if airing.whole.is_some() && self.alert(airing, settings).is_none() {
-                airing.heard = Vec::new();
+        for &(reception, page) in &heard {
+            if !reception.is_duplicate {
+                sorter.push(&pages[page], reception.time, reception.drx);
+            }
+            if let Some(site) = sites.of(reception.run) {
+                sorter.credit(&pages[page], site);
             }
         }
-        self.airings = airings;
-        Ok(())
+        let mut transmissions = sorter.finish();
+        for transmission in &mut transmissions {
+            if transmission.whole.is_some() && self.alert(transmission, settings).is_none() {
+                transmission.heard = Vec::new();
+            }
+        }
+        self.transmissions = transmissions;
+        Ok(heard.into_iter().map(|(reception, _)| reception))
     }
 }
 
 /// When the cell said that it has no CBCH: in the period, or before it if that still held.
-fn no_cbch(record: &Snapshot<'_>, id: CellId, period: Period) -> Result<Option<Time>, Error> {
+fn no_cbch(
+    record: &Snapshot<'_>,
+    cell: &StoredCell,
+    period: Period,
+) -> Result<Option<Time>, Error> {
     let mut said = None;
     record.events(
         "cell",
-        id,
+        cell,
         Period {
             since: None,
             ..period
         },
         |row| {
-            if let Event::Cell(cell) = row.event()?
+            if let Event::Cell(event) = row.event()?
                 && said.is_none_or(|time| !period.contains(time))
             {
-                said = cell.cbch.is_none().then_some(row.time);
+                said = event.lacks_cbch().then_some(row.time);
             }
             Ok(())
         },
@@ -171,7 +309,7 @@ fn no_cbch(record: &Snapshot<'_>, id: CellId, period: Period) -> Result<Option<T
             since: Some(time.timestamp()),
             until: period.since,
         };
-        record.events("lost", id, before, |row| {
+        record.events("lost", cell, before, |row| {
             if matches!(row.event()?, Event::Lost(lost) if lost.reason != LostReason::Lock) {
                 said = None;
             }
@@ -181,10 +319,14 @@ fn no_cbch(record: &Snapshot<'_>, id: CellId, period: Period) -> Result<Option<T
     Ok(said)
 }
 
-fn deviations(record: &Snapshot<'_>, id: CellId, period: Period) -> Result<Deviations, Error> {
+fn deviations(
+    record: &Snapshot<'_>,
+    cell: &StoredCell,
+    period: Period,
+) -> Result<Deviations, Error> {
     let mut found = Deviations::default();
     // Only slots that deviate are stored as events.
-    record.events("slot", id, period, |row| {
+    record.events("slot", cell, period, |row| {
         // Another run's word for the same slot.
         if found.count > 0 && row.time - found.last < 0.5 {
             return Ok(());

@@ -19,7 +19,7 @@ fn slots(seconds: Option<f64>) -> Option<i64> {
 fn each_cell_has_its_delay_period_and_time_to_the_whole() {
     let cells = operators([
         promptly(&alert(5, LONG)),
-        airing(&alert(6, LONG), 13..43, 5),
+        sending(&alert(6, LONG), 13..43, 5),
     ]);
     let audit = audit(&Scene::new(cells));
     let [alert] = &audit.alerts[..] else {

@@ -5,7 +5,7 @@ use cbrx_audit::{Audit, Record, Settings};
 use serde_json::{Value, json};
 
 /// Version 1, which every later version must take.
-fn batch(after: i64) -> Value {
+pub(crate) fn batch(after: i64) -> Value {
     let cell = json!({ "mcc": "001", "mnc": "01", "lac": 1, "ci": 7, "arfcn": 10 });
     let (page, time) = ("c000111c0111d4e2940a", 1_767_268_800_000 + 60_000 * after);
     let warning = json!({ "type": "warning", "time": null, "kind": "clipping", "text": "TEST" });

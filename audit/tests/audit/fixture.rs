@@ -11,9 +11,9 @@ use tempfile::TempDir;
 
 use crate::scene::*;
 
-const HEAD: &str = "db2b812128f2756743d38575ff6d2fb75c8fa2b1aa88b8b506ccad8265dd7399";
+pub(crate) const HEAD: &str = "db2b812128f2756743d38575ff6d2fb75c8fa2b1aa88b8b506ccad8265dd7399";
 
-fn copy() -> (TempDir, PathBuf) {
+pub(crate) fn copy() -> (TempDir, PathBuf) {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("version-1.db");
     std::fs::write(&path, include_bytes!("version-1.db")).unwrap();

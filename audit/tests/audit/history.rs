@@ -9,9 +9,9 @@ use crate::scene::*;
 
 /// Two cells of one network send an alert in slots 10 to 29; a third, of another, its name.
 fn record() -> Record {
-    let sender = || airing(&alert(5, LONG), 10..30, 2);
+    let sender = || sending(&alert(5, LONG), 10..30, 2);
     let name = pages::text(50, pages::serial(Scope::Cell, 0, 0), "=Köln TEST");
-    let mut cells = operators([sender(), sender(), airing(&name, 20..80, 10)]);
+    let mut cells = operators([sender(), sender(), sending(&name, 20..80, 10)]);
     cells[1] = cells[1].clone().plmn("001", "01");
     Scene::new(cells).record()
 }
@@ -52,7 +52,7 @@ fn filters_choose_messages_and_the_broadcasts_that_count() {
 
 #[test]
 fn what_two_stations_heard_counts_once() {
-    let scene = || Scene::new(operators([airing(&alert(5, SHORT), 10..30, 2)]));
+    let scene = || Scene::new(operators([sending(&alert(5, SHORT), 10..30, 2)]));
     let north = scene().deaf(|_, slot| slot == 12).record();
     let fast_clock = Scene {
         start: after_slots(3.3),
@@ -116,7 +116,7 @@ fn every_kind_of_alert_is_valid_cap() {
         .flat_map(|id| pages::ucs2(id, pages::serial(Scope::Plmn, 1, 0), None, text));
     let odd_language = pages::ucs2(4370, pages::serial(Scope::Plmn, 2, 0), Some("1 "), SHORT);
     let pages: Vec<_> = alerts.chain(odd_language).collect();
-    let record = Scene::new(operators([airing(&pages, 3..80, 1)])).record();
+    let record = Scene::new(operators([sending(&pages, 3..80, 1)])).record();
 
     let folder = tempfile::tempdir().unwrap();
     let is_valid = |xml: &str| {

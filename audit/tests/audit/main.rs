@@ -3,7 +3,11 @@
 mod alerts;
 mod batches;
 mod fixture;
+mod formats;
 mod history;
+mod lte;
+mod official;
 mod record;
 mod rules;
+mod sameness;
 mod scene;

@@ -185,7 +185,7 @@ fn a_message_can_be_read_as_soon_as_it_is_pushed() {
 #[test]
 fn what_is_not_ours_or_is_newer_is_refused_untouched() {
     let (folder, newer) = stored(&scene());
-    tamper(&newer, "PRAGMA user_version = 2");
+    tamper(&newer, "PRAGMA user_version = 3");
     let [foreign, text] = ["foreign.db", "notes.txt"].map(|name| folder.path().join(name));
     tamper(
         &foreign,
@@ -203,7 +203,7 @@ fn what_is_not_ours_or_is_newer_is_refused_untouched() {
     };
     let before = state();
     for open in [Record::open, Record::create] {
-        assert!(matches!(open(&newer), Err(Error::Newer(2))));
+        assert!(matches!(open(&newer), Err(Error::Newer(3))));
         for path in [&foreign, &text, folder.path()] {
             assert!(matches!(open(path), Err(Error::Foreign)), "{path:?}");
         }
@@ -213,4 +213,21 @@ fn what_is_not_ours_or_is_newer_is_refused_untouched() {
         Err(Error::Missing)
     ));
     assert!(state() == before);
+}
+
+#[test]
+fn nothing_is_lost_to_a_lock_that_comes_free() {
+    let (_folder, path) = stored(&Scene::new(Vec::new()));
+    let mut recorder = Recorder::create(&path).unwrap();
+    let holder = Connection::open(&path).unwrap();
+    holder.execute_batch("BEGIN IMMEDIATE").unwrap();
+    recorder.begin(run("south"));
+    recorder.push(&scene().events());
+    let reader = Record::open(&path).unwrap();
+    assert_eq!(history(&reader, |_| {}).len(), 0);
+
+    drop(holder);
+    std::thread::sleep(std::time::Duration::from_millis(250));
+    recorder.push(&[]);
+    assert_eq!(history(&reader, |_| {}).len(), 1);
 }

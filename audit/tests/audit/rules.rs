@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use cbrx_audit::Settings;
+use cbrx_audit::{Audit, Facts, Findings, Rule, Settings, Severity, json};
 use cbrx_sim::blocks::{self, Description};
 use cbrx_sim::pages::{self, Page, Scope};
 use cbrx_sim::{Carousel, Planned};
@@ -36,7 +36,7 @@ fn a_clean_broadcast_raises_nothing() {
         .chain([Planned::Optional]);
     let mut cells = operators([
         promptly(&alert(5, LONG)),
-        airing(&alert(6, LONG), 20..80, 2),
+        sending(&alert(6, LONG), 20..80, 2),
         Carousel::scheduled(plan),
         idle(),
     ]);
@@ -47,7 +47,7 @@ fn a_clean_broadcast_raises_nothing() {
 #[test]
 fn silent_late_and_unequipped_cells_are_told_apart() {
     let pages = alert(5, SHORT);
-    let late = airing(&pages, 50..80, 2);
+    let late = sending(&pages, 50..80, 2);
     let mut cells = operators([promptly(&pages), promptly(&pages), idle(), late, idle()]);
     cells[4] = cells[4].clone().no_cbch();
     let record = Scene::new(cells).record();
@@ -77,7 +77,7 @@ fn a_lone_source_takes_two_witnesses() {
 
 #[test]
 fn heard_well_means_four_slots_in_five() {
-    let sender = || airing(&alert(5, SHORT), 10..60, 7);
+    let sender = || sending(&alert(5, SHORT), 10..60, 7);
     let scene = || Scene::new(operators([sender(), sender(), idle()]));
     // The alert spans slots 10 to 59.
     let ten_lost = scene().deaf(|arfcn, slot| arfcn == 3 && (20..30).contains(&slot));
@@ -96,7 +96,7 @@ fn a_start_or_a_page_that_we_missed_is_no_fault() {
 #[test]
 fn a_slow_repetition_is_no_late_start_if_we_came_in_between() {
     let pages = alert(5, SHORT);
-    let cells = operators([airing(&pages, 5..200, 60), airing(&pages, 50..200, 60)]);
+    let cells = operators([sending(&pages, 5..200, 60), sending(&pages, 50..200, 60)]);
     assert_eq!(
         Scene {
             slots: 200.0,
@@ -127,20 +127,20 @@ fn a_cell_that_sends_half_an_alert_is_incomplete_and_not_silent() {
 #[test]
 fn a_page_whose_slot_is_always_lost_is_not_missing() {
     let pages = news(Scope::Plmn, 0, LONG);
-    let scene = Scene::new(operators([airing(&pages, 0..80, 5)]));
+    let scene = Scene::new(operators([sending(&pages, 0..80, 5)]));
     assert_eq!(scene.deaf(|_, slot| slot % 10 == 5).findings(), []);
 }
 
 #[test]
 fn a_conflict_needs_one_scope() {
     let texts = ["TEST other", "TEST one", "TEST one"];
-    let sending = |scope| texts.map(|text| promptly(&news(scope, 0, text)));
+    let in_scope = |scope| texts.map(|text| promptly(&news(scope, 0, text)));
     assert_eq!(
-        network(sending(Scope::Plmn)).findings(),
+        network(in_scope(Scope::Plmn)).findings(),
         [("content-conflict", 1)]
     );
-    assert_eq!(network(sending(Scope::Cell)).findings(), []);
-    assert_eq!(Scene::new(operators(sending(Scope::Plmn))).findings(), []);
+    assert_eq!(network(in_scope(Scope::Cell)).findings(), []);
+    assert_eq!(Scene::new(operators(in_scope(Scope::Plmn))).findings(), []);
 
     let both = [
         news(Scope::Cell, 0, "TEST one"),
@@ -228,4 +228,27 @@ fn two_stations_that_each_hear_half_of_a_cell_hear_it_well() {
         .deaf(|arfcn, slot| arfcn == 2 && slot % 4 == 3)
         .add_to(north, run("south"));
     assert_eq!(findings(&both, Settings::default()), [("not-broadcast", 2)]);
+}
+
+#[test]
+fn a_rule_of_ones_own_sees_every_message_and_is_reported() {
+    static RULE: Rule = Rule::new("news", Severity::Low, "It sends news.", check).with_version(3);
+    fn check(facts: &Facts, findings: &mut Findings) {
+        for sent in facts.messages().filter(|sent| sent.message.alert.is_none()) {
+            assert!(facts.is_heard_well(sent.cell, sent.first_heard, sent.last_heard));
+            let text = sent.message.text.unwrap();
+            findings.raise(sent.cell, sent.first_heard, text, json!(1));
+        }
+    }
+    let scene = Scene::new(operators([
+        idle(),
+        promptly(&news(Scope::Cell, 0, "TEST\n<b>")),
+    ]));
+    let mut settings = Settings::default();
+    settings.rules.push(&RULE);
+    let audit = Audit::new(&scene.record(), settings).unwrap();
+    let finding = json!(audit.findings)[0].take();
+    let fields = ["rule", "rule_version", "arfcn", "summary"].map(|name| &finding[name]);
+    assert_eq!(json!(fields), json!(["news", 3, 2, "TEST\\n<b>"]));
+    assert!(audit.html().contains("TEST\\n&lt;b&gt;"));
 }

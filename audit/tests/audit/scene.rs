@@ -1,6 +1,6 @@
 //! Scenes, and the records of them.
 
-use cbrx_audit::{Audit, Filter, Record, Recorder, Run, Settings, StoredMessage};
+use cbrx_audit::{Audit, Filter, OfficialAlerts, Record, Recorder, Run, Settings, StoredMessage};
 use cbrx_l1::Channel;
 use cbrx_receiver::{Event, Monitor};
 use cbrx_sim::pages::{self, Page, Scope};
@@ -20,7 +20,7 @@ pub(crate) fn alert(code: u16, text: &str) -> Vec<Page> {
 }
 
 /// The pages in turn, one in every `step`th of the given slots.
-pub(crate) fn airing(pages: &[Page], slots: std::ops::Range<i64>, step: i64) -> Carousel {
+pub(crate) fn sending(pages: &[Page], slots: std::ops::Range<i64>, step: i64) -> Carousel {
     let pages = pages.to_vec();
     Carousel::from_fn(move |slot| match slot - slots.start {
         n if slots.contains(&slot) && n % step == 0 => {
@@ -32,7 +32,7 @@ pub(crate) fn airing(pages: &[Page], slots: std::ops::Range<i64>, step: i64) -> 
 
 /// The pages from slot 3 on, in every other slot.
 pub(crate) fn promptly(pages: &[Page]) -> Carousel {
-    airing(pages, 3..i64::MAX, 2)
+    sending(pages, 3..i64::MAX, 2)
 }
 
 /// A cell for each carousel, each of its own network, on ARFCNs 1, 2, 3...
@@ -137,4 +137,72 @@ pub(crate) fn history(record: &Record, change: impl FnOnce(&mut Filter)) -> Vec<
 
 pub(crate) fn after_slots(slots: f64) -> Timestamp {
     NOON + SignedDuration::from_secs_f64(slots * SLOT)
+}
+
+pub(crate) const HERE: &str = "50.5,8.5";
+pub(crate) const FAR_AWAY: &str = "40.5,8.5";
+pub(crate) const AROUND_HERE: &str = "<area><polygon>50,8 51,8 51,9 50,9 50,8</polygon></area>";
+
+pub(crate) fn at(seconds: i64) -> Timestamp {
+    NOON + SignedDuration::from_secs(seconds)
+}
+
+pub(crate) fn parameter(name: &str, value: &str) -> String {
+    format!("<parameter><valueName>{name}</valueName><value>{value}</value></parameter>")
+}
+
+/// An official alert in CAP 1.2, with times in seconds after noon.
+#[derive(Clone)]
+pub(crate) struct Cap {
+    pub(crate) identifier: &'static str,
+    pub(crate) sent: i64,
+    pub(crate) expires: i64,
+    /// `Update` or `Cancel`, and the identifier of what it refers to.
+    pub(crate) follows: Option<(&'static str, &'static str)>,
+    pub(crate) texts: String,
+    pub(crate) area: &'static str,
+}
+
+impl Cap {
+    pub(crate) fn new(identifier: &'static str, text: &str) -> Self {
+        Self {
+            identifier,
+            sent: 0,
+            expires: 150,
+            follows: None,
+            texts: parameter("CMAMlongtext", text),
+            area: AROUND_HERE,
+        }
+    }
+
+    pub(crate) fn xml(&self) -> String {
+        let Self {
+            identifier,
+            texts,
+            area,
+            ..
+        } = self;
+        let (sent, expires) = (at(self.sent), at(self.expires));
+        let (msg_type, earlier) = self.follows.unwrap_or(("Alert", "nothing"));
+        format!(
+            "<alert xmlns='urn:oasis:names:tc:emergency:cap:1.2'>
+             <identifier>{identifier}</identifier><sender>a@example.org</sender><sent>{sent}</sent>
+             <status>Exercise</status><msgType>{msg_type}</msgType>
+             <references>a@example.org,{earlier},{NOON}</references>
+             <info><expires>{expires}</expires>{texts}{area}</info></alert>"
+        )
+    }
+}
+
+/// Settings with these files of official alerts, for stations that are here unless they say.
+pub(crate) fn issued(files: impl IntoIterator<Item = String>) -> Settings {
+    let mut official = OfficialAlerts::default();
+    for file in files {
+        official.add("official", file.as_bytes(), None);
+    }
+    assert_eq!(official.problems(), []);
+    let mut settings = Settings::default();
+    settings.official = official.into();
+    settings.position = HERE.parse().ok();
+    settings
 }

@@ -1,9 +1,10 @@
 //! `cbrx audit`.
 
+mod official;
 mod text;
 
 use std::fs;
-use std::io::{BufWriter, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -11,10 +12,10 @@ use anyhow::{Context, Result};
 use cbrx_audit::{Audit, Record, Settings};
 
 use crate::config;
-use crate::exit;
 use crate::flags::record::{PeriodFlags, RecordFlags, named};
 use crate::flags::{MonitorFlags, value};
 use crate::output::json;
+use crate::overwrite::{Guard, Kind};
 use crate::progress::Progress;
 
 /// Tell which cells carried each alert, and what looks wrong
@@ -26,6 +27,8 @@ use crate::progress::Progress;
 Examples:
   cbrx audit --since 7d
   cbrx audit --db site.db --html report.html
+  cbrx audit --db site.db --official alerts/ --position 50.11,8.68 --html report.html
+  cbrx audit --db site.db --official drills.csv --time-zone Europe/Berlin --csv > cells.csv
   cbrx audit --db site.db --since 2026-03-03 --until 2026-03-04 --late-after 2m --json")]
 pub(crate) struct Args {
     #[command(flatten)]
@@ -34,9 +37,13 @@ pub(crate) struct Args {
     #[command(flatten)]
     period: PeriodFlags,
 
-    /// Print coverage, alerts and findings as JSON Lines
-    #[arg(long)]
+    /// Print coverage, official alerts, alerts and findings as JSON Lines
+    #[arg(long, group = "form")]
     json: bool,
+
+    /// Print a row of CSV for each alert and cell
+    #[arg(long, group = "form")]
+    csv: bool,
 
     /// Also write a report, as one self-contained page
     #[arg(long, value_name = "PATH")]
@@ -49,6 +56,9 @@ pub(crate) struct Args {
     /// Further national meanings of message identifiers, in TOML; may be repeated
     #[arg(long, value_name = "FILE")]
     alert_table: Vec<PathBuf>,
+
+    #[command(flatten)]
+    official: official::Flags,
 
     #[command(flatten)]
     thresholds: Thresholds,
@@ -79,6 +89,10 @@ struct Thresholds {
     /// The silence after which the same message counts as sent anew [default: 1h]
     #[arg(long, value_name = "TIME", value_parser = value::seconds)]
     pause: Option<Duration>,
+
+    /// How long a cell may go on with an alert that expired or was cancelled [default: 60s]
+    #[arg(long, value_name = "TIME", value_parser = value::seconds)]
+    expiry_grace: Option<Duration>,
 }
 
 fn percent(text: &str) -> Result<f64, &'static str> {
@@ -101,6 +115,8 @@ impl Args {
         settings.witnesses = given.witnesses.map_or(settings.witnesses, usize::from);
         settings.repetitions = given.repetitions.map_or(settings.repetitions, usize::from);
         settings.pause = given.pause.unwrap_or(settings.pause);
+        settings.expiry_grace = given.expiry_grace.unwrap_or(settings.expiry_grace);
+        self.official.apply(&mut settings)?;
         Ok(settings)
     }
 }
@@ -108,11 +124,16 @@ impl Args {
 pub(crate) fn run(args: Args) -> Result<()> {
     args.config.announce();
     let settings = args.settings()?;
-    if let Some(path) = args.html.as_ref().filter(|path| Record::open(path).is_ok()) {
-        let path = path.display();
-        return Err(exit::usage(format!(
-            "{path} is a record; give --html another name"
-        )));
+    if let Some(path) = &args.html {
+        let mut guard = Guard::default();
+        guard.reads(&args.record.path()?);
+        let others = args.phone.iter().chain(&args.alert_table);
+        others.for_each(|input| guard.reads(input));
+        settings
+            .official
+            .paths()
+            .for_each(|input| guard.reads(input));
+        guard.writes("--html", path, Kind::Html)?;
     }
     let audit = {
         let _spinner = Progress::new("auditing", None);
@@ -120,6 +141,7 @@ pub(crate) fn run(args: Args) -> Result<()> {
             Audit::new(&Record::open(path)?, settings)
         })?
     };
+    args.official.review(&audit);
     // First, so that a reader who leaves early does not cost the report.
     if let Some(path) = &args.html {
         fs::write(path, audit.html())
@@ -128,8 +150,12 @@ pub(crate) fn run(args: Args) -> Result<()> {
     }
     if args.json {
         audit.cells.iter().try_for_each(json::print)?;
+        audit.official.iter().try_for_each(json::print)?;
         audit.alerts.iter().try_for_each(json::print)?;
         return audit.findings.iter().try_for_each(json::print);
+    }
+    if args.csv {
+        return Ok(audit.write_csv(io::stdout().lock())?);
     }
     let mut out = BufWriter::new(anstream::stdout().lock());
     text::write(&audit, &mut out)?;

@@ -1,16 +1,19 @@
 //! An audit for a terminal.
 
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use anstyle::{AnsiColor, Style};
-use cbrx_audit::words::{count, duration, moment, percent};
-use cbrx_audit::{AlertReport, Audit, CAVEAT, Finding, Rule, Severity};
+use cbrx_audit::words::{count, duration, excerpt, moment, percent};
+use cbrx_audit::{AlertReport, Audit, CAVEAT, Finding, Outcome, Rule, Severity};
+use cbrx_cbs::escape;
 
-use crate::output::text::escape;
 use crate::table::Table;
 
 const BOLD: Style = Style::new().bold();
 const DIM: Style = Style::new().dimmed();
+/// The characters of an official text that are shown.
+const EXCERPT: usize = 40;
 
 pub(super) fn write(audit: &Audit, out: &mut impl Write) -> io::Result<()> {
     if audit.cells.is_empty() {
@@ -18,6 +21,9 @@ pub(super) fn write(audit: &Audit, out: &mut impl Write) -> io::Result<()> {
             out,
             "No cell was listened to in this time, so nothing can be said of it."
         );
+    }
+    if !audit.official.is_empty() {
+        official(audit, out)?;
     }
     coverage(audit, out)?;
     audit
@@ -34,17 +40,64 @@ pub(super) fn write(audit: &Audit, out: &mut impl Write) -> io::Result<()> {
     if findings > 0 {
         writeln!(out, "{CAVEAT}")?;
     }
-    for rule in Rule::ALL {
-        let found: Vec<_> = audit
-            .findings
-            .iter()
-            .filter(|f| f.rule.name == rule.name)
-            .collect();
-        if !found.is_empty() {
-            self::findings(rule, &found, out)?;
-        }
+    let mut by_rule = audit.findings_by_rule();
+    by_rule.try_for_each(|(rule, found)| self::findings(rule, &found, out))
+}
+
+/// Lists the official alerts that concern the stations, and counts the others.
+fn official(audit: &Audit, out: &mut impl Write) -> io::Result<()> {
+    let totals = audit.totals();
+    write!(
+        out,
+        "{BOLD}{} issued, {} broadcast",
+        totals.issued, totals.broadcast
+    )?;
+    if let Some(latency) = totals.median.to_first_page() {
+        write!(out, ", median latency {latency}")?;
     }
-    Ok(())
+    writeln!(out, "{BOLD:#}")?;
+    let mut table = Table::new([
+        ">Official",
+        "Sent (UTC)",
+        "Outcome",
+        "Alerts",
+        "Match",
+        ">Latency",
+        "Text",
+    ]);
+    let mut others = BTreeMap::<String, usize>::new();
+    for official in &audit.official {
+        if !matches!(
+            official.outcome,
+            Outcome::Broadcast | Outcome::NeverBroadcast | Outcome::Unknown
+        ) {
+            *others.entry(official.outcome.to_string()).or_default() += 1;
+            continue;
+        }
+        let alerts: Vec<_> = official.alerts.iter().map(usize::to_string).collect();
+        table.push([
+            official.number.to_string(),
+            moment(official.sent),
+            official.outcome.to_string(),
+            alerts.join(" "),
+            official
+                .confidence
+                .map(|c| c.to_string())
+                .unwrap_or_default(),
+            official.latency.to_first_page().unwrap_or_default(),
+            escape::line(&excerpt(&official.text, EXCERPT)),
+        ]);
+    }
+    if !table.is_empty() {
+        table.write(out, "  ")?;
+    }
+    for (outcome, alerts) in others {
+        writeln!(out, "  {DIM}{alerts} more: {outcome}{DIM:#}")?;
+    }
+    writeln!(
+        out,
+        "  {DIM}Signatures are not checked. A latency after ≤ is an upper bound.{DIM:#}\n"
+    )
 }
 
 fn coverage(audit: &Audit, out: &mut impl Write) -> io::Result<()> {
@@ -77,7 +130,7 @@ fn alert(report: &AlertReport, out: &mut impl Write) -> io::Result<()> {
         out,
         "\n{BOLD}Alert {}: {}{test}{incomplete}{BOLD:#}{DIM} · {} · {} to {}{DIM:#}",
         report.number,
-        escape(&report.alert.to_string()),
+        escape::line(&report.alert.to_string()),
         report.message_id,
         moment(report.first_heard),
         moment(report.last_heard),
@@ -87,14 +140,40 @@ fn alert(report: &AlertReport, out: &mut impl Write) -> io::Result<()> {
         .split(['\r', '\n'])
         .filter(|line| !line.is_empty())
     {
-        writeln!(out, "  ┃ {}", escape(line))?;
+        writeln!(out, "  ┃ {}", escape::line(line))?;
     }
-    writeln!(out, "  On a phone: {}", escape(&report.handset.to_string()))?;
+    writeln!(
+        out,
+        "  On a phone: {}",
+        escape::line(&report.handset.to_string())
+    )?;
+    if let Some(found) = report.official.first() {
+        let (number, sent, confidence) = (found.number, moment(found.sent), found.confidence);
+        writeln!(
+            out,
+            "  Official alert {number}, issued {sent}; the match is {confidence}"
+        )?;
+    }
+    for operator in report.operators.iter().filter(|o| o.carried > 0) {
+        let name = operator.operator.unwrap_or("Network");
+        write!(
+            out,
+            "  {name} {}: on {}",
+            operator.plmn(),
+            operator.technologies()
+        )?;
+        let latency = &operator.latency;
+        if let Some((first, whole)) = latency.to_first_page().zip(latency.to_whole()) {
+            write!(out, ", first page after {first}, whole after {whole}")?;
+        }
+        writeln!(out)?;
+    }
 
     let mut table = Table::new([
         "Cell",
         "Alert",
         ">Decoded",
+        ">Latency",
         ">Delay",
         ">Period",
         ">Times",
@@ -106,8 +185,13 @@ fn alert(report: &AlertReport, out: &mut impl Write) -> io::Result<()> {
         let seconds = |seconds: Option<f64>| seconds.map(duration).unwrap_or_default();
         table.push([
             lane.cell.to_string(),
-            lane.carriage.to_string(),
+            match (&lane.text_differs, lane.in_area) {
+                (Some(differs), _) => format!("{}, {}", lane.carriage, differs.how),
+                (None, Some(false)) => format!("{}, outside the area", lane.carriage),
+                (None, _) => lane.carriage.to_string(),
+            },
             percent(lane.coverage),
+            lane.latency.to_first_page().unwrap_or_default(),
             seconds(lane.delay_s),
             seconds(lane.period_s),
             lane.first_heard
@@ -115,7 +199,7 @@ fn alert(report: &AlertReport, out: &mut impl Write) -> io::Result<()> {
                 .unwrap_or_default(),
             seconds(lane.whole_after_s),
             seconds(lane.drx_after_s),
-            escape(&lane.languages.join(" ")),
+            escape::line(&lane.languages.join(" ")),
         ]);
     }
     table.write(out, "  ")

@@ -1,18 +1,22 @@
 //! `cbrx demo`.
 
+mod official;
 mod scene;
 
+use std::fs;
+use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use cbrx::{Input, Pace, Reception, Source, Tuning};
+use cbrx_audit::Position;
 use cbrx_sim::Simulator;
 use jiff::Timestamp;
 
 use crate::exit;
 use crate::flags::{ReceptionFlags, value};
 use crate::output::{Job, tui};
-use crate::overwrite::Guard;
+use crate::overwrite::{Guard, Kind};
 
 /// Run simulated cells through the real receiver
 ///
@@ -33,6 +37,10 @@ pub(crate) struct Args {
     #[arg(long, value_name = "TIMES", value_parser = value::speed)]
     speed: Option<f64>,
 
+    /// Write the official alerts of the drill to this file, as CAP, for `audit --official`
+    #[arg(long, value_name = "PATH")]
+    official: Option<PathBuf>,
+
     #[command(flatten)]
     reception: ReceptionFlags,
 }
@@ -41,8 +49,8 @@ const EXAMPLES: &str = "\
 Examples:
   cbrx demo
   cbrx demo --no-tui --handset
-  cbrx demo --no-tui --duration 3m --db demo.db
-  cbrx audit --db demo.db --html report.html";
+  cbrx demo --no-tui --duration 3m --db demo.db --official drill.xml
+  cbrx audit --db demo.db --official drill.xml --html report.html";
 
 const RADIO: usize = 0;
 const NAME: &str = "simulated radio";
@@ -52,8 +60,10 @@ const STEP: f64 = 0.02;
 /// When a run that ignores the clock begins, so that it prints the same every time: noon, UTC,
 /// on 1 January 2026.
 const FIXED_START: Timestamp = Timestamp::constant(1_767_268_800, 0);
+/// Where the station is unless it is told: in the North Sea, so that no town is meant.
+const AT_SEA: (f64, f64) = (54.5, 6.5);
 
-pub(crate) fn run(args: Args) -> Result<()> {
+pub(crate) fn run(mut args: Args) -> Result<()> {
     let on_screen = tui::is_wanted(&args.reception.output, Job::Demo);
     let duration = args.duration.or((!on_screen).then_some(SHORT_RUN));
     let speed = args.speed.or(on_screen.then_some(1.0));
@@ -61,7 +71,18 @@ pub(crate) fn run(args: Args) -> Result<()> {
 
     let radio = scene::radio();
     let tuning = Tuning::new(radio.format, radio.rate, Some(radio.centre))?;
-    let (options, mut outputs) = args.reception.open(Job::Demo, Guard::default())?;
+    let at_sea = Position::new(AT_SEA.0, AT_SEA.1).expect("it is a place");
+    let position = *args.reception.output.record.position.get_or_insert(at_sea);
+    let mut guard = Guard::default();
+    if let Some(path) = &args.official {
+        let (name, head) = ("file of the demo's alerts", official::HEAD);
+        guard.writes("--official", path, Kind::StartingWith { name, head })?;
+    }
+    let (options, mut outputs) = args.reception.open(Job::Demo, guard)?;
+    if let Some(path) = &args.official {
+        let written = fs::write(path, official::alerts(start, position));
+        written.with_context(|| format!("cannot write {}", path.display()))?;
+    }
     let mut reception = Reception::new(options, &mut outputs);
     let mut input = Input::named(NAME);
     input.format = Some(radio.format);

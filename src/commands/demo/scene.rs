@@ -10,7 +10,7 @@ use cbrx_sim::{Carousel, Cell, Etws, Fading, Planned, Radio, SampleFormat, block
 const ETWS_TEST: std::ops::Range<f64> = 30.0..50.0;
 const OUTAGE: std::ops::Range<f64> = 70.0..95.0;
 const LATE_START: f64 = 85.0;
-const DRILL_ENDS: f64 = 150.0;
+pub(super) const DRILL_ENDS: f64 = 150.0;
 
 /// Message identifiers.
 const INDEX: u16 = 0;
@@ -23,9 +23,9 @@ const MONTHLY_TEST_FURTHER_LANGUAGE: u16 = 4393;
 const PUSH: u16 = 0xa001;
 const DCD: u16 = 0xa002;
 
-const ENGLISH: &str = "TEST of the public warning system. In a real emergency, this message would say \
+pub(super) const ENGLISH: &str = "TEST of the public warning system. In a real emergency, this message would say \
     what is happening and what to do. No action is needed. Read more at https://example.org/drill";
-const SPANISH: &str =
+pub(super) const SPANISH: &str =
     "PRUEBA del sistema público de avisos. No es una emergencia real y no tiene que hacer nada.";
 
 /// An RTL-SDR with its usual faults.

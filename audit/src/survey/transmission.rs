@@ -16,7 +16,7 @@ const MOST_VERSIONS: usize = 32;
 
 /// One message in one cell, from when it was first heard until a long pause.
 #[derive(Debug)]
-pub(crate) struct Airing {
+pub(crate) struct Transmission {
     /// The pages that came, in order. There is at least one.
     pub(crate) pages: Vec<Arc<Page>>,
     pub(crate) first: Time,
@@ -29,12 +29,14 @@ pub(crate) struct Airing {
     drx_pages: u16,
     /// Each page that was heard, by its number.
     pub(crate) heard: Vec<(Time, u8)>,
+    /// The places of the sites that heard it.
+    pub(crate) sites: Vec<usize>,
     /// When a later update first came.
     pub(crate) superseded: Option<Time>,
     pub(crate) stale: Option<Stale>,
 }
 
-/// The pages of an airing that came after a later update.
+/// The pages of a transmission that came after a later update.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Stale {
     pub(crate) newer: SerialNumber,
@@ -43,7 +45,7 @@ pub(crate) struct Stale {
     pub(crate) pages: usize,
 }
 
-impl Airing {
+impl Transmission {
     fn new(time: Time) -> Self {
         Self {
             pages: Vec::new(),
@@ -53,6 +55,7 @@ impl Airing {
             drx: None,
             drx_pages: 0,
             heard: Vec::new(),
+            sites: Vec::new(),
             superseded: None,
             stale: None,
         }
@@ -123,92 +126,111 @@ pub(crate) fn read<'a>(pages: impl IntoIterator<Item = &'a Page>) -> Message {
     Message::from_pdus(&pdus).expect("the pages share a header, and no two have one number")
 }
 
-/// Sorts one cell's pages into airings.
+/// Sorts one cell's pages into transmissions.
 pub(super) struct Sorter {
     pause: Duration,
     /// By identifier, and by serial number less its update number.
-    threads: BTreeMap<(MessageId, u16), Thread>,
-    closed: Vec<Airing>,
+    messages: BTreeMap<(MessageId, u16), Versions>,
+    closed: Vec<Transmission>,
 }
 
 /// The versions of one message.
-struct Thread {
+struct Versions {
     newest: SerialNumber,
     newest_since: Time,
     /// The one heard last comes last.
-    open: Vec<Airing>,
+    open: Vec<Transmission>,
 }
 
 impl Sorter {
     pub(super) fn new(pause: Duration) -> Self {
         Self {
             pause,
-            threads: BTreeMap::new(),
+            messages: BTreeMap::new(),
             closed: Vec::new(),
+        }
+    }
+
+    /// Notes that `site` heard the page that was pushed last under this one's header.
+    pub(super) fn credit(&mut self, page: &Page, site: usize) {
+        let versions = self
+            .messages
+            .get_mut(&(page.message_id, page.serial.0 >> 4));
+        if let Some(latest) = versions.and_then(|versions| versions.open.last_mut())
+            && !latest.sites.contains(&site)
+        {
+            latest.sites.push(site);
         }
     }
 
     /// Takes the next page in order of time.
     pub(super) fn push(&mut self, page: &Arc<Page>, time: Time, drx: bool) {
         let serial = page.serial;
-        let thread = self.threads.entry((page.message_id, serial.0 >> 4));
-        let thread = thread.or_insert(Thread {
+        let versions = self.messages.entry((page.message_id, serial.0 >> 4));
+        let versions = versions.or_insert(Versions {
             newest: serial,
             newest_since: time,
             open: Vec::new(),
         });
-        let paused = |airing: &mut Airing| !time.is_within(self.pause, airing.last);
-        self.closed.extend(thread.open.extract_if(.., paused));
+        let paused =
+            |transmission: &mut Transmission| !time.is_within(self.pause, transmission.last);
+        self.closed.extend(versions.open.extract_if(.., paused));
 
-        if thread.open.is_empty() || serial.is_update_of(thread.newest) {
-            (thread.newest, thread.newest_since) = (serial, time);
-            for airing in &mut thread.open {
-                airing.superseded.get_or_insert(time);
+        if versions.open.is_empty() || serial.is_update_of(versions.newest) {
+            (versions.newest, versions.newest_since) = (serial, time);
+            for transmission in &mut versions.open {
+                transmission.superseded.get_or_insert(time);
             }
             // Update numbers come round again, and then belong to another message.
-            let lapped = |airing: &mut Airing| !serial.is_update_of(airing.serial());
-            self.closed.extend(thread.open.extract_if(.., lapped));
+            let lapped =
+                |transmission: &mut Transmission| !serial.is_update_of(transmission.serial());
+            self.closed.extend(versions.open.extract_if(.., lapped));
         }
 
-        let mut airing = thread.take(page).unwrap_or_else(|| Airing::new(time));
-        airing.hear(page, time, drx);
-        if thread.newest.is_update_of(serial) {
-            let stale = airing.stale.get_or_insert(Stale {
-                newer: thread.newest,
-                newer_since: thread.newest_since,
+        let mut transmission = versions
+            .take(page)
+            .unwrap_or_else(|| Transmission::new(time));
+        transmission.hear(page, time, drx);
+        if versions.newest.is_update_of(serial) {
+            let stale = transmission.stale.get_or_insert(Stale {
+                newer: versions.newest,
+                newer_since: versions.newest_since,
                 first: time,
                 pages: 0,
             });
             stale.pages += 1;
         }
-        thread.open.push(airing);
-        if thread.open.len() > MOST_VERSIONS {
-            self.closed.push(thread.open.remove(0));
+        versions.open.push(transmission);
+        if versions.open.len() > MOST_VERSIONS {
+            self.closed.push(versions.open.remove(0));
         }
     }
 
     /// In order of their first pages.
-    pub(super) fn finish(mut self) -> Vec<Airing> {
-        self.closed
-            .extend(self.threads.into_values().flat_map(|thread| thread.open));
-        self.closed.sort_by_key(|airing| airing.first);
+    pub(super) fn finish(mut self) -> Vec<Transmission> {
+        self.closed.extend(
+            self.messages
+                .into_values()
+                .flat_map(|versions| versions.open),
+        );
+        self.closed.sort_by_key(|transmission| transmission.first);
         self.closed
     }
 }
 
-impl Thread {
-    /// The airing that `page` belongs to. Among contents that share a header, pages that follow
+impl Versions {
+    /// The transmission that `page` belongs to. Among contents that share a header, pages that follow
     /// each other are taken to belong together.
-    fn take(&mut self, page: &Arc<Page>) -> Option<Airing> {
+    fn take(&mut self, page: &Arc<Page>) -> Option<Transmission> {
         let latest = self
             .open
             .iter()
-            .rposition(|airing| airing.serial() == page.serial)?;
+            .rposition(|transmission| transmission.serial() == page.serial)?;
         let at = match self.open[latest].holds(page) {
             Some(false) => self
                 .open
                 .iter()
-                .rposition(|airing| airing.holds(page) == Some(true))?,
+                .rposition(|transmission| transmission.holds(page) == Some(true))?,
             _ => latest,
         };
         Some(self.open.remove(at))
@@ -220,7 +242,7 @@ mod tests {
     use super::*;
 
     /// Sorts pages, each as its update number, page parameter and one octet, a second apart.
-    fn sort(pages: impl IntoIterator<Item = (u8, u8, u8)>) -> Vec<Airing> {
+    fn sort(pages: impl IntoIterator<Item = (u8, u8, u8)>) -> Vec<Transmission> {
         let mut sorter = Sorter::new(Duration::from_secs(3600));
         for (second, (update, parameter, content)) in (0..).zip(pages) {
             let page = Page::parse(&[0x40, update, 0, 1, 0x44, parameter, content]).unwrap();
@@ -238,18 +260,22 @@ mod tests {
         let one = [(0, 0x12, b'a'), (0, 0x22, b'b')];
         let other = [(0, 0x12, b'A'), (0, 0x22, b'B')];
         let sharing = [(0, 0x12, b'a'), (0, 0x22, b'c')];
-        let airings = sort([one, other, one, sharing, sharing, other].concat());
-        let payloads: Vec<_> = airings
+        let transmissions = sort([one, other, one, sharing, sharing, other].concat());
+        let payloads: Vec<_> = transmissions
             .iter()
-            .map(|airing| airing.message().payload())
+            .map(|transmission| transmission.message().payload())
             .collect();
         assert_eq!(payloads, [b"ab", b"AB", b"ac"]);
     }
 
     #[test]
     fn update_numbers_that_come_round_again_are_not_stale() {
-        let airings = sort((0..40).map(|n| (n % 16, 0x11, 0)));
-        assert_eq!(airings.len(), 40);
-        assert!(airings.iter().all(|airing| airing.stale.is_none()));
+        let transmissions = sort((0..40).map(|n| (n % 16, 0x11, 0)));
+        assert_eq!(transmissions.len(), 40);
+        assert!(
+            transmissions
+                .iter()
+                .all(|transmission| transmission.stale.is_none())
+        );
     }
 }

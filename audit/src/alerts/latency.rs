@@ -1,0 +1,67 @@
+//! How long an alert took from its issue to the air.
+
+use serde::Serialize;
+
+use crate::survey::Survey;
+use crate::time::Time;
+
+/// The time from the moment of issue, in seconds. All is `None` without an official alert.
+///
+/// A figure is only an upper bound if a slot before it was not heard, since the cell may have been
+/// earlier.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Latency {
+    /// To the first page.
+    pub latency_s: Option<f64>,
+    /// Whether `latency_s` is only an upper bound.
+    pub latency_is_upper_bound: Option<bool>,
+    /// To the end of the slot that made the message whole.
+    pub whole_latency_s: Option<f64>,
+    /// Whether `whole_latency_s` is only an upper bound.
+    pub whole_latency_is_upper_bound: Option<bool>,
+}
+
+impl Latency {
+    /// `first` is the cell's first page, and `whole` is when the message was whole.
+    pub(super) fn new(survey: &Survey, sent: Time, first: Time, whole: Option<Time>) -> Self {
+        let all_heard = |until: Time| {
+            let (from, last) = (sent.plus_slots(0.5), until.plus_slots(-1.0));
+            last < sent || survey.evidence().share(from, last) == 1.0
+        };
+        Self {
+            latency_s: Some(first - sent),
+            latency_is_upper_bound: Some(!all_heard(first)),
+            whole_latency_s: whole.map(|whole| whole - sent),
+            whole_latency_is_upper_bound: whole.map(|whole| !all_heard(whole)),
+        }
+    }
+
+    /// The least of each figure. It is an upper bound if any cell's is, as that one may have led.
+    pub(crate) fn earliest(all: impl Iterator<Item = Self>) -> Self {
+        let least = |one: Option<f64>, other| one.into_iter().chain(other).min_by(f64::total_cmp);
+        all.fold(Self::default(), |one, other| Self {
+            latency_s: least(one.latency_s, other.latency_s),
+            latency_is_upper_bound: one.latency_is_upper_bound.max(other.latency_is_upper_bound),
+            whole_latency_s: least(one.whole_latency_s, other.whole_latency_s),
+            whole_latency_is_upper_bound: (one.whole_latency_is_upper_bound)
+                .max(other.whole_latency_is_upper_bound),
+        })
+    }
+
+    /// The latency to the first page in words, after `≤` if it is only an upper bound.
+    pub fn to_first_page(&self) -> Option<String> {
+        Some(in_words(self.latency_s?, self.latency_is_upper_bound?))
+    }
+
+    /// The same for the whole message.
+    pub fn to_whole(&self) -> Option<String> {
+        let (seconds, is_bound) = (self.whole_latency_s?, self.whole_latency_is_upper_bound?);
+        Some(in_words(seconds, is_bound))
+    }
+}
+
+fn in_words(seconds: f64, is_upper_bound: bool) -> String {
+    let sign = if is_upper_bound { "≤ " } else { "" };
+    format!("{sign}{}", crate::words::duration(seconds))
+}

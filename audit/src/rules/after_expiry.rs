@@ -1,0 +1,66 @@
+use jiff::Timestamp;
+use serde_json::json;
+
+use super::{Facts, Findings, Rule, Severity};
+use crate::time::Time;
+use crate::words::duration;
+use crate::{AlertReport, Carriage, OfficialReport};
+
+pub(super) const RULE: Rule = Rule {
+    name: "after-expiry",
+    version: 1,
+    severity: Severity::Medium,
+    finds: "It still sent an alert well after that had expired or was cancelled.",
+    false_positives: &[
+        "An update that prolonged the alert is not among the official alerts that were given.",
+        "The cancellation was for a part of the area only.",
+        "The station's clock is fast, or a table's time zone is wrong.",
+    ],
+    check,
+};
+
+fn check(facts: &Facts<'_>, findings: &mut Findings) {
+    for alert in facts.alerts {
+        let Some((end, official)) = end(alert, facts.official) else {
+            continue;
+        };
+        let how = match official.cancelled == Some(end) {
+            true => "was cancelled",
+            false => "expired",
+        };
+        for lane in alert.lanes(Carriage::Carried) {
+            let in_time = |&time: &Time| time.is_within(facts.settings.expiry_grace, end.into());
+            let [.., last] = lane.heard[lane.heard.partition_point(in_time)..] else {
+                continue;
+            };
+            let overrun_s = last - end.into();
+            let (number, overrun) = (alert.number, duration(overrun_s));
+            let summary = format!("It still sent alert {number} {overrun} after that {how}.");
+            let evidence = json!({
+                "identifier": official.identifier,
+                "expires": official.expires,
+                "cancelled": official.cancelled,
+                "last_heard": lane.last_heard,
+                "overrun_s": overrun_s,
+            });
+            findings.raise_on(alert, &lane.cell, summary, evidence);
+            findings.last().official = Some(official.number);
+        }
+    }
+}
+
+/// When the last of the official alerts behind `alert` ended, if they all did.
+fn end<'a>(
+    alert: &AlertReport,
+    official: &'a [OfficialReport],
+) -> Option<(Timestamp, &'a OfficialReport)> {
+    // One that was issued again while it was on the air is only a possible match, and counts too.
+    alert.sources().next()?;
+    let ends = alert.official.iter().map(|found| {
+        let official = &official[found.number - 1];
+        let end = official.cancelled.into_iter().chain(official.expires).min();
+        Some((end?, official))
+    });
+    let ends: Vec<_> = ends.collect::<Option<_>>()?;
+    ends.into_iter().max_by_key(|&(end, _)| end)
+}

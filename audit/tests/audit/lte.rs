@@ -1,0 +1,203 @@
+//! LTE and NR cells in the record, beside GSM's.
+
+use cbrx_audit::mqtt::Batch;
+use cbrx_audit::{Audit, Carriage, Fault, Record, Recorder, Settings};
+use cbrx_cbs::{Rat, hex};
+use cbrx_receiver::Event;
+use cbrx_sim::Carousel;
+use jiff::SignedDuration;
+use rusqlite::Connection;
+use serde_json::{Value, json};
+
+use crate::scene::*;
+
+const NCI: u64 = 0x9_1234_5678;
+
+/// The warning in the UMTS format (TS 23.041 9.4.2.2).
+fn pdu(text: &str, area: &[u8]) -> String {
+    let pages = alert(9, text);
+    let (serial, id, dcs) = (&pages[0][..2], &pages[0][2..4], pages[0][4]);
+    let mut pdu = [&[1], id, serial, &[dcs, pages.len() as u8]].concat();
+    for page in &pages {
+        pdu.extend(&page[6..]);
+        pdu.push(82);
+    }
+    hex::encode(&[&pdu, area].concat())
+}
+
+/// A cell of network 001-`mnc` that sends SIB1 for 150 s. From 10 s on it schedules a warning if
+/// `scheduled`, and sends `warning` if there is one.
+fn cell(rat: &str, mnc: &str, scheduled: bool, warning: Option<&str>) -> Vec<Event> {
+    let event = |tick: i64, fields: Value| -> Event {
+        let mut event = json!({
+            "time": NOON + SignedDuration::from_millis(1280 * tick), "cell_key": 1, "rat": rat,
+            "mcc": "001", "mnc": mnc, "tac": 7, "ci": if rat == "nr" { NCI } else { 77 },
+        });
+        (event.as_object_mut().unwrap()).extend(fields.as_object().unwrap().clone());
+        serde_json::from_value(event).unwrap()
+    };
+    let networks =
+        [format!("001-{mnc}"), "001-99".into()].map(|n| n.parse::<cbrx_cbs::Plmn>().unwrap());
+    let described =
+        json!({ "type": "cell", "networks": networks, "level_dbfs": null, "snr_db": null });
+    let mut events = vec![event(0, described)];
+    for tick in 0..120 {
+        let scheduled = scheduled && tick >= 8;
+        events.push(event(
+            tick,
+            json!({ "type": "sib1", "warning_scheduled": scheduled }),
+        ));
+        if scheduled && tick % 2 == 1 {
+            let sib = json!({ "type": "sib", "sib": 12, "message_id": 4380, "serial": 0, "hex": warning });
+            events.push(event(tick, sib));
+        }
+    }
+    events
+}
+
+fn add(record: Record, station: &str, events: &[Event]) -> Record {
+    let mut recorder = Recorder::new(record);
+    recorder.begin(run(station));
+    recorder.push(events);
+    recorder.finish().unwrap()
+}
+
+fn gsm() -> Scene {
+    let mut cells = operators([
+        promptly(&alert(5, LONG)),
+        promptly(&alert(6, LONG)),
+        Carousel::default(),
+    ]);
+    cells[2] = cells[2].clone().no_cbch();
+    Scene::new(cells)
+}
+
+#[test]
+fn one_alert_is_compared_across_technologies() {
+    let warning = pdu(LONG, &[]);
+    let record = add(
+        gsm().record(),
+        "a",
+        &cell("lte", "01", true, Some(&warning)),
+    );
+    let record = add(record, "b", &cell("nr", "03", true, Some(&warning)));
+    // A second capture of the same cell adds no broadcast.
+    let record = add(record, "c", &cell("nr", "03", true, Some(&warning)));
+    let audit = Audit::new(&record, Settings::default()).unwrap();
+    let [alert] = &audit.alerts[..] else {
+        panic!("{:#?}", audit.alerts)
+    };
+    let heard_on: Vec<_> = alert.operators.iter().map(|o| o.technologies()).collect();
+    assert_eq!(heard_on, ["GSM and LTE", "GSM", "NR", "LTE and NR"]);
+    let nr = alert.cells.iter().find(|l| l.cell.rat == Rat::Nr).unwrap();
+    assert_eq!((nr.broadcasts, &json!(nr)["ci"]), (56, &json!(NCI)));
+
+    let [finding] = &audit.findings[..] else {
+        panic!("{:#?}", audit.findings)
+    };
+    assert!(finding.summary.ends_with("heard warning on NR."));
+}
+
+#[test]
+fn a_cell_is_silent_only_while_its_sib1s_schedule_no_warning() {
+    let carriage = |events: &[Event]| {
+        let audit = Audit::new(&add(gsm().record(), "a", events), Settings::default()).unwrap();
+        let mut lanes = audit.alerts[0].cells.iter();
+        lanes.find(|l| l.cell.rat == Rat::Lte).unwrap().carriage
+    };
+    let (quiet, unread) = (
+        cell("lte", "04", false, None),
+        cell("lte", "04", true, None),
+    );
+    assert_eq!(carriage(&quiet), Carriage::Silent);
+    assert_eq!(carriage(&quiet[..30]), Carriage::Unknown);
+    assert_eq!(carriage(&unread), Carriage::Unknown);
+    let briefly = [&quiet[..115], &unread[unread.len() - 9..]].concat();
+    assert_eq!(carriage(&briefly), Carriage::Unknown);
+}
+
+#[test]
+fn a_broadcast_area_is_drawn_and_excuses_the_cells_outside_it() {
+    // One circle of 10 km around 45 N, 0 E: 22 bits for each coordinate, and 20 for the radius.
+    let circle = (3u64 << 62 | 1 << 41 | 640).to_be_bytes();
+    let warning = pdu(LONG, &[&[10, 0, 0x30, 10 << 2], &circle[..]].concat());
+    let silent = Scene::new(operators([Carousel::default()])).record();
+    let record = add(silent, "a", &cell("lte", "02", true, Some(&warning)));
+    let found = |position: &str| {
+        let mut settings = Settings::default();
+        settings.position = position.parse().ok();
+        let audit = Audit::new(&record, settings).unwrap();
+        assert!(audit.html().contains("The area as broadcast"));
+        audit.findings.len()
+    };
+    assert_eq!(["45.05,0", "45.1,0", "unknown"].map(found), [1, 0, 1]);
+}
+
+#[test]
+fn version_1_becomes_version_2_only_for_such_a_cell_and_keeps_its_chain() {
+    let (_folder, path) = crate::fixture::copy();
+    let version = || -> i32 {
+        let db = Connection::open(&path).unwrap();
+        db.query_row("PRAGMA user_version", [], |row| row.get(0))
+            .unwrap()
+    };
+    let reader = Record::open(&path).unwrap();
+    let record = gsm().add_to(Record::create(&path).unwrap(), run("north"));
+    let before = history(&reader, |_| {}).len();
+    assert_eq!(version(), 1);
+
+    let record = add(record, "a", &cell("nr", "01", true, Some(&pdu(SHORT, &[]))));
+    let rows = record.rows().unwrap();
+    assert_eq!(gsm().add_to(record, run("north")).rows().unwrap(), rows);
+    assert_eq!((version(), history(&reader, |_| {}).len()), (2, before));
+    let verified = reader.verify(crate::fixture::HEAD.parse().ok()).unwrap();
+    assert_eq!(
+        (verified.faults, verified.published_row.is_some()),
+        (vec![], true)
+    );
+
+    let mut copy = Record::in_memory().unwrap();
+    copy.merge(&reader, |_| {}).unwrap();
+    let cells = |record| json!(Audit::new(record, Settings::default()).unwrap().cells);
+    assert_eq!(cells(&copy), cells(&reader));
+
+    let db = Connection::open(&path).unwrap();
+    let edit = "UPDATE cell SET tac = 8 WHERE rat = 'nr' OR id = (SELECT min(id) FROM cell)";
+    db.execute_batch(edit).unwrap();
+    let faults = reader.verify(None).unwrap().faults;
+    assert!(matches!(
+        faults[..],
+        [Fault::Edited { .. }, Fault::Edited { .. }]
+    ));
+}
+
+#[test]
+fn a_batch_keeps_from_older_collectors_what_they_would_refuse() {
+    let coverage =
+        |cell: Value| json!({ "coverage": { "cell": cell, "time": 0, "slots": 1, "mask": 1 } });
+    let warning = |kind| {
+        let json = json!({ "type": "warning", "time": null, "kind": kind, "text": "TEST" });
+        json!({ "event": { "cell": null, "time": 0, "type": "warning", "json": json } })
+    };
+    let mut batch = crate::batches::batch(0);
+    batch["extracts"][0]["entries"] = json!([
+        coverage(json!({ "mcc": "001", "mnc": "01", "lac": 1, "ci": 7 })),
+        warning("clipping"),
+    ]);
+    batch["extracts"][0]["later_entries"] = json!([
+        coverage(json!({ "rat": "nr", "mcc": "001", "mnc": "01", "ci": NCI })),
+        warning("spur"),
+    ]);
+    let batch = Batch::parse(batch.to_string().as_bytes()).unwrap();
+    let sent = json!(batch)["extracts"][0].take();
+    for (list, rat, kind) in [
+        ("entries", "gsm", "clipping"),
+        ("later_entries", "nr", "spur"),
+    ] {
+        assert_eq!(sent[list][0]["coverage"]["cell"]["rat"], rat);
+        assert_eq!(sent[list][1]["event"]["json"]["kind"], kind);
+    }
+    // A run, two cells and the four entries.
+    let (rows, _) = batch.store(&mut Record::in_memory().unwrap()).unwrap();
+    assert_eq!(rows, 7);
+}
