@@ -1,5 +1,6 @@
 //! Blocks and captured packets to events.
 
+mod bursts;
 mod capture;
 mod cell;
 mod cells;
@@ -21,6 +22,7 @@ use cbrx_l1::{Band, Block, Bsic, Channel, FrameNumber, Signal};
 use jiff::Timestamp;
 
 use self::{
+    bursts::Bursts,
     capture::Tap,
     cell::Cell,
     cells::Cells,
@@ -54,6 +56,7 @@ pub struct Monitor {
     cells: Cells,
     /// The GSM cells that are heard through a capture.
     taps: BTreeMap<CellKey, Tap>,
+    bursts: Bursts,
     /// The LTE or NR cell whose SIB1 came last on each carrier.
     rrc_carriers: BTreeMap<RrcCarrier, CellKey>,
     band: Option<Band>,
@@ -80,6 +83,7 @@ impl Monitor {
         Self {
             cells: Cells::default(),
             taps: BTreeMap::new(),
+            bursts: Bursts::default(),
             rrc_carriers: BTreeMap::new(),
             band: None,
             keys_issued: 0,

@@ -21,9 +21,13 @@ impl Monitor {
     /// Takes the payload of a UDP datagram, which was captured at `time`. It advances the time.
     ///
     /// The datagram may be GSMTAP 2 or 3, of GSM, LTE or NR, or a MAC PDU in Wireshark's `mac-lte`
-    /// or `mac-nr` framing. What is not a broadcast is only counted.
+    /// or `mac-nr` framing. A GSM burst with an octet for each bit, as gr-gsm writes it, is decoded
+    /// here. What is not a broadcast is only counted.
     pub fn gsmtap(&mut self, time: Timestamp, datagram: &[u8], events: &mut Vec<Event>) {
         self.advance(time, events);
+        if self.burst(time, datagram, events) {
+            return;
+        }
         let taken = match Datagram::parse(datagram) {
             Datagram::Gsm(packet) => self.gsm_packet(time, &packet, events),
             Datagram::Lte(bcch) => {

@@ -1,6 +1,7 @@
 //! The monitor, on the blocks that simulated cells send. Events are judged in their JSON form.
 
 mod broadcasts;
+mod bursts;
 mod cells;
 mod diagnosis;
 mod etws;

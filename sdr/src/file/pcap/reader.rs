@@ -13,6 +13,7 @@ use tracing::warn;
 
 use super::framing::{self, Other};
 use crate::file::Error;
+use crate::file::bursts::BurstFile;
 use crate::file::stream::Stream;
 
 /// The largest record that is read: four times the usual limit of capturing programs.
@@ -47,6 +48,7 @@ pub struct Packet<'a> {
 enum Reader {
     Pcap(PcapReader<Shared>),
     PcapNg(Box<PcapNgReader<Shared>>),
+    Bursts(BurstFile<Shared>),
 }
 
 /// The packets of a capture.
@@ -81,9 +83,20 @@ impl Packets {
             io::ErrorKind::UnexpectedEof => "the capture is truncated inside its header".into(),
             _ => format!("the capture's header is damaged: {error}"),
         });
-        Ok(Self {
+        Ok(Self::of(name, reader.map_err(Error::Malformed)?, stream))
+    }
+
+    /// The packets of gr-gsm's burst file, whose first was heard at `start`.
+    pub(in crate::file) fn of_bursts(name: &str, stream: Stream, start: Option<Timestamp>) -> Self {
+        let stream = Shared(Arc::new(Mutex::new(stream)));
+        let reader = Reader::Bursts(BurstFile::new(stream.clone(), start));
+        Self::of(name, reader, stream)
+    }
+
+    fn of(name: &str, reader: Reader, stream: Shared) -> Self {
+        Self {
             name: name.into(),
-            reader: reader.map_err(Error::Malformed)?,
+            reader,
             stream,
             time: Duration::ZERO,
             link: None,
@@ -91,7 +104,7 @@ impl Packets {
             datagram: Vec::new(),
             count: 0,
             passed_over: BTreeMap::new(),
-        })
+        }
     }
 
     /// The path as it was given.
@@ -211,6 +224,10 @@ impl Packets {
                 let time = Duration::from_secs(packet.ts_sec.into()) + fraction;
                 keep(Some(header.datalink), Some(time), &packet.data);
             }
+            Reader::Bursts(file) => match file.read()? {
+                Some((time, packet)) => keep(Some(DataLink::GSMTAP_UM), Some(time), packet),
+                None => return Ok(false),
+            },
             Reader::PcapNg(reader) => {
                 let Some((block, state)) = reader.next_block().transpose().map_err(pcapng_error)?
                 else {
