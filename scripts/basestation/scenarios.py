@@ -19,6 +19,7 @@ class Cell:
     maio: int = 0
     tsc: int | None = None
     # Further carriers for the cell allocation. An idle timeslot of the last transceiver hops over them.
+    # If the CBCH hops and the cell has more than 16 carriers in all, osmo-bsc sends no System Information.
     listed: tuple[int, ...] = ()
     ci: int = 1
     lac: int = 100
@@ -126,13 +127,22 @@ SCENARIOS: dict[str, list[Stage]] = {
     "place-gsm850": [placed(Cell((128,), (0, 3), tsc=0, band="GSM850"))],
     "place-arfcn-0": [placed(Cell((1022, 0, 2), (0, 3), hsn=0))],
     "place-pcs1900": [placed(Cell((661, 664), (0, 1), hsn=5, band="PCS1900"), mnc="001")],
-    "place-bit-map-0": [placed(Cell((20, 17, 23), (1, 1), hsn=37, maio=1, listed=tuple(range(1, 125, 7))))],
-    "place-variable-bit-map": [placed(dcs((600, 601, 602, 603), range(560, 670, 9), 63, 3, 2))],
-    "place-range-128": [placed(dcs((600, 601, 602, 603, 604), range(560, 686, 6), 1, 4, 3))],
-    "place-range-256": [placed(dcs((700, 698, 699, 701, 702, 703, 704), range(560, 810, 19), 22, 5, 1))],
-    "place-range-512": [placed(dcs(tuple(range(700, 708)), range(512, 886, 41), 48, 6, 2))],
-    "place-range-1024": [placed(Cell((2, 0, 1, 1023), (1, 1), 13, 2, listed=(30, 60, 90, 124, 975, 990, 1005)))],
+    "place-bit-map-0": [placed(Cell((20, 17, 23), (1, 1), hsn=37, maio=1, listed=(1, 8, 9, 18, 40, 64, 65, 88, 97, 121, 124)))],
+    "place-variable-bit-map": [placed(dcs((600, 601, 602, 603), range(560, 672, 11), 63, 3, 2))],
+    "place-range-128": [placed(dcs((600, 601, 602, 603, 604), range(560, 690, 14), 1, 4, 3))],
+    "place-range-256": [placed(dcs((600, 598, 599, 601, 602, 603), range(560, 750, 21), 22, 5, 1))],
+    "place-range-512": [placed(dcs(tuple(range(700, 708)), range(512, 886, 62), 48, 6, 2))],
+    "place-range-1024": [placed(Cell((1022, 1020, 1023, 1), (1, 1), 13, 2, listed=(30, 60, 90, 124, 975, 1005)))],
 }  # fmt: skip
+
+
+def is_announced_wrongly(cell: Cell) -> bool:
+    """In ranges 128 to 512, osmo-bsc 1.9 lists a carrier too many. Below the CBCH's, it displaces them."""
+    lowest, highest = min(cell.arfcns + cell.listed), max(cell.arfcns + cell.listed)
+    if cell.band != "DCS1800" or highest - lowest <= 111:
+        return False
+    size = next(size for size in (128, 256, 512) if highest - lowest < size)
+    return lowest + 1 + highest % (size - 1) <= max(cell.arfcns)
 
 
 def drawn(hsn: int) -> Cell:
@@ -146,8 +156,9 @@ def drawn(hsn: int) -> Cell:
     lowest = lot.randrange(len(numbers) - 14)
     arfcns = tuple(lot.sample(numbers[lowest : lowest + 14], lot.randint(2, 12)))
     cell = Cell(arfcns, (lot.randrange(len(arfcns)), lot.randint(1, 3)), hsn, lot.randrange(len(arfcns)))
-    listed = tuple(lot.sample(numbers, 4))
-    return replace(cell, listed=listed, band=band, bsic=lot.randrange(64), first_frame=lot.randrange(HYPERFRAME))
+    while is_announced_wrongly(cell := replace(cell, band=band, listed=tuple(lot.sample(numbers, 4)))):
+        pass
+    return replace(cell, bsic=lot.randrange(64), first_frame=lot.randrange(HYPERFRAME))
 
 
 # All 64 are too much for every test run, which has two. The others are made only when named.

@@ -206,18 +206,21 @@ fn frequency_list_format(cell: &Value, events: &[Value]) -> &'static str {
         _ => None,
     });
     let (head, allocation) = si1.unwrap();
-    assert_eq!(
-        numbers(&json!(allocation)),
-        &numbers(&cell["arfcns"]) | &numbers(&cell["listed"])
-    );
-    match (head >> 7, head >> 1 & 0b111) {
-        (0, _) => "bit map 0",
-        (_, 0b100) => "range 512",
-        (_, 0b101) => "range 256",
-        (_, 0b110) => "range 128",
-        (_, 0b111) => "variable bit map",
-        _ => "range 1024",
-    }
+    let (format, range) = match (head >> 7, head >> 1 & 0b111) {
+        (0, _) => ("bit map 0", None),
+        (_, 0b100) => ("range 512", Some(512)),
+        (_, 0b101) => ("range 256", Some(256)),
+        (_, 0b110) => ("range 128", Some(128)),
+        (_, 0b111) => ("variable bit map", None),
+        _ => ("range 1024", None),
+    };
+    let mut wanted = &numbers(&cell["arfcns"]) | &numbers(&cell["listed"]);
+    // In these ranges osmo-bsc 1.9 encodes its highest carrier a second time, without taking the
+    // origin off it. libosmogsm reads that as one more carrier too.
+    let (origin, highest) = (*wanted.first().unwrap(), *wanted.last().unwrap());
+    wanted.extend(range.map(|range: u64| origin + 1 + highest % (range - 1)));
+    assert_eq!(numbers(&json!(allocation)), wanted, "{format}");
+    format
 }
 
 #[test]
