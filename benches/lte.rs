@@ -212,7 +212,7 @@ fn cbrx(capture: &Capture) -> Result<Cost> {
 fn tshark(capture: &Capture) -> Result<Cost> {
     let (mut tshark, mut dissected) = (Command::new("tshark"), 0);
     tshark
-        .args(["-n", "-Y", "lte-rrc", "-r"])
+        .args(["-n", "-Y", "lte_rrc", "-r"])
         .arg(capture.file.path());
     let cost = process::lines(&mut tshark, process::nothing(), |line| {
         dissected += u64::from(!line.contains("Malformed"));
@@ -253,7 +253,7 @@ fn main() -> Result<()> {
     println!("|---|--:|--:|--:|--:|--:|");
     let ours = measure("cbrx replay --json", cli.megabytes, cbrx)?;
     let theirs = measure(
-        "tshark -n -Y lte-rrc",
+        "tshark -n -Y lte_rrc",
         cli.tshark_megabytes.min(cli.megabytes),
         tshark,
     )?;
