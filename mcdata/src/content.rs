@@ -82,7 +82,7 @@ fn for_each_chunk(
 pub enum Fault {
     /// Packets were lost.
     Loss,
-    /// It was offered or listed, but none of its packets came.
+    /// It was offered or listed, but no packet was found for it.
     NotBroadcast,
     /// No file delivery table lists it.
     NoTable,
@@ -106,7 +106,7 @@ impl fmt::Display for Fault {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             Self::Loss => "packets were lost",
-            Self::NotBroadcast => "none of its packets came",
+            Self::NotBroadcast => "no packet was found for it",
             Self::NoTable => "no file delivery table lists it",
             Self::BadFecParameters => "its FEC parameters are absent or impossible",
             Self::UnsupportedFec => "its FEC scheme is neither Compact No-Code nor Raptor",

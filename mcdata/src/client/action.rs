@@ -141,6 +141,6 @@ pub enum Cause {
     Tmu1,
     /// The delivery ended with parts missing.
     Incomplete,
-    /// The input ended while TMU1 was running.
+    /// The input ended while the client was waiting for the broadcast.
     EndOfInput,
 }

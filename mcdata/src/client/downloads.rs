@@ -152,7 +152,7 @@ impl Client {
 
     /// Nothing more will be broadcast, so the downloads that wait for that turn to HTTP.
     pub fn end_of_input(&mut self) {
-        let waits = |download: &Download| matches!(download.state, State::Activated { .. });
+        let waits = |d: &Download| matches!(d.state, State::Activated { .. } | State::Receiving);
         for key in self.downloads.keys_where(|_, download| waits(download)) {
             if let Some((offer, _)) = self.look_up(key) {
                 self.fetch(&offer, &[], Cause::EndOfInput);

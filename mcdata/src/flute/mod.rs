@@ -313,8 +313,10 @@ impl Flute {
         Ok(())
     }
 
-    fn end(&mut self, key: Key) -> io::Result<()> {
-        let Some(mut object) = self.take(key) else {
+    /// Ends a delivery, if it is under way.
+    pub(crate) fn end(&mut self, key: Key) -> io::Result<()> {
+        let is_under_way = self.objects.get(&key).is_some_and(|o| !o.has_ended);
+        let Some(mut object) = is_under_way.then(|| self.take(key)).flatten() else {
             return Ok(());
         };
         object.has_ended = true;
@@ -349,8 +351,7 @@ impl Flute {
 
     /// Ends every delivery that is under way.
     pub(crate) fn end_all(&mut self) -> io::Result<()> {
-        let under_way = self.objects.values().filter(|object| !object.has_ended);
-        let keys = Vec::from_iter(under_way.map(|object| object.key));
+        let keys = Vec::from_iter(self.objects.keys().copied());
         keys.into_iter().try_for_each(|key| self.end(key))
     }
 

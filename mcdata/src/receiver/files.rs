@@ -129,6 +129,14 @@ impl Receiver {
         }
     }
 
+    /// Ends the deliveries of a service that is being cancelled, since the client stops listening.
+    pub(super) fn cancel(&mut self, service_id: &str) -> io::Result<()> {
+        let is_on_it = |offer: &&Offer| offer.mbms.iter().any(|m| m.service_id == service_id);
+        let offers = self.client.offers().filter(is_on_it);
+        let files = Vec::from_iter(offers.flat_map(|offer| self.files_of(offer)));
+        files.into_iter().try_for_each(|key| self.flute.end(key))
+    }
+
     /// Tells the client that an object is whole.
     fn deliver(&mut self, object: &Object) {
         let location = location(object).unwrap_or_default();

@@ -176,12 +176,18 @@ impl Receiver {
         signals.retain(|signal| !matches!(signal, Ok(Signal::Fd(FdMessage::Other))));
         self.summary.other_sip_messages += u64::from(signals.is_empty());
         for signal in signals {
+            if let Ok(Signal::Announcement(announcement)) = &signal
+                && announcement.cancel
+            {
+                self.cancel(&announcement.service_id)?;
+            }
             let kind = match signal {
                 Ok(signal) => self.signal(signal),
                 Err(reason) => Some(Kind::Ignored { reason }),
             };
             kind.into_iter().for_each(|kind| self.emit(kind));
             self.act(None)?;
+            self.read_notices()?;
         }
         Ok(())
     }

@@ -149,6 +149,16 @@ fn a_file_goes_to_its_application_or_is_discarded() {
 }
 
 #[test]
+fn an_optional_download_is_put_to_the_user() {
+    let (mut client, mut offer) = (client(), offer(1));
+    offer.metadata = Some("about".into());
+    client.offer(at(0.0), offer);
+    client.downloaded(at(1.0), key(1));
+    assert_eq!(did(&mut client), "present user false about");
+    assert_eq!(client.deadline(), Some(at(60.0)));
+}
+
+#[test]
 fn an_answer_stops_tdu2_and_is_notified() {
     for (answer, actions, deadline) in [
         (

@@ -84,6 +84,21 @@ fn a_delivery_ends_when_it_is_closed_or_falls_silent() {
 }
 
 #[test]
+fn a_cancellation_ends_the_delivery() {
+    let cancel = vec![(3.0, unicast(&wire::cancel()))];
+    let run = run(&[
+        announced_and_offered(URL),
+        map(2.0, &data(), &[3]),
+        cancel,
+        map(4.0, &data(), &[]),
+    ]);
+    assert!(run.actions().ends_with("receive report fetch"));
+    let fetch = json!([["2026-03-01T10:15:03Z", [[3000, 3999]]]]);
+    assert_eq!(run.fields("fetch", &["time", "ranges"]), fetch);
+    assert!(run.files == [data()]);
+}
+
+#[test]
 fn no_timer_is_said_to_expire_after_the_input_ends() {
     let size = wire::element(0x79, &[], "file-selector:size:70");
     let offer = wire::offer(1, URL, &[MANDATORY, &size].concat());

@@ -2,9 +2,10 @@
 
 use base64::{Engine, engine::general_purpose::STANDARD};
 use cbrx_mcdata::signalling::UserService;
+use cbrx_mcdata::{Kind, Receiver, client::Action};
 use serde_json::json;
 
-use crate::run::{Run, URL, run};
+use crate::run::{Run, URL, at, run};
 use crate::wire::{self, GROUP, ICSI, RELATED, SERVICE, SIGNALLING, TMGI, USAGE_INFO};
 
 fn requests(requests: &[Vec<u8>]) -> Run {
@@ -75,6 +76,17 @@ fn announcements_are_stored_replaced_and_cancelled() {
         ["40085", "40085", "5000", "null", "null", "null"]
     );
     assert_eq!(run.count("ignored"), 1);
+}
+
+#[test]
+fn the_asserted_identity_is_where_reports_go() {
+    let mut receiver = Receiver::new(Default::default());
+    let mut push = |request: &[u8]| receiver.push(at(0.0), &wire::unicast(request)).unwrap();
+    push(&wire::announce());
+    let Kind::Client(Action::Report(report)) = &push(&wire::cancel())[1].kind else {
+        panic!("no report");
+    };
+    assert_eq!(report.server.as_deref(), Some("sip:mbms@example.org"));
 }
 
 #[test]
