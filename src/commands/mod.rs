@@ -8,6 +8,7 @@ mod devices;
 mod history;
 mod live;
 mod manual;
+mod mcdata;
 mod merge;
 mod record;
 mod replay;
@@ -54,6 +55,7 @@ pub(crate) enum Command {
     Verify(verify::Args),
     Collect(collect::Args),
     Merge(merge::Args),
+    Mcdata(mcdata::Args),
     #[command(hide = true)]
     Manual(manual::Args),
 }
@@ -73,6 +75,7 @@ impl Command {
             Self::Verify(args) => verify::run(args),
             Self::Collect(args) => collect::run(args),
             Self::Merge(args) => merge::run(args),
+            Self::Mcdata(args) => mcdata::run(args),
             Self::Manual(args) => manual::run(args),
         }
     }
