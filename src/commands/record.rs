@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
+use cbrx::audit::Position;
 use cbrx::event::RadioState;
 use cbrx::{Event, Sink, Update};
 
@@ -28,6 +29,10 @@ pub(crate) struct Args {
     /// Stop after this long, such as 90 or 5m [default: at Ctrl-C]
     #[arg(long, value_name = "SECONDS", value_parser = value::seconds)]
     duration: Option<Duration>,
+
+    /// Where the antenna is, in degrees north and east, to be noted in the recording
+    #[arg(long, value_name = "LAT,LON", allow_hyphen_values = true)]
+    position: Option<Position>,
 
     /// Replace a recording of that name
     #[arg(long)]
@@ -57,7 +62,10 @@ pub(crate) fn run(args: Args) -> Result<()> {
         ));
     }
     args.check_files()?;
-    let recorder = args.radio.open()?.record(args.tuning.goal())?;
+    let mut recorder = args.radio.open()?.record(args.tuning.goal())?;
+    if let Some(position) = args.position {
+        recorder = recorder.at(position.point());
+    }
     stop::on_signals();
     Ok(recorder.run(&args.out, args.duration, &mut Log(None))?)
 }

@@ -4,10 +4,11 @@ use std::io;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
+use cbrx_cbs::Point;
 use cbrx_receiver::Event;
 use cbrx_receiver::event::RadioEvent;
 use cbrx_sdr::file::{Capture, SigmfWriter};
-use cbrx_sdr::radio::{Description, Loss, Report};
+use cbrx_sdr::radio::{Description, Report};
 use crossbeam_channel::RecvTimeoutError;
 use jiff::Timestamp;
 
@@ -24,6 +25,7 @@ pub struct Recorder {
     radio: Description,
     /// Made for the first samples, so that a radio that gives none replaces no file.
     writer: Option<SigmfWriter>,
+    position: Option<Point>,
     centre_hz: Option<f64>,
     /// Whether the next samples follow a gap.
     is_broken: bool,
@@ -37,11 +39,19 @@ impl Recorder {
             radio: unit.description().clone(),
             unit,
             writer: None,
+            position: None,
             centre_hz: None,
             is_broken: true,
             captures: 0,
             bytes: 0,
         }
+    }
+
+    /// Notes in the recording where the antenna is.
+    #[must_use]
+    pub fn at(mut self, position: Point) -> Self {
+        self.position = Some(position);
+        self
     }
 
     /// Records for `duration`, or until the sink ends the run. The sink gets the radio's events.
@@ -105,7 +115,7 @@ impl Recorder {
                 return Err(Error::RadioChanged);
             }
             Report::Tuned(now) => (self.centre_hz, self.is_broken) = (Some(now.centre_hz), true),
-            Report::Overflow(Loss::Device | Loss::Queue(_)) => self.is_broken = true,
+            Report::Overflow(_) => self.is_broken = true,
             Report::Samples { bytes, time } => {
                 self.write(&bytes, time, path).map_err(unwritable(path))?;
             }
@@ -121,7 +131,11 @@ impl Recorder {
                 let radio = &self.radio;
                 let (format, rate, label) = (radio.format, radio.rate, radio.label.as_str());
                 let writer = SigmfWriter::create(path, format, rate, "A GSM downlink", Some(label));
-                self.writer.insert(writer?)
+                let writer = self.writer.insert(writer?);
+                self.position
+                    .into_iter()
+                    .for_each(|it| writer.set_position(it));
+                writer
             }
         };
         if std::mem::take(&mut self.is_broken) && self.captures < MOST_CAPTURES {

@@ -32,9 +32,12 @@ pub(super) fn open(
         let mut description = device.description().clone();
         let (claimed, offers) = (description.rate, &description.rates);
         // A radio that fails here fails again when it is read, and is then reopened.
-        let measured = measure_rate(&mut device).unwrap_or(None);
+        let mut has_overflowed = false;
+        let measured = measure_rate(&mut device, &mut has_overflowed).unwrap_or(None);
         if let Some(measured) = measured.filter(|&measured| !rate::agree(measured, claimed)) {
-            let evident = rate::evident(measured, claimed, offers);
+            // A driver that overflows has said itself why samples are missing.
+            let evident = rate::evident(measured, claimed, offers)
+                .filter(|_| !has_overflowed || measured > claimed);
             let may_lower = settings.rate.is_none() && measured < claimed;
             let lower = rate::lower(measured, claimed, offers).filter(|_| may_lower);
             let carried = measured;
@@ -60,14 +63,16 @@ pub(super) fn open(
 }
 
 /// Reads until the rate is plainly right, or for long enough to say that it is wrong.
-fn measure_rate(device: &mut Device) -> Result<Option<f64>, Error> {
+fn measure_rate(device: &mut Device, has_overflowed: &mut bool) -> Result<Option<f64>, Error> {
     let (mut meter, claimed) = (RateMeter::default(), device.description().rate);
     let mut next_look = rate::SHORTEST;
     while device.now() < FIRST_SAMPLES + rate::LONGEST && meter.span() < rate::LONGEST {
-        if let Read::Samples(count, _) = device.read()? {
-            meter.arrived(count, device.now());
-            device.discard();
+        match device.read()? {
+            Read::Samples(count, _) => meter.arrived(count, device.now()),
+            Read::Overflow => *has_overflowed = true,
+            Read::Nothing => {}
         }
+        device.discard();
         if meter.span() >= next_look {
             next_look += rate::SHORTEST / 2.0;
             if meter.rate().is_some_and(|rate| rate::agree(rate, claimed)) {

@@ -79,12 +79,13 @@ int rtlsdr_set_testmode(Dongle *, int) { return 0; }
 int rtlsdr_set_tuner_bandwidth(Dongle *, uint32_t) { return 0; }
 int rtlsdr_set_tuner_if_gain(Dongle *, int, int) { return 0; }
 int rtlsdr_set_xtal_freq(Dongle *, uint32_t, uint32_t) { return 0; }
-int rtlsdr_reset_buffer(Dongle *dongle) { return dongle->cancelled = false; }
+int rtlsdr_reset_buffer(Dongle *) { return 0; }
 int rtlsdr_cancel_async(Dongle *dongle) { return dongle->cancelled = true, 0; }
 
 // When the server hangs up, this returns, as the real one does when the dongle is pulled out.
 int rtlsdr_read_async(Dongle *dongle, void (*deliver)(unsigned char *, uint32_t, void *),
                       void *context, uint32_t, uint32_t length) {
+    dongle->cancelled = false;
     if (length == 0) length = 262144;
     std::vector<unsigned char> bytes(length);
     while (!dongle->cancelled) {

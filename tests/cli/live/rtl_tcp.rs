@@ -75,7 +75,7 @@ fn gain_from_the_configuration_file_backs_off_on_clipping() {
 fn a_recording_survives_a_gap_and_a_kill() {
     let (home, server) = (Home::new(), Server::new([talkative(25)]));
     let line = format!(
-        "record site.sigmf-meta --device {} --arfcn 25 --rate 1M",
+        "record site.sigmf-meta --device {} --arfcn 25 --rate 1M --position -33.9,18.4",
         server.address()
     );
     let mut record = home.cbrx(&line).stderr(Stdio::null()).spawn().unwrap();
@@ -94,7 +94,9 @@ fn a_recording_survives_a_gap_and_a_kill() {
 
     let meta = fs::read(home.path("site.sigmf-meta")).unwrap();
     let meta: Value = serde_json::from_slice(&meta).unwrap();
-    assert_eq!(meta["captures"].as_array().unwrap().len(), 2);
+    assert!(meta["captures"].as_array().unwrap().len() >= 2);
+    let place = &meta["global"]["core:geolocation"]["coordinates"];
+    assert_eq!(*place, json!([18.4, -33.9]));
     Running::start(&mut home.cbrx("replay site.sigmf-meta"))
         .next(json!({"type": "cell", "arfcn": 25}));
     refuses(1, &mut home.cbrx(&line), "--force");
