@@ -20,7 +20,7 @@ fn every_requirement_has_a_row_and_every_cited_test_exists() {
     for number in 1..=61 {
         assert!(page.contains(&format!("\n| {number} | ")), "{number}");
     }
-    let folders = ["cbs/tests", "l2/tests", "receiver/tests"];
+    let folders = ["cbs/tests", "l2/tests", "mcdata/tests", "receiver/tests"];
     let tests = folders.map(|folder| sources(&checkout(folder))).concat();
     let quoted = page.split('`').skip(1).step_by(2);
     for name in quoted.filter(|code| code.contains('_') && !code.contains(' ')) {
