@@ -4,9 +4,9 @@ use std::borrow::Cow;
 use std::rc::Rc;
 
 use encoding_rs::{Encoding, UTF_8};
-use quick_xml::NsReader;
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::name::ResolveResult;
+use quick_xml::{NsReader, XmlVersion};
 
 use crate::error::{Malformed, Result};
 
@@ -80,7 +80,7 @@ impl Element {
         let mut attributes = Vec::new();
         for attribute in start.attributes().with_checks(false) {
             let attribute = attribute.ok()?;
-            let value = attribute.unescape_value().ok()?;
+            let value = attribute.normalized_value(XmlVersion::Implicit1_0).ok()?;
             attributes.push((text(attribute.key.as_ref()), value.into_owned()));
         }
         let inherited = parent.filter(|parent| *parent.namespace == *namespace);

@@ -39,7 +39,7 @@ pub(super) struct Layout {
     /// The Transfer Length.
     pub(super) length: u64,
     pub(super) symbol_length: usize,
-    is_raptor: bool,
+    pub(super) is_raptor: bool,
     /// The source symbols into blocks.
     blocks: Partition,
     /// A symbol into Raptor's sub-symbols, in units of `alignment` (RFC 5053 5.3.1.2).

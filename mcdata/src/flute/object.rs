@@ -22,6 +22,9 @@ pub(crate) struct Object {
     /// Whether the layout came in a packet, and so outranks a table's defaults.
     has_inband_layout: bool,
     inband_encoding: Option<Encoding>,
+    /// Whether its packets have Raptor's codepoint. A table that names no scheme is read as
+    /// Compact No-Code, whose symbols lie elsewhere.
+    has_raptor_packets: bool,
     /// What is wrong with it, other than loss.
     fault: Option<Fault>,
     pub(super) last_packet: Option<Timestamp>,
@@ -50,6 +53,7 @@ impl Object {
             symbols: Symbols::default(),
             has_inband_layout: false,
             inband_encoding: None,
+            has_raptor_packets: false,
             fault: None,
             last_packet: None,
             is_closed: false,
@@ -70,6 +74,7 @@ impl Object {
         }
         match description.layout {
             _ if self.has_inband_layout => {}
+            Some(Ok(layout)) if self.has_raptor_packets && !layout.is_raptor => {}
             Some(Ok(layout)) => self.set_layout(layout)?,
             Some(Err(fault)) => self.fault = Some(fault),
             None => {}
@@ -90,7 +95,7 @@ impl Object {
             None if matches!(packet.fec_id, NO_CODE | RAPTOR) => None,
             None => Some(Err(Fault::UnsupportedFec)),
         };
-        let held = self.symbols.layout();
+        let (held, is_raptor) = (self.symbols.layout(), packet.fec_id == RAPTOR);
         match inband {
             Some(Ok(layout)) if held == Some(layout) => self.has_inband_layout = true,
             Some(Ok(layout)) => {
@@ -107,8 +112,10 @@ impl Object {
                 return Ok(false);
             }
             None if held.is_none() && self.fault.is_some() => return Ok(false),
+            None if is_raptor && held.is_some_and(|held| !held.is_raptor) => return Ok(false),
             None => {}
         }
+        self.has_raptor_packets |= is_raptor;
         self.inband_encoding = packet.encoding.or(self.inband_encoding);
         let Some((id, payload)) = packet.symbols() else {
             return Ok(true);

@@ -6,10 +6,11 @@ use fastrand::Rng;
 use flate2::{Compression, write::GzEncoder};
 use flute::core::alc::{parse_alc_pkt, parse_payload_id};
 use flute::core::{Oti, lct::Cenc};
+use flute::sender::Profile;
 use serde_json::json;
 
 use crate::run::{Run, map, md5, run};
-use crate::sender::{is_table, send};
+use crate::sender::{is_table, send, send_as};
 use crate::wire::{self, alc, broadcast, entry, fti, location, noise, symbols, table};
 
 fn receive(packets: Vec<Vec<u8>>) -> Run {
@@ -57,6 +58,32 @@ fn files_of_several_blocks_come_in_any_order_and_encoding() {
                 json!([[true], [true], [true]])
             );
         }
+    }
+}
+
+#[test]
+fn version_2_of_flute_is_read_too() {
+    let data = noise(1, 5000);
+    let sent = send_as(
+        Profile::RFC6726,
+        &raptor(3, 1),
+        Cenc::Null,
+        vec![("a", data.clone())],
+    );
+    assert!(receive(sent.collect()).files == [data]);
+}
+
+#[test]
+fn raptor_symbols_are_not_laid_out_by_a_table_that_names_no_scheme() {
+    let (table, mut symbol) = (
+        table(1, &entry(1, "a", 4, "")),
+        alc(1, 0, &[], [0, 0], b"TEST"),
+    );
+    let codepoint = 3;
+    symbol[codepoint] = 1;
+    for packets in [[&table, &symbol], [&symbol, &table]] {
+        let run = receive(packets.map(Vec::clone).into());
+        assert_eq!(run.fields("file", &["missing"]), json!([[[[0, 3]]]]));
     }
 }
 

@@ -7,6 +7,7 @@ mod files;
 mod messages;
 mod nginx;
 mod repair;
+mod reports;
 mod run;
 mod sender;
 mod servers;

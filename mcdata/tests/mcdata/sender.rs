@@ -13,8 +13,17 @@ pub(crate) fn send(
     encoding: Cenc,
     files: Vec<(&str, Vec<u8>)>,
 ) -> impl Iterator<Item = Vec<u8>> + use<> {
+    send_as(Profile::RFC3926, oti, encoding, files)
+}
+
+pub(crate) fn send_as(
+    profile: Profile,
+    oti: &Oti,
+    encoding: Cenc,
+    files: Vec<(&str, Vec<u8>)>,
+) -> impl Iterator<Item = Vec<u8>> + use<> {
     let config = Config {
-        profile: Profile::RFC3926,
+        profile,
         fdt_cenc: encoding,
         ..Config::default()
     };

@@ -1,8 +1,11 @@
 //! SIP requests, their bodies, and announcements.
 
+use std::io::Write;
+
 use base64::{Engine, engine::general_purpose::STANDARD};
 use cbrx_mcdata::signalling::UserService;
 use cbrx_mcdata::{Kind, Receiver, client::Action};
+use flate2::{Compression, write::GzEncoder};
 use serde_json::json;
 
 use crate::run::{Run, URL, at, run};
@@ -144,6 +147,30 @@ fn an_untidy_service_announcement_file_is_read() {
     let element = wire::announcement(SERVICE, TMGI, "");
     let run = requests(&[announce(1, &element, Some(&untidy_file()))]);
     assert_eq!(sessions(&run), ["40101"]);
+}
+
+#[test]
+fn a_service_announcement_file_may_be_compressed_and_embed_its_fragments() {
+    let file = wire::announcement_file(GROUP);
+    let (rest, sdp) = file.rsplit_once("--sa\r\n").unwrap();
+    let sdp = &sdp[sdp.find("v=0").unwrap()..sdp.find("--sa").unwrap()];
+    let item =
+        format!("version=\"1\"><metadataFragment><![CDATA[{sdp}]]></metadataFragment></item>");
+    let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
+    encoder
+        .write_all(rest.replace("version=\"1\"/>", &item).as_bytes())
+        .unwrap();
+
+    let usage = wire::usage_info(&wire::announcement(SERVICE, TMGI, ""));
+    let fields = format!("{RELATED}\r\nContent-Encoding: gzip");
+    let parts = [
+        (USAGE_INFO, usage.as_bytes()),
+        (&fields, &encoder.finish().unwrap()),
+    ];
+    assert_eq!(
+        sessions(&requests(&[wire::sip(1, ICSI, &parts)])),
+        ["40085"]
+    );
 }
 
 #[test]

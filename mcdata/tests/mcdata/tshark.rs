@@ -4,7 +4,7 @@
 
 use std::process::Command;
 
-use crate::client::reports;
+use crate::reports::reports;
 use crate::run::map;
 use crate::wire::{self, ACK, CLIENT, Capture, SERVER};
 
