@@ -83,7 +83,8 @@ pub(super) fn evident(measured: f64, claimed: f64, offers: &Ranges) -> Option<f6
 
 /// A rate on offer below `claimed` for a link that carries `carried`, if there is one.
 pub(super) fn lower(carried: f64, claimed: f64, offers: &Ranges) -> Option<f64> {
-    let least = if carried > LEAST_GOOD {
+    // With more than half of the signal, runs of it are long enough to hold a page.
+    let least = if carried > LEAST_GOOD / 2.0 {
         LEAST_GOOD
     } else {
         LEAST
@@ -120,7 +121,8 @@ mod tests {
         let lowered = |carried| lower(carried, rtl::RATE, &rtl::rates());
         assert_eq!(lowered(1.92e6), Some(1.6e6));
         assert_eq!(lowered(1.1e6), Some(1e6));
-        assert_eq!(lowered(0.9e6), Some(300e3));
+        assert_eq!(lowered(0.7e6), Some(1e6));
+        assert_eq!(lowered(0.4e6), Some(300e3));
         assert_eq!(lower(100e3, 300e3, &rtl::rates()), None);
     }
 
