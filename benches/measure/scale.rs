@@ -18,12 +18,14 @@ use crate::{heading, scenes};
 #[derive(Debug, clap::Args)]
 pub(crate) struct Args {
     /// Measure only these
-    #[arg(value_parser = ["length", "rate", "cells", "messages", "record", "limits"])]
+    #[arg(value_parser = ["length", "rate", "cells", "band", "messages", "record", "limits"])]
     parts: Vec<String>,
 }
 
 /// Ten times the work may take this many times the time: caches and indexes cost a little.
 const MOST_GROWTH: f64 = 15.0;
+/// Each cell filters its own bursts from the full rate, but that is a small part of its cost.
+const MOST_BAND_GROWTH: f64 = 30.0;
 const MEMORY_CAP: &str = "--data=256000000";
 
 /// What a part cost at one size: the name of each step, and its cost.
@@ -32,13 +34,14 @@ type Part = fn(usize, &Path) -> Result<Steps>;
 
 pub(crate) fn run(args: &Args) -> Result<()> {
     let chosen = |name: &str| args.parts.is_empty() || args.parts.iter().any(|part| part == name);
-    let parts: [(&str, Part); 5] = [
+    let parts: [(&str, Part); 6] = [
         ("length", length),
         ("messages", messages),
         ("record", record),
         // Last, since the memory that simulating them leaves here is counted to later children.
         ("rate", rate),
         ("cells", cells),
+        ("band", rate_and_cells),
     ];
     let mut too_steep = Vec::new();
     if parts.iter().any(|(name, _)| chosen(name)) {
@@ -51,7 +54,12 @@ pub(crate) fn run(args: &Args) -> Result<()> {
             "At ten times",
         ]);
     }
-    for (_, part) in parts.into_iter().filter(|(name, _)| chosen(name)) {
+    for (name, part) in parts.into_iter().filter(|(name, _)| chosen(name)) {
+        let most_growth = if name == "band" {
+            MOST_BAND_GROWTH
+        } else {
+            MOST_GROWTH
+        };
         let at = |times| part(times, tempfile::tempdir()?.path());
         for ((step, usual), (_, tenfold)) in at(1)?.into_iter().zip(at(10)?) {
             let growth = tenfold.processor_s / usual.processor_s;
@@ -59,7 +67,7 @@ pub(crate) fn run(args: &Args) -> Result<()> {
                 "| {step} | {:.2} s | {:.2} s | {growth:.1}x | {:.0} MB | {:.0} MB |",
                 usual.processor_s, tenfold.processor_s, usual.peak_mb, tenfold.peak_mb,
             );
-            too_steep.extend((growth > MOST_GROWTH).then_some(step));
+            too_steep.extend((growth > most_growth).then_some(step));
         }
     }
     if chosen("limits") {
@@ -89,6 +97,14 @@ fn rate(times: usize, folder: &Path) -> Result<Steps> {
 fn cells(times: usize, folder: &Path) -> Result<Steps> {
     let cost = band(24 * times, 61.44e6, folder)?;
     Ok(vec![("Cells: 5 s of 24 cells in 61.44 MS/s", cost)])
+}
+
+fn rate_and_cells(times: usize, folder: &Path) -> Result<Steps> {
+    let cost = band(24 * times, 6.144e6 * times as f64, folder)?;
+    Ok(vec![(
+        "Rate and cells: 5 s of 24 cells in 6.144 MS/s",
+        cost,
+    )])
 }
 
 /// Replays cells on neighbouring carriers.

@@ -11,7 +11,7 @@ use crate::{heading, scenes};
 /// The speed table, with and without vector dispatch; needs 1 GB in the temporary folder
 #[derive(Debug, clap::Parser)]
 pub(crate) struct Args {
-    /// Seconds of each narrow recording; the wide ones have a third as many
+    /// Seconds of each narrow recording; those at 20 MS/s have a third as many, and that at 40 a sixth
     #[arg(long, default_value_t = 60.0)]
     seconds: f64,
 
@@ -31,7 +31,7 @@ struct Work {
     seconds: f64,
 }
 
-fn works(seconds: f64) -> [Work; 5] {
+fn works(seconds: f64) -> [Work; 6] {
     let radio = |format, rate, snr_db| Radio {
         snr_db,
         ppm: 3.0,
@@ -64,6 +64,19 @@ fn works(seconds: f64) -> [Work; 5] {
         wide("24 cells, 20 MS/s cs8", 15.0, band(25.0)),
         wide("24 cells at -4 to 0 dB, 20 MS/s cs8", -4.0, band(4.0)),
         wide("Noise alone, 20 MS/s cs8", 0.0, Vec::new()),
+        Work {
+            name: "120 cells, 40 MS/s cs8",
+            radio: Radio {
+                centre: 942.5e6,
+                ..radio(SampleFormat::Cs8, 40e6, 20.0)
+            },
+            // Seven of every ten carriers of GSM 900.
+            cells: scenes::band(
+                (975..1024).chain(1..125).filter(|n| n % 10 < 7).take(120),
+                10.0,
+            ),
+            seconds: seconds / 6.0,
+        },
     ]
 }
 
@@ -82,13 +95,13 @@ pub(crate) fn run(args: &Args) -> Result<()> {
         "Processor time",
         "Real time, one core",
         "Real time, all cores",
-        "gr-gsm's speed on one carrier",
+        "Share of gr-gsm's time for one carrier",
         "Memory",
     ]);
     let row = |work: &Work, dispatch: &str, heard: &str, cost: Cost| {
         let speed = work.seconds / cost.processor_s;
         let lead = peer.map_or("".into(), |peer| {
-            format!("{:.1}x", speed * peer.processor_s / args.seconds)
+            format!("{:.4}", args.seconds / peer.processor_s / speed)
         });
         println!(
             "| {}, {:.0} s | {dispatch} | {heard} | {:.3} s | {speed:.1}x | {:.1}x | {lead} | {:.0} MB |",
