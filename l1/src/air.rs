@@ -9,7 +9,8 @@ use cbrx_dsp::{
 
 use crate::{Tuning, coding::ListDecoder};
 
-/// Symbols on each side of a burst that its echoes and the channel filter need.
+/// Symbols on each side of a burst that its echoes and the channel filter need. The filter reaches
+/// 5, and 2 are for errors of timing.
 const MARGIN: f64 = LEAD as f64 + 7.0;
 
 /// The latest samples, and the means to cut bursts out of them.

@@ -6,7 +6,8 @@ use cbrx_dsp::{SYMBOL_RATE, SampleFormat};
 
 /// One sample a symbol, as it is usually written, up to the fastest common radios.
 pub(crate) const RATES: RangeInclusive<f64> = 270_833.0..=61_440_000.0;
-/// A carrier this near the band's edge has lost too much of its spectrum.
+/// A carrier this near the band's edge has lost too much of its spectrum, and its FCCH at 67.7 kHz
+/// could fold over to the other edge.
 const EDGE_HZ: f64 = 70e3;
 
 /// A stream of samples: its format, its rate and where it is tuned.

@@ -120,7 +120,8 @@ impl Decimator {
             &scratch.bytes
         };
 
-        // A tap must fit 16 bits, and a sum 32. Correcting an imbalance may add a third to a tap.
+        // A tap must fit 16 bits, and a sum 32. I and Q together bring under 1.5 times a sample's
+        // range to a sum, and correcting an imbalance makes a tap under 1.4 times as large.
         let peak = self.prototype[self.delay as usize];
         let largest_sample = if size == 2 { 255.0 } else { 32768.0 };
         let scale = f64::min(32767.0 / peak, f64::from(i32::MAX) / 1.5 / largest_sample) / 1.4;

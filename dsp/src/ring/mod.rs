@@ -21,6 +21,13 @@ const PROBE_SAMPLES: u64 = 128;
 /// then leaks into the DC at -36 dB after 55 ms, and at -42 dB in the long run.
 const FIRST_PROBED: u64 = 4;
 const PROBED: u64 = 32;
+/// Probes teach nothing of DC if one is this many times the median's level, or would overflow a sum.
+const WILD: f32 = 100.0;
+const HIGHEST_LEVEL: f32 = 1e34;
+/// Floats are scaled to `USUAL_LEVEL` when they leave `LEVELS`, which keeps the floors of later
+/// stages far below them and `LIMIT` far above.
+const LEVELS: Range<f32> = 1e-4..1e2;
+const USUAL_LEVEL: f32 = 0.1;
 /// The most gaps that are remembered. Older ones count as samples of silence.
 const MOST_GAPS: usize = 256;
 
@@ -225,13 +232,13 @@ impl Ring {
         let count = total(&|probe| probe.count);
 
         let (zero, full_scale) = self.format.zero_and_full_scale();
-        if count > 0.0 && wildest <= (100.0 * level).min(1e34) {
+        if count > 0.0 && wildest <= (WILD * level).min(HIGHEST_LEVEL) {
             self.zero = self.dc.learn(&probes).map(|dc| zero + dc * full_scale);
         }
         let floats = self.format == SampleFormat::Cf32;
         let level = if level > 0.0 { level } else { wildest };
-        if floats && level.is_normal() && !(1e-4..1e2).contains(&(level * self.gain)) {
-            self.gain = 0.1 / level;
+        if floats && level.is_normal() && !LEVELS.contains(&(level * self.gain)) {
+            self.gain = USUAL_LEVEL / level;
         }
         Health {
             clipped: if floats {

@@ -4,6 +4,8 @@ use crate::{SampleFormat, convert::Conversion};
 
 /// The samples that are converted at once.
 const BATCH: usize = 256;
+/// Above this, a value is one of the two extremes of eight bits.
+const CLIPPED: f32 = 0.995;
 /// Each calibration leaves so much of the earlier ones' weight: they fade in about a second.
 const MEMORY: f64 = 15.0 / 16.0;
 /// A mean is DC only as far as its square exceeds so many times its variance. A carrier on the
@@ -41,7 +43,7 @@ impl Probe {
                 for lane in 0..8 {
                     sums[lane] += values[lane];
                     magnitudes[lane] += values[lane].abs();
-                    clipped[lane] += f32::from(values[lane].abs() > 0.995);
+                    clipped[lane] += f32::from(values[lane].abs() > CLIPPED);
                 }
             }
         }

@@ -15,7 +15,8 @@ use crate::{
 const SUM_SYMBOLS: usize = 8;
 const SUMS: usize = 40;
 const BURST_SUMS: usize = 18;
-/// The frequencies that are tried cover one bin of the periodogram and a little more.
+/// The frequencies that are tried cover one bin of the periodogram and a little more. They lie a
+/// quarter of the tone's bandwidth apart, which is 1.8 kHz.
 const TRIALS: usize = 11;
 const TRIAL_HZ: f32 = 450.0;
 /// The least share of the power near the tone that must be in it. A sum of 8 symbols gains 9 dB,

@@ -19,6 +19,9 @@ const MOST_TONES: usize = 64;
 const SAME_TONE_HZ: f64 = 8e3;
 /// The intervals that it takes to tell the pattern from chance.
 const FEWEST: usize = 6;
+/// An interval may be off by a tenth of a frame, which is two windows, and by half a percent.
+const JITTER_FRAMES: f64 = 0.1;
+const TOLERANCE: f64 = 0.005;
 /// The frames that can lie between two FCCHs, up to a multiframe.
 const INTERVALS: [f64; 9] = [10.0, 11.0, 20.0, 21.0, 30.0, 31.0, 40.0, 41.0, 51.0];
 
@@ -143,7 +146,7 @@ fn fit(gaps: &[f64]) -> Option<Fit> {
         for gap in gaps {
             if let Some(near) = INTERVALS
                 .iter()
-                .find(|&&n| (gap / guess - n).abs() < 0.1 + 0.005 * n)
+                .find(|&&n| (gap / guess - n).abs() < JITTER_FRAMES + TOLERANCE * n)
             {
                 (intervals, samples, frames) = (intervals + 1, samples + gap, frames + near);
                 idle += usize::from(near % 10.0 != 0.0);
