@@ -9,6 +9,7 @@ use crate::{
     equaliser::Observation,
     estimate::{Basis, Estimator},
     simd::dot,
+    sounding::matched_power,
     whitening::{NoiseModel, Whitener},
 };
 
@@ -171,6 +172,12 @@ impl Demodulator {
         burst.equalise(&noise, &data.map(|symbol| KNOWN * symbol));
 
         Midamble::new(burst.soft, rough.dot(&rough), rest, training, profile)
+    }
+
+    /// The power of what passes the matched filter besides the `symbols` that were sent. Unlike the
+    /// noise of [`powers`](Self::powers), it has little of the neighbouring carriers in it.
+    pub fn in_band_noise(&self, symbols: &Soft) -> f32 {
+        matched_power(&residual(&self.samples, &self.taps, symbols))
     }
 
     /// The power of the signal and of the noise, given the `symbols` that were sent. The noise

@@ -28,12 +28,13 @@ impl Midamble {
         training: Range<usize>,
         profile: &DelayProfile,
     ) -> Self {
+        let covers = profile.coverage();
         Self {
             soft,
             power,
             rest,
             training,
-            confusable: array::from_fn(|path| profile.covers(delay(path))),
+            confusable: array::from_fn(|path| covers(delay(path))),
         }
     }
 

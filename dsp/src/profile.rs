@@ -113,13 +113,13 @@ impl DelayProfile {
         }
     }
 
-    /// Whether a signal that is so many `symbols` late could be taken for one of the paths.
-    pub fn covers(&self, symbols: f32) -> bool {
+    /// Tells whether a signal that is so many symbols late could be taken for one of the paths.
+    pub fn coverage(&self) -> impl Fn(f32) -> bool + use<> {
         let least = FAINTEST * self.powers.iter().copied().fold(0.0, f32::max);
         let counts = |&path: &usize| path == DIRECT || self.powers[path] > least;
-        (0..PATHS)
-            .filter(counts)
-            .any(|path| (delay(path) - symbols).abs() < PULSE_REACH)
+        let [first, last] = [(0..PATHS).find(counts), (0..PATHS).rfind(counts)]
+            .map(|path| delay(path.unwrap_or(DIRECT)));
+        move |symbols| first - PULSE_REACH < symbols && symbols < last + PULSE_REACH
     }
 
     /// The RMS Doppler shift of the paths, in radians a symbol.

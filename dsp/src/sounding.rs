@@ -100,7 +100,7 @@ fn matched_complex(samples: &Samples, taps: &Taps) -> [Soft; 2] {
     [matched(samples, taps), matched(samples, &taps.times_j())]
 }
 
-fn matched_power(samples: &Samples) -> f32 {
+pub(crate) fn matched_power(samples: &Samples) -> f32 {
     let parts = matched_complex(samples, &PATH_TAPS[DIRECT]);
     let inner = parts.each_ref().map(|part| &part[4..BURST_SYMBOLS - 4]);
     inner

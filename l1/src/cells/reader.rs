@@ -20,7 +20,7 @@ use crate::{
     cochannel::CoChannel,
     indication::News,
     reading::{
-        Allowance, Attribution, Budget, Bursts, History, Outcome, Reading, Refusal, Repeats,
+        Allowance, Attribution, Budget, Bursts, History, Outcome, Place, Reading, Refusal, Repeats,
     },
     tracking::Lock,
 };
@@ -277,9 +277,12 @@ impl Reader {
         let repeats = &mut self.repeats[usize::from(channel.is_cbch())][place];
         let mut unsaved = Allowance::default();
         let reading = Reading {
-            lock,
-            on_own_carrier: spots.iter().zip(0..).all(on_own_carrier),
-            peers: &peers.collect::<Vec<_>>(),
+            place: Place {
+                lock,
+                on_own_carrier: spots.iter().zip(0..).all(on_own_carrier),
+                neighbours: cochannel.on(lock.carrier_hz()).count(),
+                peers: &peers.collect::<Vec<_>>(),
+            },
             attribution: &mut self.attribution,
             // Paging is never kept, not even as soft bits.
             repeats: (channel != Channel::Ccch).then_some(repeats),

@@ -206,9 +206,9 @@ impl<'a> CoChannel<'a> {
         (profile, tsc): (&DelayProfile, Tsc),
     ) -> impl Iterator<Item = Peer> {
         let confusable = move |cell: &&Interferer| {
+            let covers = profile.coverage();
             let mut starts = cell.slots(air, spot).flat_map(|slot| slot.starts);
-            cell.tscs().any(|theirs| theirs == tsc)
-                && starts.any(|start| profile.covers(start as f32))
+            cell.tscs().any(|theirs| theirs == tsc) && starts.any(|start| covers(start as f32))
         };
         self.on(spot.carrier_hz)
             .filter(confusable)

@@ -4,18 +4,23 @@
 //! So a block counts as a cell's only if it came with that cell's training sequence, at a power
 //! that the cell can have and that no other cell with this training sequence can.
 
+use std::collections::VecDeque;
+
 use cbrx_dsp::Midamble;
 
 use super::evidence::MOST_ODDS;
 use crate::{
-    Tsc,
+    Block, Tsc,
     burst::{self, BURST_BITS, NORMAL_LAYOUT},
     tracking::Lock,
 };
 
-/// The log-odds by which the cell's training sequence must lead each of the other seven. At -8 dB
-/// the true one leads by about 25, with a deviation of 7, and from -2 dB up by over 80.
-const LEAD: f32 = 6.0;
+/// The log-odds by which the cell's training sequence must lead each of the other seven. From -2 dB
+/// up the true one leads by over 50, and a false one trails by as much. At -8 dB that is 14, with a
+/// deviation of 6, so the receptions of a block that is won from repeats add up their odds.
+const LEAD: f32 = 8.0;
+/// The blocks whose odds are being added up: a carousel of 15 s on both channels, and the BCCH.
+const MOST_TALLIES: usize = 72;
 /// The share of the weight of the bits in which two training sequences differ that must be left in
 /// favour of the cell's. Two cells of equal strength leave none.
 const SHARE: f32 = 0.25;
@@ -25,9 +30,18 @@ const BEYOND_DOUBT: f32 = 42.0;
 const HIGHEST_RISE: f32 = 20.0;
 /// The power of a static channel stays within this factor (1.8 dB) of its mean.
 const STATIC_SPREAD: f32 = 1.5;
-/// A second transmitter of the training sequence explains most of what the first leaves there.
-/// Noise gives about 0.1, and other training sequences and the dummy burst up to 0.4.
-const SECOND_SHARE: f32 = 0.5;
+/// A second transmitter of the training sequence makes it explain more of what the first leaves
+/// than any other sequence does: a share of 0.35 more if it is strong, and 0.15 if it is as weak as
+/// the noise. Without one the excess is -0.05, with a deviation of 0.05. A cumulative sum takes
+/// this much off each block's excess, and adds no more than the next for one block.
+const EXCESS_ALLOWED: f32 = 0.05;
+const MOST_STEP: f32 = 0.2;
+/// At these sums a second transmitter is suspected, and taken as found.
+const SUSPECTED: f32 = 0.12;
+const FOUND: f32 = 0.35;
+/// A known cell's dummy bursts can resemble a training sequence. Beside one, the excess counts only
+/// where the sequence explains this share.
+const SHARE_BESIDE_A_CELL: f32 = 0.6;
 /// A block must be this far (10 dB) above the strongest that such a transmitter has been.
 const ABOVE_SECOND: f32 = 10.0;
 /// What is left of that strength after each block. It falls by 10 dB in 2,300 blocks, some minutes.
@@ -45,11 +59,22 @@ pub(crate) struct Sender {
     /// The mean powers of signal and noise.
     pub(crate) power: f32,
     pub(crate) noise: f32,
-    /// The log-odds of the expected training sequence against the best other, or 0 if too few bits
-    /// agree.
+    /// The log-odds of the expected training sequence against the best other.
     lead: f32,
-    /// The power of a second transmitter of that training sequence, if one shows.
-    second: Option<f32>,
+    /// Whether another training sequence has nearly as much of the weight.
+    contested: bool,
+    /// `None` if the bursts are too clean to hold one, or other cells were subtracted from them.
+    second: Option<Second>,
+}
+
+/// What speaks for a second transmitter of a block's training sequence.
+#[derive(Clone, Copy)]
+struct Second {
+    power: f32,
+    /// The share of what the first transmitter leaves that the sequence explains.
+    share: f32,
+    /// That share, less the greatest of any other sequence.
+    excess: f32,
 }
 
 impl Sender {
@@ -59,6 +84,7 @@ impl Sender {
             power,
             noise,
             lead: f32::INFINITY,
+            contested: false,
             second: None,
         }
     }
@@ -78,30 +104,38 @@ impl Sender {
             let differing = || NORMAL_LAYOUT.training().filter(|&k| own[k] != theirs[k]);
             let lead: f32 = differing().map(|k| soft[k] * burst::symbol(own[k])).sum();
             let most: f32 = differing().map(|k| weight[k]).sum();
-            if lead > SHARE * most { lead } else { 0.0 }
+            (lead, lead < SHARE * most)
         };
+        let (lead, contested) = (others(tsc).map(lead_over))
+            .fold((f32::INFINITY, false), |all, one| {
+                (all.0.min(one.0), all.1 || one.1)
+            });
         Self {
             power: mean(midambles, Midamble::power),
             noise,
-            lead: others(tsc).map(lead_over).fold(f32::INFINITY, f32::min),
-            second: second_transmitter(midambles, tsc).filter(|_| untouched),
+            lead,
+            contested,
+            second: untouched.then(|| Second::of(midambles, tsc)),
         }
     }
 }
 
-/// The power of another transmitter of the training sequence `tsc`, if one shows.
-fn second_transmitter(midambles: &[Midamble], tsc: Tsc) -> Option<f32> {
-    let symbols = |tsc| burst::symbols(&burst::normal(&[0; 116], tsc));
-    let share = |tsc| {
-        let symbols = symbols(tsc);
-        mean(midambles, |midamble| {
-            midamble.left_by(&symbols) / midamble.left()
-        })
-    };
-    // A cell that sends the same data with another sequence leaves the difference of the two.
-    let own = share(tsc);
-    (own > SECOND_SHARE && others(tsc).all(|other| share(other) < SECOND_SHARE * own))
-        .then(|| mean(midambles, |midamble| midamble.left_by(&symbols(tsc))))
+impl Second {
+    fn of(midambles: &[Midamble], tsc: Tsc) -> Self {
+        let symbols = |tsc| burst::symbols(&burst::normal(&[0; 116], tsc));
+        let share = |tsc| {
+            let symbols = symbols(tsc);
+            mean(midambles, |midamble| {
+                midamble.left_by(&symbols) / midamble.left()
+            })
+        };
+        let (own, own_share) = (symbols(tsc), share(tsc));
+        Self {
+            power: mean(midambles, |midamble| midamble.left_by(&own)),
+            share: own_share,
+            excess: own_share - others(tsc).map(share).fold(0.0, f32::max),
+        }
+    }
 }
 
 fn others(tsc: Tsc) -> impl Iterator<Item = Tsc> {
@@ -124,34 +158,98 @@ pub(crate) enum Refusal {
 /// What a cell's blocks have shown of a second transmitter of its training sequence. One with the
 /// same BSIC and timing sends the same SCH, so that no lock can tell of it.
 #[derive(Default)]
+struct Watch {
+    /// The cumulative sum of the blocks' excess.
+    sum: f32,
+    /// The greatest power that it has had while the sum was rising, and of late once it is found.
+    suspected: f32,
+    found: f32,
+    /// The other cells that were known on the carrier.
+    neighbours: usize,
+}
+
+/// What is known of a block's place, apart from its samples.
+#[derive(Clone, Copy)]
+pub(crate) struct Place<'a> {
+    pub(crate) lock: &'a Lock,
+    /// Only there does the SCH tell what power to expect.
+    pub(crate) on_own_carrier: bool,
+    /// The other cells that are known on the cell's carrier.
+    pub(crate) neighbours: usize,
+    pub(crate) peers: &'a [Peer],
+}
+
+impl Watch {
+    /// Takes a block's evidence, and gives the power that a second transmitter may have.
+    fn second_power(&mut self, second: Option<Second>, neighbours: usize) -> f32 {
+        // A cell that has just been found may explain what was seen.
+        if neighbours > self.neighbours {
+            *self = Self::default();
+        }
+        self.neighbours = neighbours;
+        self.found *= SECOND_DECAY;
+        if let Some(second) = second {
+            let counts = neighbours == 0 || second.share > SHARE_BESIDE_A_CELL;
+            let step = (second.excess * f32::from(counts) - EXCESS_ALLOWED).min(MOST_STEP);
+            self.sum = (self.sum + step).clamp(0.0, FOUND);
+            if step > 0.0 {
+                self.suspected = self.suspected.max(second.power);
+            }
+            if self.sum == FOUND || self.found > 0.0 && self.sum > SUSPECTED {
+                self.found = self.found.max(std::mem::take(&mut self.suspected));
+            } else if self.sum == 0.0 {
+                self.suspected = 0.0;
+            }
+        }
+        self.found
+            .max(self.suspected * f32::from(self.sum > SUSPECTED))
+    }
+}
+
+/// What a cell's earlier blocks have shown of who sends in its place.
+#[derive(Default)]
 pub(crate) struct Attribution {
-    /// A bit for each of the latest blocks: whether it showed.
-    sightings: u32,
-    /// Its greatest power of late, once it has shown twice.
-    second: f32,
+    watch: Watch,
+    /// Blocks that were won from repeats, each with the sum of its leads. The latest comes last.
+    tallies: VecDeque<(Block, f32)>,
 }
 
 impl Attribution {
-    /// Whether a block is that of the cell with `lock`, and if so, whether beyond doubt. The SCH
-    /// tells what power to expect only `on_own_carrier`.
+    /// Whether the receptions of a repeated block have shown the cell's training sequence.
+    fn tally(&mut self, block: &Block, lead: f32) -> bool {
+        let place = self.tallies.iter().position(|(known, _)| known == block);
+        let earlier = place.and_then(|place| self.tallies.remove(place));
+        if self.tallies.len() == MOST_TALLIES {
+            self.tallies.pop_front();
+        }
+        let sum = (earlier.map_or(0.0, |(_, sum)| sum) + lead).min(BEYOND_DOUBT);
+        self.tallies.push_back((*block, sum));
+        sum > LEAD && lead > -LEAD
+    }
+
+    /// Whether a block is that of the cell in whose `place` it was, and if so, whether beyond doubt.
+    /// `repeated` is the block, if it was won from repeats.
     pub(super) fn judge(
         &mut self,
         sender: &Sender,
-        lock: &Lock,
-        on_own_carrier: bool,
-        peers: &[Peer],
+        place: Place<'_>,
+        repeated: Option<&Block>,
     ) -> Result<bool, Refusal> {
+        let Place {
+            lock,
+            on_own_carrier,
+            peers,
+            ..
+        } = place;
         let too_strong = on_own_carrier && sender.power > HIGHEST_RISE * lock.recent_power();
-        if sender.lead < LEAD || too_strong {
+        let own_training = match repeated {
+            Some(block) => self.tally(block, sender.lead),
+            None => sender.lead > LEAD && !sender.contested,
+        };
+        if !own_training || too_strong {
             return Err(Refusal::Foreign);
         }
-        self.sightings = self.sightings << 1 | u32::from(sender.second.is_some());
-        self.second *= SECOND_DECAY;
-        let confirmed = self.sightings.count_ones() > 1;
-        let second = self.second.max(sender.second.unwrap_or(0.0));
-        if confirmed {
-            self.second = second;
-        }
+        let second = self.watch.second_power(sender.second, place.neighbours);
 
         let apart = |mean: f32| (sender.power / mean).max(mean / sender.power);
         let own_level =
@@ -164,8 +262,8 @@ impl Attribution {
             [] if sender.power > ABOVE_SECOND * second => {
                 Ok(sender.lead > BEYOND_DOUBT && second == 0.0)
             }
-            // One sighting may be chance, and is no cause for a warning.
-            [] if self.second == 0.0 => Err(Refusal::Foreign),
+            // A suspicion is no cause for a warning.
+            [] if self.watch.found == 0.0 => Err(Refusal::Foreign),
             [_, ..] if peers.iter().all(ruled_out) => Ok(false),
             _ => Err(Refusal::SharedTraining),
         }

@@ -190,7 +190,12 @@ impl Bursts {
             .fold((0.0, 0.0), |sum, one| {
                 (sum.0 + one.0 / count, sum.1 + one.1 / count)
             });
-        if power > CLEAN * noise {
+        let in_band = || {
+            bursts()
+                .map(|(burst, symbols)| burst.in_band_noise(symbols))
+                .sum::<f32>()
+        };
+        if power > CLEAN * noise || power > CLEAN * in_band() / count {
             // What the linear model cannot resolve, the SCH's replicas have measured.
             return Sender::alone(
                 power,

@@ -19,6 +19,7 @@ const PARITY: f32 = 6.0;
 const EXPECTED_SHARE: f32 = 0.4;
 /// The rivals from here on differ in only one or two bits of the data and a few of the parity.
 const FIRST_CLOSE_RIVAL: usize = 167;
+pub(super) const CLOSE_RIVALS: usize = 184 - FIRST_CLOSE_RIVAL;
 
 /// One reception's soft bits, made ready to judge blocks by.
 pub(super) struct Evidence {
@@ -50,12 +51,19 @@ impl Evidence {
         let [data, parity] = self.against_noise(codeword);
         data + parity >= WHOLE.max(EXPECTED_SHARE * (self.expected[0] + self.expected[1]))
             && parity >= PARITY.max(EXPECTED_SHARE * self.expected[1])
-            && self.against_close_rivals(codeword) > 0.0
+            && self
+                .against_close_rivals(codeword)
+                .iter()
+                .all(|&odds| odds > 0.0)
     }
 
-    /// The log-odds of a block against any block that differs from it, however little.
-    pub(super) fn against_updates(&self, codeword: &Codeword) -> f32 {
-        self.against_noise(codeword)[1].min(self.against_close_rivals(codeword))
+    /// The log-odds of a block against one with other parity, and against each close rival. An
+    /// update is one or the other, however little it changes.
+    pub(super) fn against_updates(&self, codeword: &Codeword) -> (f32, [f32; CLOSE_RIVALS]) {
+        (
+            self.against_noise(codeword)[1],
+            self.against_close_rivals(codeword),
+        )
     }
 
     /// The log-odds of its data and of its parity.
@@ -67,11 +75,8 @@ impl Evidence {
         })
     }
 
-    fn against_close_rivals(&self, codeword: &Codeword) -> f32 {
+    fn against_close_rivals(&self, codeword: &Codeword) -> [f32; CLOSE_RIVALS] {
         let margins = codeword.margins(&self.soft);
-        margins[FIRST_CLOSE_RIVAL..]
-            .iter()
-            .copied()
-            .fold(f32::MAX, f32::min)
+        array::from_fn(|n| margins[FIRST_CLOSE_RIVAL + n])
     }
 }

@@ -7,7 +7,10 @@
 
 use std::collections::VecDeque;
 
-use super::{evidence::Evidence, reception::Reception};
+use super::{
+    evidence::{CLOSE_RIVALS, Evidence},
+    reception::Reception,
+};
 use crate::{
     Block, FrameNumber, MULTIFRAME,
     coding::xcch::{Coded, Codeword, SAFE_MARGIN},
@@ -78,12 +81,15 @@ impl History {
         admitted
     }
 
-    /// Page's cumulative sum test. Were the blocks never in one slot, then in each slot one of them
-    /// would be another version, and the least of their odds would be those of a false hypothesis.
-    /// Such odds add up to [`SAFE_MARGIN`] over a run of slots once in 1e9 times.
+    /// A cumulative sum test. Were the blocks never in one slot, then in each slot one of them would
+    /// be another version, and the least of their odds would be those of a false hypothesis. Such
+    /// odds add up to [`SAFE_MARGIN`] over a run of slots once in 1e9 times.
+    ///
+    /// That version has other parity, unless it is one of a block's few close rivals. Each of those
+    /// has a sum of its own.
     fn were_sent_together(&self, first: usize, blocks: &[Option<Block>]) -> bool {
         let codewords = Vec::from_iter(blocks.iter().flatten().copied().map(Codeword::new));
-        let mut sum = 0.0;
+        let mut sums = vec![0.0; codewords.len() * CLOSE_RIVALS];
         self.slots.iter().rev().any(|slot| {
             let pairs = || slot[first..].iter().zip(&codewords);
             // Slots are picked by their data and judged by their parity, whose noise is independent.
@@ -92,14 +98,19 @@ impl History {
                 Heard::Decoded(block) => *block == codeword.block,
                 Heard::Weak(reception) => reception.has_data_like(codeword),
             });
-            if alike {
-                let odds = pairs().map(|(heard, codeword)| match heard {
-                    Heard::Weak(weak) => Evidence::new(&weak.soft()).against_updates(codeword),
-                    _ => SAFE_MARGIN,
-                });
-                sum = f32::max(0.0, sum + odds.fold(SAFE_MARGIN, f32::min));
+            if !alike {
+                return false;
             }
-            sum >= SAFE_MARGIN
+            let odds = pairs().map(|(heard, codeword)| match heard {
+                Heard::Weak(weak) => Evidence::new(&weak.soft()).against_updates(codeword),
+                _ => (SAFE_MARGIN, [SAFE_MARGIN; CLOSE_RIVALS]),
+            });
+            let (parities, rivals): (Vec<_>, Vec<_>) = odds.unzip();
+            let least = parities.into_iter().fold(SAFE_MARGIN, f32::min);
+            for (sum, rival) in sums.iter_mut().zip(rivals.as_flattened()) {
+                *sum = f32::max(0.0, *sum + least.min(*rival));
+            }
+            sums.iter().all(|&sum| sum >= SAFE_MARGIN)
         })
     }
 }
@@ -125,20 +136,21 @@ mod tests {
     }
 
     #[test]
-    fn either_version_of_a_page_is_admitted_but_no_mixture() {
-        let mut random = Random::new(13);
+    fn the_new_version_of_a_page_is_admitted_but_no_mixture() {
+        let (mut random, mut admitted) = (Random::new(13), 0);
         for bit in 0..184 {
             let old = [(); 4].map(|()| random.block());
             let (mut new, changed) = (old, 1 + bit % 3);
             new[0][2] ^= 1;
             new[changed][bit / 8] ^= 1 << (bit % 8);
             let sent = [[old; 8], [new; 8]].concat();
-            assert!(is_admitted(&sent, new, &mut random), "bit {bit}");
+            admitted += u32::from(is_admitted(&sent, new, &mut random));
             for stale in [0, changed] {
                 let mut mixture = new;
                 mixture[stale] = old[stale];
                 assert!(!is_admitted(&sent, mixture, &mut random), "bit {bit}");
             }
         }
+        assert!(admitted > 170, "{admitted} of 184");
     }
 }

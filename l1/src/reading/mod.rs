@@ -13,7 +13,7 @@ use cbrx_dsp::{dot, expected_symbol};
 
 pub(crate) use self::{
     allowance::Allowance,
-    attribution::{Attribution, Peer, Refusal, Sender},
+    attribution::{Attribution, Peer, Place, Refusal, Sender},
     budget::Budget,
     bursts::{Bursts, Separation},
     evidence::MOST_ODDS,
@@ -23,7 +23,6 @@ pub(crate) use self::{
 use crate::{
     air::Workspace,
     coding::xcch::{CODED_BITS, Coded, Codeword, MOST_PATHS},
-    tracking::Lock,
 };
 
 // A block is tried as it came, without other cells, and with its repeats.
@@ -49,9 +48,7 @@ pub(crate) struct Outcome {
 
 /// The reading of one block of one cell.
 pub(crate) struct Reading<'a> {
-    pub(crate) lock: &'a Lock,
-    pub(crate) on_own_carrier: bool,
-    pub(crate) peers: &'a [Peer],
+    pub(crate) place: Place<'a>,
     pub(crate) attribution: &'a mut Attribution,
     /// Earlier blocks that this one may repeat.
     pub(crate) repeats: Option<&'a mut Repeats>,
@@ -86,13 +83,14 @@ impl Reading<'_> {
         work: &mut Workspace,
     ) -> Option<Decoded> {
         let found = Codeword::search(&mut work.decoder, &plain.soft(), 1);
-        if let decoded @ Some(_) = self.attribute(&plain, found) {
+        if let decoded @ Some(_) = self.attribute(&plain, found, false) {
             return decoded;
         }
-        let mut separated = plain.separated(&self.lock.profile, |n| separate(n, budget, work));
+        let mut separated =
+            plain.separated(&self.place.lock.profile, |n| separate(n, budget, work));
         if let Some(bursts) = &separated {
             let found = Codeword::search(&mut work.decoder, &bursts.soft(), 1);
-            if let decoded @ Some(_) = self.attribute(bursts, found) {
+            if let decoded @ Some(_) = self.attribute(bursts, found, false) {
                 return decoded;
             }
         }
@@ -108,7 +106,7 @@ impl Reading<'_> {
             let unaided = bursts.unaided();
             let found = bursts.iterate(deep_paths, budget, &mut work.decoder);
             if found.is_some() {
-                match self.attribute(bursts, found) {
+                match self.attribute(bursts, found, false) {
                     None => continue,
                     decoded => return decoded,
                 }
@@ -119,22 +117,26 @@ impl Reading<'_> {
         let (unaided, bursts) = clearest?;
         self.outcome.unaided = Some(unaided);
         let found = (self.repeats.as_mut()?).rescue(&unaided, budget, &mut work.decoder);
-        Some(Decoded {
-            combined: true,
-            doubtful: true,
-            ..self.attribute(bursts, found)?
-        })
+        self.attribute(bursts, found, true)
     }
 
-    fn attribute(&mut self, bursts: &Bursts, found: Option<Codeword>) -> Option<Decoded> {
+    fn attribute(
+        &mut self,
+        bursts: &Bursts,
+        found: Option<Codeword>,
+        combined: bool,
+    ) -> Option<Decoded> {
         let codeword = found?;
-        let sender = bursts.sender(&codeword, self.lock);
-        match (self.attribution).judge(&sender, self.lock, self.on_own_carrier, self.peers) {
+        let sender = bursts.sender(&codeword, self.place.lock);
+        match self
+            .attribution
+            .judge(&sender, self.place, combined.then_some(&codeword.block))
+        {
             Ok(beyond_doubt) => Some(Decoded {
                 codeword,
                 sender,
-                combined: false,
-                doubtful: !beyond_doubt,
+                combined,
+                doubtful: combined || !beyond_doubt,
             }),
             Err(refusal) => {
                 self.outcome.refusal = self.outcome.refusal.max(Some(refusal));
