@@ -1,6 +1,7 @@
 //! Measures the built program from outside, on simulated signals. Tables are printed as Markdown.
 
 mod attribution;
+mod impairments;
 mod pairs;
 mod plot;
 mod process;
@@ -28,6 +29,7 @@ struct Cli {
 enum Command {
     Sensitivity(sensitivity::Args),
     Attribution(attribution::Args),
+    Impairments(impairments::Args),
     Speed(speed::Args),
     Soak(soak::Args),
     Scale(scale::Args),
@@ -38,6 +40,7 @@ fn main() -> anyhow::Result<()> {
     match cli.command {
         Some(Command::Sensitivity(args)) => sensitivity::run(&args),
         Some(Command::Attribution(args)) => attribution::run(&args),
+        Some(Command::Impairments(args)) => impairments::run(&args),
         Some(Command::Speed(args)) => speed::run(&args),
         Some(Command::Soak(args)) => soak::run(&args),
         Some(Command::Scale(args)) => scale::run(&args),
