@@ -216,6 +216,11 @@ fn what_is_not_ours_or_is_newer_is_refused_untouched() {
 }
 
 #[test]
+fn sqlite_is_one_that_two_writers_cannot_corrupt() {
+    assert!(rusqlite::version_number() >= 3_051_003);
+}
+
+#[test]
 fn nothing_is_lost_to_a_lock_that_comes_free() {
     let (_folder, path) = stored(&Scene::new(Vec::new()));
     let mut recorder = Recorder::create(&path).unwrap();
