@@ -55,7 +55,7 @@ fn a_file_is_stored_once_and_audited() {
         );
     }
     home.run("audit --db a.db --html a.db")
-        .failed(2, "is a record");
+        .failed(2, "would overwrite the input");
 }
 
 #[test]

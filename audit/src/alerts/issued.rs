@@ -39,7 +39,7 @@ pub struct OfficialReport {
     pub text: String,
     /// When it was issued.
     pub sent: Timestamp,
-    /// When it expires, or its last update does.
+    /// When it expires, as its updates have it.
     pub expires: Option<Timestamp>,
     /// When an update took its place.
     pub updated: Option<Timestamp>,

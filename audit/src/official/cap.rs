@@ -150,8 +150,8 @@ fn target_area(infos: &[&Element], faults: &mut Vec<String>) -> TargetArea {
     TargetArea { shapes, extent }
 }
 
-/// Each is `sender,identifier,sent`, or in CAP 1.0 `identifier/sender`. The time is not needed,
-/// and MoWaS gives another than the message's own.
+/// Each is `sender,identifier,sent`, or in CAP 1.0 `identifier/sender`. The first two name a
+/// message well enough, and senders do not always repeat its time exactly.
 fn references(text: &str) -> impl Iterator<Item = Reference> {
     text.split_whitespace().map(|word| {
         let mut parts = word.split(',');

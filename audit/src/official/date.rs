@@ -71,7 +71,8 @@ struct Written {
     /// The numbers of the date, each with its count of digits.
     numbers: Vec<(i32, usize)>,
     month: Option<i32>,
-    dotted: bool,
+    /// What follows the first of them.
+    separator: Option<char>,
     /// Hour, minute, second and millisecond.
     clock: Option<[i32; 4]>,
     afternoon: Option<bool>,
@@ -158,7 +159,9 @@ impl Written {
                     rest
                 }
                 '.' | '-' | '/' | ',' | '(' | ')' | '\'' | '_' => {
-                    written.dotted |= first == '.' && written.numbers.len() == 1;
+                    if written.numbers.len() == 1 {
+                        written.separator.get_or_insert(first);
+                    }
                     &rest[1..]
                 }
                 _ if first.is_whitespace() => &rest[first.len_utf8()..],
@@ -249,13 +252,18 @@ impl Written {
                 (year, month, day)
             }
             (None, &[(year, 4), (month, _), (day, _)]) => (year, month, day),
+            (None, &[(20.., _), _, (..=31, 2)]) if self.separator == Some('-') => {
+                return Err(Some(
+                    "is ambiguous, since the year may come first; write it in full",
+                ));
+            }
             (None, &[(one, _), (other, _), (year, 4 | 2)]) => match order {
                 _ if one > 12 || one == other => (year, other, one),
                 _ if other > 12 => (year, one, other),
                 Order::MonthFirst => (year, one, other),
                 Order::DayFirst => (year, other, one),
                 // Wherever dates are written with dots and end in the year, the day comes first.
-                Order::Unknown if self.dotted => (year, other, one),
+                Order::Unknown if self.separator == Some('.') => (year, other, one),
                 Order::Unknown => return Err(Some(ambiguous)),
             },
             _ => return Err(None),
@@ -326,6 +334,7 @@ mod tests {
     fn what_is_in_doubt_is_refused_with_its_cause() {
         for (text, cause) in [
             ("01/03/2026 10:00", "ambiguous"),
+            ("26-03-14 10:00", "ambiguous"),
             ("2026-10-25 02:30", "ambiguous"),
             ("2026-03-29 02:30", "skipped"),
             ("2026-03-14 10:00 CST", "unknown zone"),

@@ -1,6 +1,6 @@
 //! One CAP message as a tree, whether it came as XML or as JSON.
 
-/// The most elements in one message. Real ones have up to some thousands, nearly all geocodes.
+/// The most elements in one message. A geocode takes three, so a whole country's fit.
 pub(super) const MOST_ELEMENTS: usize = 500_000;
 
 #[derive(Debug, Default)]

@@ -17,7 +17,7 @@ pub(crate) struct Validity {
     pub(crate) updated: Option<Time>,
     /// When it, or an update of it, was cancelled.
     pub(crate) cancelled: Option<Time>,
-    /// When it expires, or its last update does.
+    /// When it expires, as its updates have it.
     pub(crate) expires: Option<Time>,
 }
 
@@ -58,7 +58,7 @@ pub(crate) fn validities(alerts: &[&OfficialAlert]) -> Vec<Validity> {
                     && alerts[earlier].sent <= later.sent
                     && senders.is_none_or(|(one, other)| one == other)
                 {
-                    follow(&mut validities, earlier, at, later);
+                    follow(&mut validities, alerts, earlier, at);
                 }
             }
         }
@@ -66,7 +66,11 @@ pub(crate) fn validities(alerts: &[&OfficialAlert]) -> Vec<Validity> {
     validities
 }
 
-fn follow(validities: &mut [Validity], earlier: usize, at: usize, later: &OfficialAlert) {
+/// Tells the alert in place `earlier` of the one in place `at`, which refers to it.
+fn follow(validities: &mut [Validity], alerts: &[&OfficialAlert], earlier: usize, at: usize) {
+    let later = alerts[at];
+    // An update that brings a new text for the air does not prolong the old one.
+    let is_reworded = later.for_cell_broadcast && later.text() != alerts[earlier].text();
     validities[at].earlier.push(earlier);
     let Validity {
         cancelled, expires, ..
@@ -76,7 +80,10 @@ fn follow(validities: &mut [Validity], earlier: usize, at: usize, later: &Offici
         MsgType::Cancel => Some(later.sent),
         _ => {
             if earlier.updated.replace(later.sent).is_none() {
-                earlier.expires = expires;
+                earlier.expires = match is_reworded {
+                    true => earlier.expires.into_iter().chain(expires).min(),
+                    false => expires,
+                };
             }
             cancelled
         }

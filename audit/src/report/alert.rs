@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use cbrx_cbs::escape;
 use maud::{Markup, html};
 
-use super::{and_more, broadcast_text, cell, map, or_dash, timeline};
+use super::{and_more, broadcast_text, map, or_dash, timeline};
 use crate::words::{duration, moment, percent};
 use crate::{AlertReport, Audit, Lane};
 
@@ -120,7 +120,7 @@ fn figures(lanes: &[&Lane], is_official: bool) -> Markup {
                 th { "Whole in" } th { "With DRX" } th { "Languages" } th { "Decoded" }
             } }
             tbody { @for lane in lanes.iter().filter(|lane| lane.first_heard.is_some()) { tr {
-                th scope="row" { (cell(&lane.cell)) }
+                th scope="row" { span.identity { (lane.cell) } }
                 td { (or_dash(lane.first_heard.map(clock))) }
                 td { (or_dash(lane.last_heard.map(clock))) }
                 @if is_official { td { (or_dash(lane.latency.to_first_page())) } }

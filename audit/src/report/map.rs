@@ -59,10 +59,12 @@ pub(super) fn map(areas: &Areas, stations: &[StationReport]) -> Markup {
             figcaption.aside {
                 @if areas.are_broadcast { "The area as broadcast (WEA 3.0)" } @else { "The official area" }
                 @if is_partial { ", as far as it is drawn" }
-                ", near " (format!("{:.2}, {:.2}", view.centre.latitude, wrapped(view.centre.longitude))) ". "
-                span.key.carried { "●" } " heard it, "
-                span.key.silent { "✕" } " did not, "
-                span.key { "○" } " cannot tell."
+                ", near " (format!("{:.2}, {:.2}", view.centre.latitude, wrapped(view.centre.longitude))) "."
+                br;
+                span.key.carried { "●" } "\u{a0}heard it, "
+                span.key.silent { "✕" } "\u{a0}did not, "
+                span.key { "✕" } "\u{a0}did not and is outside, "
+                span.key { "○" } "\u{a0}cannot tell."
                 @if placed.len() < stations.len() {
                     " Not shown, for want of a position: " (crate::words::count(stations.len() - placed.len(), "station")) "."
                 }
@@ -74,6 +76,7 @@ pub(super) fn map(areas: &Areas, stations: &[StationReport]) -> Markup {
 fn marker(station: &StationReport, (x, y): (f64, f64), labelled: bool) -> Markup {
     let (class, words) = match station.heard {
         Some(true) => ("carried", "heard it"),
+        Some(false) if station.in_area == Some(false) => ("unknown", "did not hear it"),
         Some(false) => ("silent", "did not hear it"),
         None => ("unknown", "cannot tell"),
     };

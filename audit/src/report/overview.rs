@@ -168,6 +168,7 @@ fn verdict(alert: &AlertReport, plmn: Plmn) -> Markup {
                     @if let Some(operator) = operator.filter(|_| carried > 0) { ", on " (operator.technologies()) }
                 }
             }
+            @if lanes.iter().any(|lane| lane.text_differs.is_some()) { span.aside { "≠ with other words" } }
             @if let Some(latency) = operator.and_then(|o| o.latency.to_first_page()) {
                 span.aside { (latency) " after issue" }
             } @else if let Some(delay) = delay {

@@ -30,12 +30,13 @@ fn check(facts: &Facts<'_>, findings: &mut Findings) {
         };
         for lane in alert.lanes(Carriage::Carried) {
             let in_time = |&time: &Time| time.is_within(facts.settings.expiry_grace, end.into());
-            let [.., last] = lane.heard[lane.heard.partition_point(in_time)..] else {
+            let too_late = &lane.heard[lane.heard.partition_point(in_time)..];
+            let Some((&first, &last)) = too_late.first().zip(too_late.last()) else {
                 continue;
             };
             let overrun_s = last - end.into();
             let (number, overrun) = (alert.number, duration(overrun_s));
-            let summary = format!("It still sent alert {number} {overrun} after that {how}.");
+            let summary = format!("Alert {number} {how}, and it still sent it {overrun} later.");
             let evidence = json!({
                 "identifier": official.identifier,
                 "expires": official.expires,
@@ -44,7 +45,8 @@ fn check(facts: &Facts<'_>, findings: &mut Findings) {
                 "overrun_s": overrun_s,
             });
             findings.raise_on(alert, &lane.cell, summary, evidence);
-            findings.last().official = Some(official.number);
+            let finding = findings.last();
+            (finding.time, finding.official) = (first.into(), Some(official.number));
         }
     }
 }

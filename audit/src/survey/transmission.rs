@@ -219,8 +219,8 @@ impl Sorter {
 }
 
 impl Versions {
-    /// The transmission that `page` belongs to. Among contents that share a header, pages that follow
-    /// each other are taken to belong together.
+    /// The transmission that `page` belongs to. Among contents that share a header, pages that
+    /// follow each other are taken to belong together.
     fn take(&mut self, page: &Arc<Page>) -> Option<Transmission> {
         let latest = self
             .open

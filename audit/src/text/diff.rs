@@ -22,9 +22,18 @@ pub(crate) fn changes(measure: &str, sent: &str) -> Vec<Change> {
     let mut changes = Vec::new();
     for operation in similar::capture_diff_slices(Algorithm::Myers, &keys(&old), &keys(&new)) {
         let (tag, from, to) = operation.as_tag_tuple();
+        let is_end = to.end == new.len();
         let (missing, added) = (old[from].concat(), new[to].concat());
         if tag == DiffTag::Equal || Normalised::new(&missing) == Normalised::new(&added) {
             changes.push(Change::Same(added));
+            continue;
+        }
+        // A cut falls in the middle of a word.
+        if let Some(rest) = missing
+            .strip_prefix(&added)
+            .filter(|_| is_end && !added.is_empty())
+        {
+            changes.extend([Change::Same(added), Change::Missing(rest.into())]);
             continue;
         }
         changes.extend((!missing.is_empty()).then_some(Change::Missing(missing)));
@@ -64,5 +73,11 @@ mod tests {
             Missing("Don’t drive.".into()),
         ];
         assert_eq!(changes, wanted);
+        let cut = [
+            Same("Go ".into()),
+            Same("up".into()),
+            Missing("hill now".into()),
+        ];
+        assert_eq!(super::changes("Go uphill now", "Go up"), cut);
     }
 }

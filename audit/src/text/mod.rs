@@ -12,7 +12,7 @@ use unicode_normalization::UnicodeNormalization;
 pub(crate) use self::diff::{Change, changes};
 
 /// The share of a text's characters that may differ in the same alert: a word or two in a short
-/// one. Unrelated sentences differ in 60 to 80%.
+/// one. Like the lengths below, it is a judgement, and was fitted to no real broadcasts.
 const MOST_CHANGED: f64 = 0.2;
 /// The same for a text that is also cut short, where the rest cannot vouch for it.
 const MOST_CHANGED_IF_CUT: f64 = 0.1;

@@ -229,6 +229,19 @@ fn updates_prolong_an_alert_and_cancellations_end_it() {
     assert_eq!(outcomes(&prolonged), [Outcome::Broadcast; 2]);
     assert_eq!(prolonged.alerts[0].official[0].sent, at(0));
 
+    let texts = parameter("CMAMtext", OTHER);
+    let reworded = audit(
+        &record,
+        &[
+            first.clone(),
+            Cap {
+                texts,
+                ..update.clone()
+            },
+        ],
+    );
+    assert_eq!(rules(&reworded), ["after-expiry"]);
+
     let cancelled = audit(&record, &[cancel, first, update]);
     assert_eq!(rules(&cancelled), ["after-expiry"]);
     assert_eq!(cancelled.official[0].cancelled, Some(at(40)));
