@@ -1,4 +1,4 @@
-//! gr-gsm's burst files, which `grgsm_capture` and the Burst File Sink write.
+//! gr-gsm's burst files, which its Burst File Sink writes and `grgsm_decode -b` reads.
 //!
 //! Each record is a serialised pair of nothing and a vector of bytes. That vector is a GSMTAP
 //! packet: its header, and one byte for each bit of the burst. The Message File Sink writes

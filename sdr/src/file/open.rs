@@ -15,7 +15,8 @@ use super::samples::End;
 use super::sigmf::{self, Metadata};
 use super::stream::Stream;
 use super::{
-    Error, Given, Origin, Packets, Samples, gnuradio, name, pcap, portapack, sdrangel, wav, zip,
+    Error, Given, Origin, Packets, Samples, bursts, gnuradio, name, pcap, portapack, sdrangel, wav,
+    zip,
 };
 
 /// Enough of a file to tell its kind.
@@ -173,6 +174,10 @@ impl Recording {
         let head = stream.peek(HEAD)?;
         if pcap::is_capture(head) {
             return Ok(Self::Packets(Box::new(Packets::new(name, stream)?)));
+        }
+        if bursts::is_burst_file(head) {
+            let packets = Packets::of_bursts(name, stream, given.start);
+            return Ok(Self::Packets(Box::new(packets)));
         }
         if sigmf::is_archive(head) || zip::is_zip(head) {
             return Err(Error::Unsupported(

@@ -1,6 +1,7 @@
 //! Whole files in, settings and samples out.
 
 mod archives;
+mod bursts;
 mod gnuradio;
 mod name;
 mod pcap;
