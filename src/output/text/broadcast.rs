@@ -53,7 +53,7 @@ pub(super) fn message(heard: &MessageEvent) -> Card {
 
 fn facts(heard: &MessageEvent) -> Vec<String> {
     let message = &heard.message;
-    let network = heard.origin.identity.map(|cell| cell.plmn.to_string());
+    let network = heard.origin.plmn().map(|plmn| plmn.to_string());
     let facts = [
         heard.operator.clone().or(network),
         Some(serial(message.serial)),
@@ -86,7 +86,11 @@ fn cautions(message: &Message) -> impl Iterator<Item = String> {
         _ => None,
     };
     let missing: Vec<String> = message.missing_pages().iter().map(u8::to_string).collect();
-    let missing = (!missing.is_empty()).then(|| format!("pages missing: {}", missing.join(", ")));
+    let missing = match missing.is_empty() {
+        _ if message.total_pages == 0 => Some("its first segment is missing".into()),
+        true => None,
+        false => Some(format!("pages missing: {}", missing.join(", "))),
+    };
     let faults = message.faults.iter().map(ToString::to_string);
     status
         .map(Into::into)

@@ -9,7 +9,7 @@ use std::fmt::Write;
 
 use anstream::adapter::strip_str;
 use anstyle::{AnsiColor, Style};
-pub(crate) use cbrx_cbs::escape::line as escape;
+use cbrx_cbs::Rat;
 use cbrx_l1::Channel;
 use cbrx_l2::cbch::{Description, DescriptionKind};
 use cbrx_receiver::event::{BlockEvent, ScheduleEvent, is_relative};
@@ -101,7 +101,10 @@ impl Transcript {
     fn margin(&mut self, event: &Event) -> String {
         let (time, origin) = (event.time(), event.origin());
         let mut margin = String::new();
-        let carrier = origin.filter(|origin| origin.arfcn.is_some() || origin.offset_hz.is_some());
+        let carrier = origin.filter(|origin| {
+            let is_placed = origin.arfcn.is_some() || origin.offset_hz.is_some();
+            is_placed || origin.phone_log || origin.rat != Rat::Gsm
+        });
         if is_relative(time) && (time != Timestamp::UNIX_EPOCH || carrier.is_some()) {
             let seconds = time.as_duration().as_secs_f64();
             let _ = write!(margin, "{DIM}{seconds:8.1} s{DIM:#}  ");
@@ -163,10 +166,12 @@ fn block(block: &BlockEvent) -> String {
         Channel::Extended => "CBCH+",
     };
     let octets = block.octets.map(|octets| cbrx_cbs::hex::encode(&octets));
+    let frame = Some(block.frame.get()).filter(|&frame| frame != 0);
+    let snr = (!block.quality.unmeasured).then(|| format!("{:.0} dB", block.quality.snr_db));
     format!(
-        "{channel:<5} {:>7} {:>3.0} dB  {}{}",
-        block.frame.get(),
-        block.quality.snr_db,
+        "{channel:<5} {:>7} {:>6}  {}{}",
+        frame.map_or("-".into(), |frame| frame.to_string()),
+        snr.as_deref().unwrap_or("-"),
         octets.as_deref().unwrap_or("(withheld)"),
         if block.quality.combined {
             "  combined"

@@ -9,7 +9,7 @@ use super::{DIM, PLAIN, card::rows};
 
 pub(super) fn render(summary: &Summary, columns: Option<usize>) -> String {
     let colour = match summary.diagnosis {
-        Diagnosis::Ok | Diagnosis::CbchIdle => AnsiColor::Green,
+        Diagnosis::Ok | Diagnosis::CbchIdle | Diagnosis::NoWarning => AnsiColor::Green,
         _ => AnsiColor::Yellow,
     };
     let verdict = format!(
@@ -37,6 +37,8 @@ fn totals(summary: &Summary) -> Vec<String> {
     let some = |number: u64, noun: &str| (number > 0).then(|| count(number, noun));
     let cells = some(c.cells, "cell").map(|cells| match c.cells_with_cbch {
         all if all == c.cells => cells,
+        // LTE and NR have no CBCH to lack.
+        0 if c.sib1s > 0 => cells,
         with => format!("{cells}, {with} with a CBCH"),
     });
     let listened = c.cbch_blocks + c.cbch_blocks_lost;
@@ -49,6 +51,12 @@ fn totals(summary: &Summary) -> Vec<String> {
         some(c.contents, "payload"),
         some(c.etws, "ETWS notification"),
         some(listened, "CBCH block").map(|all| format!("{all}, {} lost", c.cbch_blocks_lost)),
+        some(c.unattributed_blocks, "block").map(|n| n + " withheld as perhaps another cell's"),
+        some(c.unconfirmed_blocks, "block").map(|n| n + " withheld for want of a repeat"),
+        some(c.sib1s, "SIB1"),
+        some(c.warning_segments, "warning segment"),
+        some(c.unread_system_information, "System Information message")
+            .map(|n| n + " not read to the end"),
         some(c.gaps, "gap"),
         some(c.events_dropped, "dropped event"),
         summary.ppm.map(|ppm| format!("crystal {ppm:+.1} ppm")),

@@ -76,7 +76,8 @@ impl Notice {
     /// Whether a message with its words is this warning, and not a later one. Operators and
     /// areas number one warning differently, but a new number within one scope is a new warning.
     fn is_continued_by(&self, heard: &MessageEvent) -> bool {
-        let region = |origin: &Origin| origin.identity.map(|id| id.region(heard.message.scope));
+        let region =
+            |origin: &Origin| (origin.cell_identity()).map(|id| id.scope_area(heard.message.scope));
         let serial = heard.message.serial;
         let ours = || {
             self.cells

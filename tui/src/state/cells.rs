@@ -2,8 +2,8 @@
 
 use std::collections::VecDeque;
 
-use cbrx_cbs::MessageId;
-use cbrx_l1::Channel;
+use cbrx_cbs::{MessageId, Plmn, Rat};
+use cbrx_l1::{Channel, Signal};
 use cbrx_receiver::Event;
 use cbrx_receiver::event::{CbchPlace, Diagnosis, LostReason, Origin, StatusEvent};
 
@@ -27,11 +27,17 @@ pub(crate) struct Cell {
     /// What it broadcasts on identifier 50.
     pub(crate) area_name: Option<String>,
     pub(crate) cbch: Option<CbchPlace>,
+    /// Why it is not known where its CBCH is.
+    pub(crate) fault: Option<String>,
+    /// All that share an LTE or NR cell.
+    pub(crate) networks: Vec<Plmn>,
+    /// What the latest SIB1 of an LTE or NR cell said.
+    pub(crate) warning_scheduled: Option<bool>,
     pub(crate) diagnosis: Diagnosis,
     /// Why it is not heard now, if it is not.
     pub(crate) lost: Option<LostReason>,
-    pub(crate) level_dbfs: f32,
-    pub(crate) snr_db: f32,
+    /// `None` if its capture gives no figures.
+    pub(crate) signal: Option<Signal>,
     pub(crate) ppm: Option<f64>,
     pub(crate) basic: Slots,
     pub(crate) extended: Slots,
@@ -39,7 +45,7 @@ pub(crate) struct Cell {
     blocks: VecDeque<(u64, u64)>,
 }
 
-/// By frequency, with those that are gone last.
+/// By technology and frequency, with those that are gone last.
 #[derive(Debug, Default)]
 pub(crate) struct Cells {
     list: Vec<Cell>,
@@ -54,10 +60,12 @@ impl Cell {
             operator: None,
             area_name: None,
             cbch: None,
+            fault: None,
+            networks: Vec::new(),
+            warning_scheduled: None,
             diagnosis: Diagnosis::NoSystemInformation,
             lost: None,
-            level_dbfs: 0.0,
-            snr_db: 0.0,
+            signal: None,
             ppm: None,
             basic: Slots::default(),
             extended: Slots::default(),
@@ -93,18 +101,25 @@ impl Cell {
     fn apply(&mut self, event: &Event) {
         match event {
             Event::Sync(sync) => {
-                (self.level_dbfs, self.snr_db) = (sync.level_dbfs, sync.snr_db);
+                self.signal = Some(signal(sync.level_dbfs, sync.snr_db));
                 self.lost = None;
             }
             Event::Cell(cell) => {
-                (self.level_dbfs, self.snr_db) = (cell.level_dbfs, cell.snr_db);
+                self.signal = cell.signal().map(|s| signal(s.level_dbfs, s.snr_db));
                 self.operator.clone_from(&cell.operator);
                 self.cbch.clone_from(&cell.cbch);
-                self.diagnosis = match cell.cbch {
-                    Some(_) => Diagnosis::CbchUnreadable,
-                    None => Diagnosis::NoCbch,
+                self.fault.clone_from(&cell.fault);
+                self.networks.clone_from(&cell.networks);
+                self.warning_scheduled = cell.warning_scheduled;
+                self.diagnosis = match (cell.origin.rat, &cell.cbch) {
+                    (Rat::Gsm, Some(_)) => Diagnosis::CbchUnreadable,
+                    (Rat::Gsm, None) if cell.lacks_cbch() => Diagnosis::NoCbch,
+                    (Rat::Gsm, None) => Diagnosis::NoSystemInformation,
+                    _ if cell.warning_scheduled == Some(true) => Diagnosis::WarningUnreadable,
+                    _ => Diagnosis::NoWarning,
                 };
             }
+            Event::Sib1(sib1) => self.warning_scheduled = sib1.warning_scheduled,
             Event::Status(status) => self.status(status),
             Event::Lost(lost) => self.lost = Some(lost.reason),
             Event::OutOfBand(_) => self.diagnosis = Diagnosis::CbchOutOfBand,
@@ -120,7 +135,7 @@ impl Cell {
     }
 
     fn status(&mut self, status: &StatusEvent) {
-        (self.level_dbfs, self.snr_db) = (status.level_dbfs, status.snr_db);
+        self.signal = status.signal().map(|s| signal(s.level_dbfs, s.snr_db));
         (self.ppm, self.diagnosis) = (status.ppm, status.diagnosis);
         self.lost = (!status.locked).then_some(LostReason::Lock);
         if self.blocks.len() == LOSS_WINDOW {
@@ -160,7 +175,13 @@ impl Cells {
         cell.origin = *origin;
         cell.apply(event);
         if known.is_none() || cell.is_gone() != was_gone {
-            let order = |cell: &Cell| (cell.is_gone(), cell.hz().map(|hz| hz as i64));
+            let order = |cell: &Cell| {
+                (
+                    cell.is_gone(),
+                    cell.origin.rat,
+                    cell.hz().map(|hz| hz as i64),
+                )
+            };
             self.list.sort_by_key(order);
         }
         Some(id)
@@ -182,8 +203,27 @@ impl Cells {
     }
 }
 
-/// Whether both are on one carrier under one BSIC, which outlasts the receiver's key for a cell.
+fn signal(level_dbfs: f32, snr_db: f32) -> Signal {
+    Signal {
+        level_dbfs,
+        snr_db,
+        combined: false,
+    }
+}
+
+/// Whether both are one cell, which outlasts the receiver's key for it.
+///
+/// A GSM cell is known by its carrier and BSIC. A phone's log, LTE and NR may give no carrier, or
+/// one carrier for many cells, so there only the identity counts.
 pub(super) fn same_place(a: &Origin, b: &Origin) -> bool {
     let place = |o: &Origin| (o.arfcn, o.frequency_hz, o.offset_hz, o.bsic);
-    place(a) == place(b)
+    let is_placed =
+        |o: &Origin| o.rat == Rat::Gsm && !o.phone_log && place(o) != Default::default();
+    match is_placed(a) && is_placed(b) {
+        true => place(a) == place(b),
+        false => {
+            a.cell_key == b.cell_key
+                || (a.cell_identity().is_some() && a.cell_identity() == b.cell_identity())
+        }
+    }
 }

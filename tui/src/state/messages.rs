@@ -94,13 +94,18 @@ impl Entry {
 
     fn is_part_of(&self, message: &Message) -> bool {
         let within = |own: &Page| message.pages.iter().any(|page| page.same_as(own));
-        self.message.serial == message.serial && self.message.pages.iter().all(within)
+        self.is_named_as(message) && self.message.pages.iter().all(within)
+    }
+
+    /// An incomplete warning on LTE or NR may have no pages to go by.
+    fn is_named_as(&self, message: &Message) -> bool {
+        (self.message.message_id, self.message.serial) == (message.message_id, message.serial)
     }
 
     /// Whether a page from this cell may belong to it (TS 23.041 9.4.1.2.1).
     fn covers(&self, cell: CellId, origin: &Origin) -> bool {
-        let region = |origin: &Origin| origin.identity.map(|id| id.region(self.message.scope));
-        let shared = |other: &Origin| region(other).is_some() && region(other) == region(origin);
+        let scope = self.message.scope;
+        let shared = |other: &Origin| other.scope_area(scope) == origin.scope_area(scope);
         self.carriers
             .iter()
             .any(|carrier| carrier.cell == cell || shared(&carrier.origin))
@@ -166,7 +171,9 @@ impl Messages {
 
     pub(super) fn message(&mut self, cell: CellId, heard: &MessageEvent) -> EntryId {
         let message = &heard.message;
-        let holds_it = |entry: &Entry| message.pages.iter().all(|page| entry.has(page));
+        let holds_it = |entry: &Entry| {
+            entry.is_named_as(message) && message.pages.iter().all(|page| entry.has(page))
+        };
         let index = (self.entries.iter().position(holds_it))
             .or_else(|| {
                 self.entries

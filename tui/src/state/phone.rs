@@ -64,7 +64,7 @@ impl Phone {
         let mut handset = Handset::new(self.settings.clone());
         let mut topics = listed(&handset, &entries);
         for message in entries.iter().map(|entry| &entry.message) {
-            let verdict = handset.receive(message, cell.origin.identity);
+            let verdict = handset.receive_from(message, cell.origin.cell_identity());
             let topic = (topics.entry(message.message_id))
                 .or_insert_with(|| unselected(message.message_id, message.title()));
             topic.active = match verdict.reason {

@@ -48,7 +48,7 @@ impl Stage {
         let (stage, words) = match heard.map(|cell| cell.diagnosis).max() {
             Some(diagnosis) => waiting(diagnosis),
             None if flowing => waiting(Diagnosis::NoSignal),
-            None => (Self::Samples, "Waiting for the first samples."),
+            None => (Self::Samples, "Waiting for the first samples or packets."),
         };
         (stage, words.to_owned())
     }
@@ -63,6 +63,18 @@ fn waiting(diagnosis: Diagnosis) -> (Stage, &'static str) {
         Diagnosis::NoSystemInformation => (
             Stage::SystemInformation,
             "Reading System Information, which says where a cell's CBCH is.",
+        ),
+        Diagnosis::NothingRead => (
+            Stage::Carrier,
+            "No packet so far is from a broadcast channel.",
+        ),
+        Diagnosis::NoWarning => (
+            Stage::Message,
+            "No LTE or NR cell has scheduled a warning so far.",
+        ),
+        Diagnosis::WarningUnreadable => (
+            Stage::Message,
+            "A warning is scheduled, and has not been captured whole yet.",
         ),
         Diagnosis::NoCbch => (Stage::Cbch, "No cell in this band announces a CBCH."),
         Diagnosis::CbchOutOfBand => (

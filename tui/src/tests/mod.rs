@@ -3,6 +3,7 @@
 //! To accept changed snapshots, run the tests with `INSTA_UPDATE=always` and read the diff.
 
 mod alerts;
+mod lte;
 mod messages;
 mod phone;
 mod rig;

@@ -93,6 +93,25 @@ impl Rig {
         self
     }
 
+    /// Takes LTE System Information from a phone, which gives no signal figures.
+    pub(super) fn lte(
+        &mut self,
+        earfcn: u16,
+        messages: impl IntoIterator<Item = Vec<u8>>,
+    ) -> &mut Self {
+        let [high, low] = earfcn.to_be_bytes();
+        let header = [2, 4, 13, 0, high, low, 0, 0, 0, 0, 0, 0, 5, 0, 0, 0];
+        let mut events = Vec::new();
+        for message in messages {
+            self.seconds += 0.1;
+            let datagram = [&header[..], &message].concat();
+            self.monitor
+                .gsmtap(time(self.seconds), &datagram, &mut events);
+        }
+        self.feed.events(&events);
+        self
+    }
+
     /// Gives every cell up. Those on the air are then found afresh.
     pub(super) fn drop_cells(&mut self, reason: LostReason) -> &mut Self {
         let mut events = Vec::new();

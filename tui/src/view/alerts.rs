@@ -1,6 +1,6 @@
 //! Alerts: every warning in full, the latest first.
 
-use cbrx_cbs::Status;
+use cbrx_cbs::{Rat, Status};
 use ratatui::layout::Rect;
 use ratatui::text::Line;
 
@@ -72,7 +72,13 @@ fn card(ink: Ink, notice: &Notice, state: &State, columns: u16) -> Vec<Line<'sta
         .iter()
         .map(|cell| words::carrier(&cell.0))
         .collect();
-    let facts = format!("{}: {}", circumstances(notice, state), carriers.join(" "));
+    let is_gsm = notice.cells.iter().all(|cell| cell.0.rat == Rat::Gsm);
+    let separator = if is_gsm { " " } else { ", " };
+    let facts = format!(
+        "{}: {}",
+        circumstances(notice, state),
+        carriers.join(separator)
+    );
 
     let mut lines = vec![Line::from_iter([badge, " ".into(), name, seen])];
     lines.push(ink.fit(Tone::Faint, &facts, columns).into());
@@ -85,7 +91,15 @@ fn card(ink: Ink, notice: &Notice, state: &State, columns: u16) -> Vec<Line<'sta
 pub(super) fn text(ink: Ink, notice: &Notice, tone: Tone, columns: u16) -> Vec<Line<'static>> {
     match (&notice.text, notice.entry) {
         (Some(text), _) => ink.wrap(tone, text, columns),
+        (None, Some(_)) if !notice.complete => ink.wrap(
+            Tone::Faint,
+            "Too little of it was heard to show a text.",
+            columns,
+        ),
         (None, Some(_)) => ink.wrap(Tone::Faint, "It holds data, and no text.", columns),
+        (None, None) if notice.cells.iter().all(|cell| cell.0.rat != Rat::Gsm) => {
+            ink.wrap(Tone::Faint, "Its text may follow in another SIB.", columns)
+        }
         (None, None) => ink.wrap(
             Tone::Faint,
             "From the paging channel. Its text may follow on the CBCH.",

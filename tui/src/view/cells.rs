@@ -1,5 +1,6 @@
 //! The table of cells.
 
+use cbrx_cbs::Rat;
 use cbrx_l1::CbchKind;
 use cbrx_receiver::event::{CbchPlace, Diagnosis, LostReason};
 use ratatui::layout::Rect;
@@ -45,6 +46,9 @@ const COLUMNS: [Column<Field>; 11] = [
     Column::text(Field::Cbch, "CBCH", 19).needs(72),
 ];
 
+/// The last columns, which say nothing of LTE and NR.
+const GSM_COLUMNS: usize = 2;
+
 /// An audit counts a cell as heard well up to this loss.
 const HIGH_LOSS: f32 = 0.2;
 
@@ -64,7 +68,18 @@ pub(super) fn draw(canvas: &mut Canvas, area: Rect, state: &State, controls: &Co
 
     let cells = state.cells.all();
     let mut columns = COLUMNS.to_vec();
-    if inside.width >= 72 && cells.iter().any(|cell| cell.extended.used) {
+    let gsm_cells = cells
+        .iter()
+        .filter(|cell| cell.origin.rat == Rat::Gsm)
+        .count();
+    if gsm_cells < cells.len() {
+        columns[0] = Column::number(Field::Arfcn, "Carrier", 11);
+        columns[4] = Column::text(Field::Identity, "Area code/CI", 20).needs(160);
+    }
+    if gsm_cells == 0 {
+        columns.truncate(COLUMNS.len() - GSM_COLUMNS);
+        columns.push(Column::rest(Field::Basic, "SIB1"));
+    } else if inside.width >= 72 && cells.iter().any(|cell| cell.extended.used) {
         columns.push(Column::rest(Field::Basic, "Basic slots").shares(3));
         columns.push(Column::rest(Field::Extended, "Extended").shares(2));
     } else {
@@ -77,7 +92,7 @@ pub(super) fn draw(canvas: &mut Canvas, area: Rect, state: &State, controls: &Co
 }
 
 fn value(ink: Ink, cell: &Cell, field: Field, width: u16) -> Line<'static> {
-    let identity = cell.origin.identity;
+    let identity = cell.origin.cell_identity();
     let heard = cell.lost.is_none_or(|reason| reason == LostReason::Ended);
     let mut tone = if heard { Tone::Plain } else { Tone::Faint };
     let text = match field {
@@ -88,11 +103,16 @@ fn value(ink: Ink, cell: &Cell, field: Field, width: u16) -> Line<'static> {
             .map(|hz| format!("{:.1}", hz / 1e6)),
         Field::Operator => words::operator(cell),
         Field::Network => identity.map(|id| id.plmn.to_string()),
-        Field::Identity => identity.map(|id| format!("{}/{}", id.lac, id.ci)),
+        Field::Identity => identity.map(|id| match id.area_code {
+            Some(code) => format!("{code}/{}", id.ci),
+            None => id.ci.to_string(),
+        }),
         Field::Area => cell.area_name.clone(),
-        Field::Level => Some(format!("{:.0}", cell.level_dbfs)),
-        Field::Snr => Some(format!("{:.0}", cell.snr_db)),
-        Field::Meter if heard => return meter(ink, cell.snr_db),
+        Field::Level => cell
+            .signal
+            .map(|signal| format!("{:.0}", signal.level_dbfs)),
+        Field::Snr => cell.signal.map(|signal| format!("{:.0}", signal.snr_db)),
+        Field::Meter if heard => return meter(ink, cell),
         Field::Loss => cell.loss().map(|loss| {
             if heard && loss > 0.0 {
                 tone = if loss > HIGH_LOSS {
@@ -112,7 +132,10 @@ fn value(ink: Ink, cell: &Cell, field: Field, width: u16) -> Line<'static> {
 }
 
 /// Bars as on a phone.
-pub(super) fn meter(ink: Ink, snr_db: f32) -> Line<'static> {
+pub(super) fn meter(ink: Ink, cell: &Cell) -> Line<'static> {
+    let Some(snr_db) = cell.signal.map(|signal| signal.snr_db) else {
+        return Line::default();
+    };
     let tone = match snr_db {
         ..5.0 => Tone::Bad,
         ..10.0 => Tone::Caution,
@@ -139,12 +162,18 @@ fn place(cbch: &CbchPlace, cell: &Cell) -> String {
     format!("{kind} TS{}{carriers}", cbch.timeslot)
 }
 
-/// The strip of its basic CBCH, or why there is none.
+/// The strip of its basic CBCH, or why there is none. For LTE and NR, what its SIB1 says.
 fn slots(ink: Ink, cell: &Cell, width: u16) -> Line<'static> {
     let (tone, why) = match (cell.lost, cell.diagnosis) {
         (Some(LostReason::Lock), _) => (Tone::Bad, "lock lost"),
         (Some(LostReason::Retuned), _) => (Tone::Faint, "tuned away"),
         (Some(LostReason::Vanished | LostReason::Replaced), _) => (Tone::Faint, "gone"),
+        _ if cell.origin.rat != Rat::Gsm => match cell.warning_scheduled {
+            Some(true) => (Tone::Caution, "warning scheduled"),
+            Some(false) => (Tone::Faint, "no warning"),
+            None => (Tone::Faint, "not known"),
+        },
+        _ if cell.fault.is_some() && cell.cbch.is_none() => (Tone::Caution, "CBCH unknown"),
         (_, Diagnosis::NoSystemInformation) => (Tone::Faint, "identifying"),
         (_, Diagnosis::NoCbch) => (Tone::Faint, "no CBCH"),
         (_, Diagnosis::CbchOutOfBand) => (Tone::Caution, "out of band"),
@@ -168,10 +197,17 @@ fn strip(ink: Ink, slots: &Slots, width: u16) -> Line<'static> {
 /// What the columns have no room for.
 fn describe(cell: &Cell) -> String {
     let origin = &cell.origin;
+    let identity = origin.cell_identity().map(|id| {
+        let name = if origin.rat == Rat::Gsm { "LAC" } else { "TAC" };
+        let area = id.area_code.map(|code| format!(" {name} {code}"));
+        format!("{}{} CI {}", id.plmn, area.unwrap_or_default(), id.ci)
+    });
+    let others = Vec::from_iter(cell.networks.iter().skip(1).map(ToString::to_string));
     let parts = [
-        origin
-            .identity
-            .map(|id| format!("{} LAC {} CI {}", id.plmn, id.lac, id.ci)),
+        identity,
+        (!others.is_empty()).then(|| format!("also {}", others.join(", "))),
+        origin.pci.map(|pci| format!("PCI {pci}")),
+        cell.fault.clone(),
         origin.bsic.map(|bsic| format!("BSIC {bsic}")),
         cell.cbch.as_ref().map(ToString::to_string),
     ];

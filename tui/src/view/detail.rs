@@ -141,7 +141,7 @@ impl Sheet {
         pages.push_span(format!(
             " {} of {}",
             message.pages.len(),
-            message.total_pages
+            words::total_pages(message)
         ));
         if !message.complete {
             pages.push_span(ink.span(
@@ -231,7 +231,10 @@ impl Sheet {
         for carrier in &entry.carriers {
             let parts = [
                 state.cells.get(carrier.cell).and_then(words::operator),
-                carrier.origin.identity.map(|id| format!("CI {}", id.ci)),
+                carrier
+                    .origin
+                    .cell_identity()
+                    .map(|id| format!("CI {}", id.ci)),
                 Some(format!("{}×", carrier.receptions)),
                 carrier
                     .period_s()

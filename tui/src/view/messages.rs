@@ -181,7 +181,7 @@ fn preview(ink: Ink, entry: &Entry, width: u16) -> Line<'static> {
     if !message.complete {
         flag(ink.span(
             Tone::Caution,
-            format!("[{}/{}]", message.pages.len(), message.total_pages),
+            format!("[{}/{}]", message.pages.len(), words::total_pages(message)),
         ));
     }
     if matches!(message.status, Status::Stale | Status::Conflict) {

@@ -56,7 +56,7 @@ fn handset(canvas: &mut Canvas, area: Rect, handset: &Handset, cell: &Cell, stat
 
     let (bar, display) = split_rows(display, if roomy { 2 } else { 0 });
     let stored = ink.span(Tone::Faint, format!("{} stored", handset.stored().len()));
-    canvas.line(bar, 0, super::cells::meter(ink, cell.snr_db));
+    canvas.line(bar, 0, super::cells::meter(ink, cell));
     canvas.line(bar, 0, Line::from(stored).right_aligned());
 
     let columns = display.width;

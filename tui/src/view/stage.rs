@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 
+use cbrx_cbs::Rat;
 use ratatui::layout::Rect;
 use ratatui::text::Line;
 
@@ -21,11 +22,12 @@ pub(super) fn draw(canvas: &mut Canvas, area: Rect, state: &State) {
         Ordering::Equal => ink.badge(Tone::Accent, &format!("{name}…")),
         Ordering::Greater => ink.span(Tone::Faint, format!(" ○ {name} ")),
     };
-    let mut steps = Line::from_iter(
-        Stage::ALL
-            .into_iter()
-            .flat_map(|stage| [step(stage), " ".into()]),
-    );
+    let cells = state.cells.all();
+    let has_cbch = cells.is_empty() || cells.iter().any(|cell| cell.origin.rat == Rat::Gsm);
+    let stages = Stage::ALL
+        .into_iter()
+        .filter(|stage| has_cbch || stage.0 != Stage::Cbch);
+    let mut steps = Line::from_iter(stages.flat_map(|stage| [step(stage), " ".into()]));
     if steps.width() > area.width.into() {
         steps = Line::from_iter(
             Stage::ALL

@@ -1,5 +1,6 @@
 //! How times, numbers, cells and alerts are written, in every view alike.
 
+use cbrx_cbs::{Message, Rat};
 use cbrx_receiver::event::{Origin, is_relative};
 use jiff::Timestamp;
 use ratatui::text::Span;
@@ -57,6 +58,14 @@ pub(super) fn count(number: impl TryInto<u64>, thing: &str) -> String {
     }
 }
 
+/// How many pages a message has. On LTE and NR only its first segment tells.
+pub(super) fn total_pages(message: &Message) -> String {
+    match message.total_pages {
+        0 => "?".into(),
+        total => total.to_string(),
+    }
+}
+
 /// At most four columns.
 pub(super) fn compact(number: u64) -> String {
     match number {
@@ -66,9 +75,10 @@ pub(super) fn compact(number: u64) -> String {
     }
 }
 
-/// A cell's ARFCN, or its offset if the centre frequency is not known.
+/// A cell's ARFCN, or its offset if the centre frequency is not known. As in `LTE 6300` for others.
 pub(super) fn carrier(origin: &Origin) -> String {
     match (origin.arfcn, origin.offset_hz) {
+        _ if origin.rat != Rat::Gsm => origin.to_string(),
         (Some(arfcn), _) => arfcn.to_string(),
         (None, Some(hz)) if hz.abs() < 999.5e3 => format!("{:+.0}k", hz / 1e3),
         (None, Some(hz)) => format!("{:+.1}M", hz / 1e6),
@@ -78,7 +88,7 @@ pub(super) fn carrier(origin: &Origin) -> String {
 
 /// The operator's name, or else its numbers.
 pub(super) fn operator(cell: &Cell) -> Option<String> {
-    let plmn = cell.origin.identity?.plmn;
+    let plmn = cell.origin.plmn()?;
     Some(match &cell.operator {
         // All test networks have one name.
         Some(name) if plmn.mcc.value() == 1 => format!("{name} {}", plmn.mnc),
