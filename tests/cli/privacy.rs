@@ -1,46 +1,78 @@
-//! Subscribers' identities are planted in the paging and dedicated channels, and do not come out.
+//! Subscribers' identities are planted in every form of input, and come out of no output.
+//!
+//! `lte.rs` does the same for each channel of LTE and NR.
+
+mod inputs;
 
 use std::fs;
+use std::io::{BufRead, BufReader};
 use std::net::UdpSocket;
 use std::path::Path;
 
-use cbrx_l1::{Block, Channel};
-use cbrx_sim::{Cell, Etws, SampleFormat, Subscriber};
+use cbrx_l1::{Channel, FRAME_SECONDS};
+use cbrx_sdr::file::{Given, Piece, Recording};
+use cbrx_sim::{SampleFormat, Subscriber};
 
-use crate::common::{Home, alerting, of, samples, texts};
+use self::inputs::{SECONDS, TEXT, cell, pcap};
+use crate::common::{Home, Run, of, samples, texts};
+use crate::tui::Terminal;
 
-const TEXT: &str = "TEST of privacy";
-const SECONDS: f64 = 4.5;
+const RATE: f64 = 500e3;
 
-/// A cell that pages the subscriber, first alone and then beside an ETWS notification, and
-/// answers the subscriber on the SDCCHs next to its CBCH.
-fn cell() -> Cell {
-    alerting(20, TEXT)
-        .subscriber(Subscriber::TEST)
-        .at(2.0)
-        .etws(Etws::test(0x3120))
-}
-
+/// Whether an identity is there, even with spaces or colons between its digits.
 fn holds_identity(bytes: &[u8]) -> bool {
-    let found = |trace: &Vec<u8>| bytes.windows(trace.len()).any(|window| window == trace);
+    let joined: Vec<u8> = bytes
+        .iter()
+        .copied()
+        .filter(|c| !b" :\n".contains(c))
+        .collect();
+    let found = |trace: &Vec<u8>| {
+        [bytes, &joined]
+            .iter()
+            .any(|bytes| bytes.windows(trace.len()).any(|part| part == trace))
+    };
     Subscriber::TEST.traces().iter().any(found)
 }
 
-/// Runs the input through text, JSON, the log, GSMTAP, a program and the record, and searches all
-/// that results. MQTT is fed from the record.
-fn nothing_leaks(name: &str, input: &[u8]) {
+#[track_caller]
+fn assert_clean(run: &Run) {
+    assert!(!holds_identity(run.stdout.as_bytes()), "{}", run.stdout);
+    assert!(!holds_identity(run.stderr.as_bytes()), "{}", run.stderr);
+}
+
+/// Searches every file in a folder, and counts them. Samples are judged by a test of their own.
+fn search(path: &Path) -> usize {
+    if let Ok(entries) = fs::read_dir(path) {
+        return entries.map(|entry| search(&entry.unwrap().path())).sum();
+    }
+    let is_samples = path
+        .extension()
+        .is_some_and(|ending| ending == "sigmf-data");
+    assert!(
+        is_samples || !holds_identity(&fs::read(path).unwrap()),
+        "{}",
+        path.display()
+    );
+    1
+}
+
+/// Runs the first of the files through text, JSON, the log with its warnings, GSMTAP, a program,
+/// evidence and the record, and searches all that results. MQTT is fed from the record.
+fn nothing_leaks(files: &[(&str, &[u8])]) -> Home {
     let (inputs, home) = (Home::new(), Home::new());
-    inputs.write(name, input);
+    files
+        .iter()
+        .for_each(|(name, bytes)| inputs.write(name, bytes));
     let listener = UdpSocket::bind("127.0.0.1:0").unwrap();
     listener.set_nonblocking(true).unwrap();
     let outputs = format!(
         "-vv --blocks --handset --pcap out.pcap --db record.db --save-content content \
-         --exec cat --gsmtap {}",
+         --evidence evidence --exec cat --gsmtap {}",
         listener.local_addr().unwrap()
     );
     let replay = |form: &str| {
         let mut command = home.cbrx(&format!("replay {outputs} {form}"));
-        crate::common::Run::from(command.arg(inputs.path(name)).output().unwrap()).succeeded()
+        Run::from(command.arg(inputs.path(files[0].0)).output().unwrap()).succeeded()
     };
 
     let json = replay("--json");
@@ -48,13 +80,10 @@ fn nothing_leaks(name: &str, input: &[u8]) {
     assert_eq!(texts(&events), [TEXT]);
     assert!(json.stderr.contains(r#""type":"etws""#), "the program ran");
     assert_eq!(of("etws", &events).len(), 1, "the paging channel was read");
-    assert!(
-        of("block", &events)
-            .iter()
-            .filter(|block| block["channel"] == "ccch")
-            .count()
-            > 20
-    );
+    let paging = of("block", &events)
+        .into_iter()
+        .filter(|block| block["channel"] == "ccch");
+    assert!(paging.count() > 20);
 
     let queries = [
         "history",
@@ -64,10 +93,10 @@ fn nothing_leaks(name: &str, input: &[u8]) {
     ];
     let queries = queries.map(|query| home.run(&format!("{query} --db record.db")).succeeded());
     assert!(queries[0].stdout.contains(TEXT));
-    for run in [json, replay("")].iter().chain(&queries) {
-        assert!(!holds_identity(run.stdout.as_bytes()), "{}", run.stdout);
-        assert!(!holds_identity(run.stderr.as_bytes()), "{}", run.stderr);
-    }
+    [json, replay("")]
+        .iter()
+        .chain(&queries)
+        .for_each(assert_clean);
 
     let (mut datagram, mut datagrams) = ([0; 256], 0);
     while let Ok(length) = listener.recv(&mut datagram) {
@@ -79,72 +108,160 @@ fn nothing_leaks(name: &str, input: &[u8]) {
         search(&home.path("")) >= 3,
         "a pcap, a record and a report were written"
     );
+    home
 }
 
-/// Searches every file in a folder, and counts them.
-fn search(path: &Path) -> usize {
-    if let Ok(entries) = fs::read_dir(path) {
-        return entries.map(|entry| search(&entry.unwrap().path())).sum();
-    }
-    assert!(
-        !holds_identity(&fs::read(path).unwrap()),
-        "{}",
-        path.display()
-    );
-    1
-}
-
+/// Every container of samples leads to the same receiver, so one stands for all.
 #[test]
-fn no_identity_comes_out_of_a_recording() {
+fn no_identity_comes_out_of_a_recording_nor_is_in_its_evidence() {
     let paged = |sent: cbrx_sim::Sent| sent.channel == Channel::Ccch && holds_identity(&sent.block);
     assert!(cell().sent(0.0..SECONDS).any(paged));
-    nothing_leaks(
-        "a_939M_500k.cs8",
-        &samples(cell(), SampleFormat::Cs8, 500e3, SECONDS),
-    );
-}
+    let signal = samples(cell(), SampleFormat::Cs8, RATE, SECONDS);
+    let text = b"sample_rate=500000\ncenter_frequency=939000000\n";
+    let home = nothing_leaks(&[("A.C8", &signal), ("A.TXT", text)]);
 
-/// Other receivers capture dedicated channels too, and may label any block as anything.
-#[test]
-fn no_identity_comes_out_of_a_capture_however_it_is_labelled() {
-    // BCCH, CCCH, AGCH, PCH, SDCCH, SDCCH/4, SDCCH/8, TCH/F, both CBCHs, and SDCCH/4's SACCH.
-    const LABELS: [u8; 11] = [1, 2, 4, 5, 6, 7, 8, 9, 12, 15, 0x87];
-    let mut dedicated: Block = [0x2b; 23];
-    let response = [
-        0x01, 0x73, 0x35, 0x06, 0x27, 0x07, 3, 0x33, 0x19, 0xa2, 5, 0xf4,
-    ];
-    dedicated[..16]
-        .copy_from_slice(&[&response[..], &Subscriber::TEST.tmsi.to_be_bytes()].concat());
-
-    let mut capture = Vec::new();
-    let mut writer = cbrx_sdr::file::PacketWriter::new(&mut capture).unwrap();
-    for sent in cell().sent(0.0..SECONDS) {
-        let mut write = |arfcn: u8, label: u8, block: &Block| {
-            let time = jiff::Timestamp::from_millisecond((sent.time * 1e3) as i64).unwrap();
-            let header = [
-                [2, 4, 1, 0],
-                [0, arfcn, 0, 0],
-                sent.frame.get().to_be_bytes(),
-                [label, 0, 2, 0],
-            ];
-            writer
-                .write(time, &[header.as_flattened(), block].concat())
-                .unwrap();
-        };
-        let label = match sent.channel {
-            Channel::Bcch => 1,
-            Channel::Ccch => 2,
-            Channel::Basic | Channel::Extended => 15,
-        };
-        write(20, label, &sent.block);
-        // On carriers of their own, so that none is passed over as a duplicate.
-        for (n, label) in (0..).zip(LABELS) {
-            write(30 + n, label, &dedicated);
-            if sent.channel == Channel::Ccch && sent.time < 2.0 {
-                write(50 + n, label, &sent.block);
+    // The samples that were kept, by their place in the signal.
+    let file = fs::read_dir(home.path("evidence"))
+        .unwrap()
+        .next()
+        .unwrap()
+        .unwrap()
+        .path();
+    let meta = fs::read(file.with_extension("sigmf-meta")).unwrap();
+    let meta: serde_json::Value = serde_json::from_slice(&meta).unwrap();
+    let mut at = meta["captures"][0]["core:global_index"].as_u64().unwrap();
+    let Some(Ok(Recording::Samples(mut evidence))) =
+        cbrx_sdr::file::open(&file, &Given::default()).next()
+    else {
+        panic!("the evidence cannot be read");
+    };
+    let mut kept = Vec::new();
+    while let Some(piece) = evidence.read().unwrap() {
+        let start = at;
+        match piece {
+            Piece::Samples(bytes) => {
+                at += bytes.len() as u64 / 2;
+                kept.push(start..at);
             }
+            Piece::Seam(gap) => at += gap.lost,
         }
     }
-    assert!(holds_identity(&capture));
-    nothing_leaks("a.pcap", &capture);
+    // The middle of a burst is kept only for the FCCH, the SCH, the BCCH and the CBCH.
+    let first = cell().sent(0.0..SECONDS).next().unwrap();
+    let mut bursts = 0;
+    for n in 0..(8.0 * SECONDS / FRAME_SECONDS) as i64 {
+        let middle = (first.time + (n as f64 + 0.5) * FRAME_SECONDS / 8.0) * RATE;
+        if kept.iter().any(|span| span.contains(&(middle as u64))) {
+            let (timeslot, frame) = (n % 8, first.frame.offset(n / 8).t3());
+            let is_broadcast = frame % 10 < 2 || matches!(frame, 2..6 | 32..36);
+            assert!(
+                timeslot == 0 && is_broadcast,
+                "timeslot {timeslot} of frame {frame}"
+            );
+            bursts += 1;
+        }
+    }
+    assert!(bursts > 16);
+}
+
+#[test]
+fn no_identity_comes_out_of_a_capture_however_it_is_labelled() {
+    for datagrams in [inputs::mislabelled(), inputs::livemon(), inputs::phone()] {
+        let capture = pcap(&datagrams);
+        assert!(holds_identity(&capture));
+        nothing_leaks(&[("a.pcap", &capture)]);
+    }
+}
+
+#[test]
+fn no_identity_comes_out_of_a_burst_file() {
+    nothing_leaks(&[("a.bursts", &inputs::bursts())]);
+}
+
+#[test]
+fn no_identity_comes_out_of_a_log_nor_out_of_the_warnings_about_it() {
+    let mut warnings = 0;
+    for log in inputs::grgsm_logs().iter().chain(&inputs::phone_logs()) {
+        assert!(holds_identity(log.as_bytes()), "{log}");
+        let home = Home::new();
+        let decode = |form| {
+            let line = format!("decode -vv --handset --save-content content {form}");
+            home.pipe(&line, log.as_bytes()).succeeded()
+        };
+        let json = decode("--json");
+        assert_eq!(of("message", &json.events()).len(), 1, "{log}");
+        assert_eq!(texts(&json.events()), [TEXT], "{log}");
+        assert!(json.stderr.contains("passed over"), "{}", json.stderr);
+        warnings += json.stderr.matches(", line ").count();
+        [json, decode("")].iter().for_each(assert_clean);
+        search(&home.path(""));
+    }
+    assert!(warnings > 0);
+}
+
+#[test]
+fn no_identity_comes_out_of_a_tool_that_is_followed_live() {
+    let home = Home::new();
+    let (reader, writer) = std::io::pipe().unwrap();
+    let line = "live --device gsmtap://127.0.0.1:0 -vv --json --blocks --duration 90 --pcap a.pcap --db a.db";
+    let mut command = home.cbrx(line);
+    let mut live = command
+        .stdout(writer.try_clone().unwrap())
+        .stderr(writer)
+        .spawn()
+        .unwrap();
+    drop(command);
+
+    let mut said = String::new();
+    for line in BufReader::new(reader).lines().map(Result::unwrap) {
+        if let Some((_, address)) = line.split_once("listening for GSMTAP on ") {
+            let tool = UdpSocket::bind("127.0.0.1:0").unwrap();
+            for (_, datagram) in inputs::livemon() {
+                tool.send_to(&datagram, address).unwrap();
+            }
+        }
+        said += &line;
+        if said.contains(TEXT) && said.contains(r#""type":"etws""#) {
+            live.kill().unwrap();
+        }
+    }
+    live.wait().unwrap();
+    assert!(
+        said.contains(TEXT) && !holds_identity(said.as_bytes()),
+        "{said}"
+    );
+    assert!(search(&home.path("")) >= 2);
+}
+
+#[test]
+#[ignore = "needs tmux"]
+fn no_identity_is_in_any_view_of_the_terminal_ui() {
+    let home = Home::new();
+    home.write("a.pcap", pcap(&inputs::mislabelled()));
+    home.write("b.pcap", pcap(&inputs::phone()));
+    home.write("c.bursts", inputs::bursts());
+    home.write(
+        "d_939M_500k.cs8",
+        samples(cell(), SampleFormat::Cs8, RATE, SECONDS),
+    );
+    // Tall enough for the whole log, and wide enough for a message's detail beside the list.
+    let line = "replay a.pcap b.pcap c.bursts d_939M_500k.cs8 --tui -vv";
+    let terminal = Terminal::run_in(home, line, [200, 300]);
+    terminal.comes_to_show("ENDED");
+    let views = [
+        "LAC/CI",
+        "Serial",
+        "• new",
+        "DRX|schedule",
+        "stored",
+        "synchronised|ETWS",
+    ];
+    let mut last = String::new();
+    for (key, signs) in (1..).zip(views) {
+        terminal.press(&key.to_string());
+        let shows =
+            |screen: &str| screen != last && signs.split('|').any(|sign| screen.contains(sign));
+        last = terminal.screen_once(shows);
+        assert!(!holds_identity(last.as_bytes()), "{last}");
+    }
 }

@@ -7,17 +7,22 @@ use crate::common::{Home, PROGRAM, alerting};
 const TEXT: &str = "TEST seen on a terminal";
 
 /// A shell that runs the program once, in a tmux server of its own.
-struct Terminal(Home);
+pub(crate) struct Terminal(Home);
 
 impl Terminal {
     fn run(arguments: &str) -> Self {
-        let terminal = Self(Home::new());
-        terminal.0.write_pcap("a.pcap", &[alerting(20, TEXT)], 8.0);
+        let home = Home::new();
+        home.write_pcap("a.pcap", &[alerting(20, TEXT)], 8.0);
+        Self::run_in(home, arguments, [80, 24])
+    }
+
+    pub(crate) fn run_in(home: Home, arguments: &str, size: [u16; 2]) -> Self {
+        let (terminal, [columns, rows]) = (Self(home), size.map(|n| n.to_string()));
         let script = format!(
             "stty -g >before; sh -c 'echo $$ >pid; exec \"$0\" {arguments}' \"$0\"; status=$?; \
              stty -g >after; echo exit $status; exec cat"
         );
-        let size = ["new-session", "-d", "-x", "80", "-y", "24"];
+        let size = ["new-session", "-d", "-x", &columns, "-y", &rows];
         terminal.tmux(&[&size[..], &["sh", "-c", &script, PROGRAM]].concat());
         terminal
     }
@@ -29,7 +34,7 @@ impl Terminal {
         String::from_utf8_lossy(&output.stdout).into_owned()
     }
 
-    fn press(&self, key: &str) -> &Self {
+    pub(crate) fn press(&self, key: &str) -> &Self {
         self.tmux(&["send-keys", key]);
         self
     }
@@ -46,14 +51,21 @@ impl Terminal {
     }
 
     #[track_caller]
-    fn comes_to_show(&self, text: &str) -> &Self {
+    pub(crate) fn comes_to_show(&self, text: &str) -> &Self {
+        self.screen_once(|screen| screen.contains(text));
+        self
+    }
+
+    /// The screen, as soon as it meets a condition.
+    #[track_caller]
+    pub(crate) fn screen_once(&self, condition: impl Fn(&str) -> bool) -> String {
         let screen = || self.tmux(&["capture-pane", "-p"]);
         assert!(
-            eventually(|| screen().contains(text)),
-            "{text:?} is not in:\n{}",
+            eventually(|| condition(&screen())),
+            "the screen stayed as:\n{}",
             screen()
         );
-        self
+        screen()
     }
 
     #[track_caller]
