@@ -35,7 +35,7 @@ pub(super) fn is_pdu(octets: &[u8], context: Context) -> bool {
     let (padded, readable) = (is_padded(&page), is_readable(&page));
     match context {
         Context::Trusted => true,
-        Context::OwnLine => full || header || padded,
+        Context::OwnLine => full || header || (padded && readable),
         Context::Labelled => header || (padded && readable),
         Context::InText => (header && (full || padded || readable)) || (full && padded && readable),
     }
@@ -47,8 +47,10 @@ pub(super) fn has_valid_header(octets: &[u8]) -> bool {
     let [s0, s1, i0, i1, dcs, parameter, ..] = *octets else {
         return false;
     };
-    // A short message begins with the length and type of its service centre's address.
-    let is_short_message = matches!((s0, s1), (5..=8, 0x91));
+    // A short message begins with the length and type of its service centre's address, or with 0
+    // and a submission to an international number (TS 27.005 3.1, TS 23.040 9.2.2.2).
+    let is_short_message = matches!((s0, s1), (5..=8, 0x81 | 0x91))
+        || matches!((s0, s1 & 3, i1, dcs), (0, 1, ..=15, 0x91));
     let (number, total) = (parameter >> 4, parameter & 0xf);
     is_in_use([i0, i1]) && is_usual(Dcs(dcs)) && (1..=total).contains(&number) && !is_short_message
 }

@@ -38,6 +38,20 @@ pub(super) enum Line<'a> {
     },
 }
 
+/// A line without what terminals and web pages add to it: colour codes and no-break spaces.
+pub(super) fn as_logged(text: &str) -> String {
+    let mut parts = text.split("\x1b[");
+    let mut plain = parts.next().unwrap_or_default().to_owned();
+    for part in parts {
+        let rest = part.trim_start_matches(|c: char| c.is_ascii_digit() || c == ';');
+        match rest.strip_prefix('m') {
+            Some(rest) => plain.push_str(rest),
+            None => plain.extend(["\x1b[", part]),
+        }
+    }
+    plain.replace(['\u{a0}', '\u{202f}'], " ")
+}
+
 /// Debug logs spell out a modem's line breaks.
 pub(super) fn unescape_breaks(text: &str) -> String {
     let spellings = ["<CR><LF>", "\\r\\n", "<CR>", "<LF>", "\\r", "\\n"];

@@ -137,6 +137,7 @@ impl HexLog {
             self.dump.flush(sink);
             return sink.problem(sink.line, Problem::TooLong);
         }
+        let text = line::as_logged(&text);
         if self.modem.take_text(&text, sink) {
             return;
         }

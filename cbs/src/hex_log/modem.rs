@@ -1,7 +1,5 @@
 //! Lines of a modem's dialogue (TS 27.005), and of any text that has no form of its own.
 
-use std::mem;
-
 use super::evidence::{self, Context};
 use super::line::{self, Line};
 use super::sink::Sink;
@@ -16,8 +14,8 @@ enum Expecting {
     Anything,
     /// A modem's answer to a command.
     Answer,
-    /// The body of a short message, up to an empty line or the modem's next words.
-    ShortMessage,
+    /// The body of a short message. Once it has `begun`, an empty line ends it.
+    ShortMessage { begun: bool },
     /// Hex that belongs to the heading or the label above it.
     Continuation(Context),
 }
@@ -26,7 +24,7 @@ enum Expecting {
 pub(super) struct Modem {
     expecting: Expecting,
     /// The label of the last hex, without its digits. Hex under another label is another thing.
-    label: String,
+    label: Option<String>,
     wrapped: Wrapped,
     text_page: Option<TextPage>,
 }
@@ -47,7 +45,10 @@ impl Modem {
         }
         match (line::classify(text), self.expecting) {
             (Line::Blank, expecting) => {
-                if expecting != Expecting::Answer {
+                if !matches!(
+                    expecting,
+                    Expecting::Answer | Expecting::ShortMessage { begun: false }
+                ) {
                     self.expecting = Expecting::Anything;
                 }
                 self.wrapped.mark_gap();
@@ -64,17 +65,26 @@ impl Modem {
                 let stamped = line::without_stamps(text) != text.trim();
                 self.text_page = Some(TextPage::new(sink.line, header, stamped));
             }
-            (Line::ShortMessage, _) => self.pass(Reason::Private, Expecting::ShortMessage, sink),
+            (Line::ShortMessage, _) => self.pass(
+                Reason::Private,
+                Expecting::ShortMessage { begun: false },
+                sink,
+            ),
             (Line::Command, _) => self.pass(Reason::NoHex, Expecting::Answer, sink),
             (Line::ResultCode, _) => self.pass(Reason::NoHex, Expecting::Anything, sink),
-            (_, Expecting::ShortMessage) => sink.pass_over(Reason::Private, sink.here()),
+            (_, Expecting::ShortMessage { .. }) => self.pass(
+                Reason::Private,
+                Expecting::ShortMessage { begun: true },
+                sink,
+            ),
             (Line::Hex(digits), expecting)
                 if is_identity(&digits, expecting) && !self.wrapped.is_open() =>
             {
                 sink.pass_over(Reason::Private, sink.here());
             }
             (Line::Hex(digits), Expecting::Continuation(context)) => {
-                self.hex(digits, context, sink)
+                self.label = None;
+                self.hex(digits, context, sink);
             }
             (Line::Hex(digits), _) => {
                 self.expecting = Expecting::Anything;
@@ -123,7 +133,7 @@ impl Modem {
 
     fn labelled(&mut self, label: &str, digits: Vec<u8>, sink: &mut Sink) {
         let (context, words) = (line::context(label), label.replace(char::is_numeric, ""));
-        let is_new = mem::replace(&mut self.label, words) != self.label;
+        let is_new = self.label.replace(words) != self.label;
         let is_after_hex = matches!(self.expecting, Expecting::Continuation(_));
         if (is_new || !is_after_hex) && !self.wrapped.is_announced() {
             self.wrapped.flush(sink);
@@ -146,8 +156,8 @@ impl Modem {
                 return sink.block(here, &block, None, Context::OwnLine);
             }
         }
-        let is_own_line = context != Context::Trusted && evidence::has_valid_header(&octets);
-        if is_own_line && evidence::is_pdu(&octets, Context::InText) {
+        let begins_a_page = context != Context::Trusted && evidence::has_valid_header(&octets);
+        if begins_a_page && evidence::is_pdu(&octets, Context::InText) {
             self.wrapped.flush(sink);
         }
         self.wrapped.push(digits, context, sink);

@@ -5,10 +5,11 @@
 
 use std::mem;
 
-use super::evidence::{Context, UMTS_HEADER, UMTS_PAGE};
+use super::evidence::{self, Context, UMTS_HEADER, UMTS_PAGE};
 use super::line::octets;
 use super::sink::{Sink, Span};
 use super::{BLOCK, MAX_PDU, MIN_PAGE, PAGE, Problem, block};
+use crate::Page;
 
 /// The octets of a page in each block. A page that ends early is a multiple of it.
 const BLOCK_PAYLOAD: usize = BLOCK - 1;
@@ -194,11 +195,17 @@ fn whole_page(pieces: &[Piece]) -> Option<&[Piece]> {
     let ended_early = |line: &Piece| line.digits.len().is_multiple_of(2 * BLOCK_PAYLOAD);
     let unlike_wrapping = lines.iter().all(ended_early) || has_gap(lines) || !is_wrapped(lines);
     let apart = lines.len() > 1 && unlike_wrapping && lines.iter().all(begins_a_page);
-    (!apart).then_some(lines)
+    let by_chance = lines[0].context != Context::Trusted && !is_wrapped(lines);
+    (!apart && !by_chance).then_some(lines)
 }
 
 /// How many lines make the first page, given that it is a short one.
 fn short_page(pieces: &[Piece], columns: Option<usize>) -> usize {
+    // Among other hex, what follows the padding is more likely something else.
+    let first = Page::parse(&octets(&pieces[0].digits));
+    if pieces[0].context == Context::InText && first.is_ok_and(|page| evidence::is_padded(&page)) {
+        return 1;
+    }
     let mut count = 1;
     while let Some(longer) = pieces.get(..=count)
         && is_wrapped(longer)

@@ -122,6 +122,21 @@ fn logcats_rows_are_joined_around_other_lines() {
 }
 
 #[test]
+fn colours_and_no_break_spaces_make_no_difference() {
+    let page = text_page("TEST in colour");
+    for log in [
+        logcat(0, &page),
+        "+CBM: 16912,4380,1,1,1\nTEST in colour".into(),
+    ] {
+        let coloured = log
+            .lines()
+            .map(|line| format!("\x1b[38;5;75m{line}\x1b[0m\n"));
+        assert_reads(coloured.collect::<String>(), &[&page]);
+        assert_reads(log.replace(' ', "\u{a0}"), &[&page]);
+    }
+}
+
+#[test]
 fn logcats_dropped_repeats_are_put_back() {
     let page = [
         &[0x42, 0x10, 0x11, 0x1c, 0x48, 0x11, 0, b'T'],

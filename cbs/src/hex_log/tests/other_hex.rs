@@ -74,6 +74,15 @@ fn each_kind_of_evidence_admits_a_page() {
 }
 
 #[test]
+fn other_hex_under_the_same_label_is_not_joined_to_a_short_page() {
+    let short = &text_page("TEST")[..40];
+    for length in [16, 40, 48] {
+        let other = hex(&page(7, PAGE)[9..][..length]);
+        assert_reads(format!("rx: {}\nrx: {other}", hex(short)), &[short]);
+    }
+}
+
+#[test]
 fn a_page_that_is_damaged_or_cut_among_text_is_not_shortened_in_silence() {
     let spaced = spelt(&text_page("TEST of a damaged page"), "", " ");
     let damaged = format!("rx: {}Z{}", &spaced[..60], &spaced[61..]);
@@ -85,5 +94,9 @@ fn a_page_that_is_damaged_or_cut_among_text_is_not_shortened_in_silence() {
 fn a_short_message_or_a_card_number_is_no_page() {
     let sms = "07911326040000F0040B911346610089F60000208062917314080CC8F71D14969741F977FD07";
     assert_reads(format!("PDU: {sms}"), &[]);
+    let submitted = "0011000B916407281553F80000AA0AE8329BFD4697D9EC37";
+    assert_reads(format!("PDU: {submitted}"), &[]);
+    assert_reads(format!("AT+CMGS=23\r\r\n> {submitted}\x1a\r\n"), &[]);
+    assert_reads(format!("+CMT: ,30\r\r\n{sms}\r\r\n"), &[]);
     assert_reads("8900101234567890123F", &[]);
 }
