@@ -28,6 +28,12 @@ const TOO_FEW: usize = 1 << 10;
 const RANDOM: f64 = 8.0;
 /// How much cheaper than random bytes, and than a stated format, a guess must be.
 const MARGIN: f64 = 0.2;
+/// The bits that an offset of full scale adds to a price. It only breaks the tie between signed
+/// and unsigned, so it is kept under [`MARGIN`].
+const OFFSET_PRICE: f64 = 0.1;
+/// The most that |E z²| may be of the power: halfway between a radio signal, for which it is 0, and
+/// misread bytes in which only I or only Q varies, for which it is 1.
+const MOST_NONCIRCULARITY: f64 = 0.5;
 /// Floats beyond this magnitude, or below its inverse, are taken for misread bytes.
 const PLAUSIBLE: f64 = 1e20;
 
@@ -76,7 +82,7 @@ fn price(encoding: Encoding, bytes: &[u8]) -> f64 {
             let step = 2.0 / levels;
             let smooth = (shape.entropy() - step.log2()).max(0.0);
             // With a large offset, signed and unsigned fit alike; the smaller offset is likelier.
-            smooth.min(clipped_entropy(&values, levels)) + 0.1 * shape.mean.norm()
+            smooth.min(clipped_entropy(&values, levels)) + OFFSET_PRICE * shape.mean.norm()
         }
         None => {
             let mantissa = match encoding.bits() {
@@ -111,10 +117,10 @@ impl Shape {
         let centre = samples.iter().sum::<Complex64>() / count;
         let centred = || samples.iter().map(|sample| sample - centre);
         let power = mean(centred().map(|z| z.norm_sqr()));
-        let lopsided = centred().map(|z| z * z).sum::<Complex64>().norm() / count;
+        let pseudo_variance = centred().map(|z| z * z).sum::<Complex64>().norm() / count;
         let pairs = centred().zip(centred().skip(1));
         let correlation = pairs.map(|(a, b)| a.conj() * b).sum::<Complex64>() / count;
-        (lopsided < 0.5 * power).then(|| Self {
+        (pseudo_variance < MOST_NONCIRCULARITY * power).then(|| Self {
             mean: centre,
             power,
             innovation: power - correlation.norm_sqr() / power,
