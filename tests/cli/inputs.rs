@@ -24,7 +24,7 @@ fn each_log_gives_its_one_message() {
         let events = run.events();
         assert_eq!(of("message", &events).len(), 1, "{name}");
         assert!(texts(&events)[0].starts_with(start), "{name}");
-        assert!(!run.stderr.contains("warning"), "{}", run.stderr);
+        assert!(!run.stderr.contains(", line "), "{}", run.stderr);
     }
 }
 

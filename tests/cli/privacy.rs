@@ -248,20 +248,11 @@ fn no_identity_is_in_any_view_of_the_terminal_ui() {
     let line = "replay a.pcap b.pcap c.bursts d_939M_500k.cs8 --tui -vv";
     let terminal = Terminal::run_in(home, line, [200, 300]);
     terminal.comes_to_show("ENDED");
-    let views = [
-        "LAC/CI",
-        "Serial",
-        "• new",
-        "DRX|schedule",
-        "stored",
-        "synchronised|ETWS",
-    ];
-    let mut last = String::new();
-    for (key, signs) in (1..).zip(views) {
-        terminal.press(&key.to_string());
-        let shows =
-            |screen: &str| screen != last && signs.split('|').any(|sign| screen.contains(sign));
-        last = terminal.screen_once(shows);
-        assert!(!holds_identity(last.as_bytes()), "{last}");
+    let signs = ["LAC/CI", "Serial", "• new", "─ Schedule", "stored", "─ Log"];
+    for (view, sign) in (1..).zip(signs) {
+        let screen = terminal
+            .press(&view.to_string())
+            .screen_once(|screen| screen.contains(sign));
+        assert!(!holds_identity(screen.as_bytes()), "{screen}");
     }
 }

@@ -106,7 +106,9 @@ pub(super) fn phone() -> Datagrams {
             send(1, 6, &dedicated());
             send(2, 0, &sent.block[1..]);
             // UMTS RRC, LTE's PCCH, and LTE NAS.
-            [(12, 4), (13, 6), (18, 0)].map(|(kind, label)| send(kind, label, &dedicated()));
+            for (kind, label) in [(12, 4), (13, 6), (18, 0)] {
+                send(kind, label, &dedicated());
+            }
         }
     }
     all
