@@ -142,6 +142,11 @@ fn captures() -> Vec<(&'static str, bool, Vec<u8>)> {
     ]
 }
 
+/// A capture of one cell that warns.
+pub(crate) fn example() -> Vec<u8> {
+    captures().remove(0).2
+}
+
 fn pick(kind: &str, fields: &str, events: &[Value]) -> Value {
     let row = |event: &Value| {
         fields

@@ -24,13 +24,17 @@ fn every_line_of_json_fits_the_schema() {
         samples(carrier(10), SampleFormat::Cu8, 1e6, 2.0),
     );
 
+    home.write("table.csv", "sent,text\n2026-01-01 12:00Z,TEST\n");
+    home.write("lte.pcap", crate::lte::example());
+
     let decode = format!("decode {} --handset", cbrx_cbs::hex::encode(&alert[0]));
     let commands = [
         "replay cell.cu8 --rate 1M --blocks --verbose",
         "replay cells.pcap --db a.db",
+        "replay lte.pcap --db a.db --verbose",
         &decode,
         "history --db a.db",
-        "audit --db a.db",
+        "audit --db a.db --official table.csv",
         "verify --db a.db",
         "merge a.db --db b.db",
     ];
@@ -41,7 +45,7 @@ fn every_line_of_json_fits_the_schema() {
     judge.arg(checkout("tests/judges/schema.py"));
     judge.stdin(File::open(home.path("all.jsonl")).unwrap());
     let types = Run::from(judge.output().unwrap()).succeeded().stdout;
-    let wanted = "alert block cell coverage etws finding lost merged message slot status summary \
-        sync verification\n";
+    let wanted = "alert block cell coverage etws finding lost merged message official sib sib1 \
+        slot status summary sync verification\n";
     assert_eq!(types, wanted);
 }

@@ -162,6 +162,8 @@ pub enum LostReason {
     Retuned,
     /// The input has ended.
     Ended,
+    /// What a capture showed as a cell of its own has turned out to be another cell's CBCH.
+    Merged,
 }
 
 /// A cell's CBCH cannot be heard at this tuning.

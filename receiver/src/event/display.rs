@@ -252,6 +252,7 @@ impl Display for LostReason {
             Self::Replaced => "another cell has taken its place",
             Self::Retuned => "the radio was tuned away",
             Self::Ended => "the input has ended",
+            Self::Merged => "a carrier has turned out to hold this cell's CBCH",
         })
     }
 }

@@ -114,7 +114,10 @@ impl Event {
             Self::Status(_) | Self::Block(_) | Self::Repeat(_) => true,
             Self::Sib1(_) | Self::Sib(_) => true,
             Self::Slot(slot) => slot.deviation.is_none(),
-            Self::Lost(lost) => matches!(lost.reason, LostReason::Retuned | LostReason::Ended),
+            Self::Lost(lost) => matches!(
+                lost.reason,
+                LostReason::Retuned | LostReason::Ended | LostReason::Merged
+            ),
             Self::Etws(etws) => etws.repeat,
             _ => false,
         }

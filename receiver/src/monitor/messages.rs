@@ -1,6 +1,6 @@
 //! Pages to `message`, `repeat` and `content` events, by way of `cbrx-cbs`.
 
-use std::time::Duration;
+use std::{collections::VecDeque, time::Duration};
 
 use cbrx_cbs::{
     self as cbs, Alert, AlertTable, Assembler, AssemblerSettings, CellIdentity, Delivery, Mcc,
@@ -14,6 +14,9 @@ use cbrx_l2::etws::PrimaryNotification;
 use super::{Settings, cell::Cell, cells::Cells, report::Report};
 use crate::event::{CellKey, ContentEvent, Event, MessageEvent, Origin, WarningKind};
 
+/// A CBCH hops over at most 64 carriers, each of which may first be taken for a cell.
+const MOST_MERGED: usize = 256;
+
 /// Where and when a page was heard. The assembler hands it back with the message.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Arrival {
@@ -26,6 +29,8 @@ pub(super) struct Messages {
     assembler: Assembler<Arrival>,
     /// What the assembler has given, until [`Self::report`].
     deliveries: Vec<Delivery<Arrival>>,
+    /// The true origin of pages that were pushed under the key of a cell that never was.
+    merged: VecDeque<(CellKey, Origin)>,
     contents: Reassembler,
     alerts: AlertTable,
     country: Option<Mcc>,
@@ -43,6 +48,7 @@ impl Messages {
         Self {
             assembler: Assembler::new(assembly),
             deliveries: Vec::new(),
+            merged: VecDeque::new(),
             contents: Reassembler::new(settings.tokens),
             alerts: settings.alerts,
             country: settings.country,
@@ -78,6 +84,17 @@ impl Messages {
 
     pub(super) fn identify(&mut self, cell: CellKey, identity: CellIdentity) {
         (self.deliveries).extend(self.assembler.identify_as(cell.into(), identity));
+    }
+
+    /// The pages of `cell` were sent by `owner`.
+    pub(super) fn merge(&mut self, cell: CellKey, owner: Origin) {
+        if self.merged.len() == MOST_MERGED {
+            self.merged.pop_front();
+        }
+        self.merged.push_back((cell, owner));
+        if let Some(identity) = owner.cell_identity() {
+            self.identify(cell, identity);
+        }
     }
 
     pub(super) fn expect_secondary(
@@ -119,6 +136,10 @@ impl Messages {
     pub(super) fn report(&mut self, now: Duration, cells: &mut Cells, report: &mut Report) {
         for delivery in self.deliveries.drain(..) {
             let (mut message, mut arrival) = (delivery.message, delivery.origin.tag);
+            let key = arrival.origin.cell_key;
+            if let Some((_, owner)) = self.merged.iter().find(|(merged, _)| *merged == key) {
+                arrival.origin = owner.at(arrival.origin.time);
+            }
             let mut cell = cells.get_mut(arrival.origin.cell_key);
             // The page may have waited for its cell's identity.
             if let (None, Some(cell)) = (arrival.origin.cell_identity(), &cell) {

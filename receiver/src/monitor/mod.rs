@@ -311,6 +311,10 @@ impl Monitor {
 
     fn remove(&mut self, key: CellKey, time: Timestamp, reason: LostReason) {
         self.stop_waiting(key, time);
+        self.forget(key, time, reason);
+    }
+
+    fn forget(&mut self, key: CellKey, time: Timestamp, reason: LostReason) {
         if let Some(gsm) = self.cells.gsm.get(&key) {
             self.progress.note_gsm(gsm);
         } else if let Some(rrc) = self.cells.rrc.get(&key) {

@@ -60,6 +60,9 @@ impl Monitor {
         let sender = sender.map(|gsm| gsm.cell.key());
         let key = sender.unwrap_or_else(|| self.add_sender(time, packet));
         self.take_block(key, channel, time, packet, events);
+        if channel == Channel::Bcch {
+            self.merge_stray_cbchs(key, time);
+        }
         Ok(match channel {
             Channel::Bcch => "GSM BCCH",
             Channel::Ccch => "GSM CCCH",
@@ -73,11 +76,7 @@ impl Monitor {
         let may_be_cbch = matches!(packet.label, Label::Cbch | Label::Sdcch);
         let claims = self.cells.gsm.iter().filter_map(|(key, gsm)| {
             let own_carrier = gsm.label?.arfcn == packet.arfcn;
-            let its_cbch = (gsm.description.cbch()).is_some_and(|cbch| {
-                may_be_cbch
-                    && cbch.timeslot == packet.timeslot
-                    && cbch.arfcns.contains(&packet.arfcn)
-            });
+            let its_cbch = may_be_cbch && gsm.has_cbch_on(packet.arfcn, packet.timeslot);
             let is_its =
                 (own_carrier || its_cbch) && self.taps.get(key)?.is_in_step(time, packet.frame);
             // A cell with no identity may be no more than a stray block of another's CBCH.
@@ -92,6 +91,34 @@ impl Monitor {
             })
         });
         Some(claims.max_by_key(|(strength, _)| *strength)?.1)
+    }
+
+    /// CBCH blocks that bear their own carrier's ARFCN start a cell of their own, if they come before
+    /// the System Information that names that carrier. This gives them to `owner`, if it alone does.
+    fn merge_stray_cbchs(&mut self, owner: CellKey, time: Timestamp) {
+        let claims = |claimant: &CellKey, stray: &GsmCell| {
+            let (own, strays) = (self.taps.get(claimant)?, self.taps.get(&stray.cell.key())?);
+            let gsm = self.cells.gsm.get(claimant)?;
+            (gsm.has_cbch_on(strays.label.arfcn, stray.labelled_timeslot?)
+                && own.is_in_step(strays.time, strays.frame))
+            .then_some(gsm.cell.origin)
+        };
+        let strays = self.cells.gsm.values().filter(|gsm| gsm.is_only_a_cbch());
+        let owned = strays.filter_map(|stray| {
+            let origin = claims(&owner, stray).filter(|origin| origin.identity.is_some())?;
+            let claimants = self.taps.keys().filter_map(|key| claims(key, stray));
+            (claimants.count() == 1).then_some((stray.cell.key(), origin))
+        });
+        for (key, owner) in owned.collect::<Vec<_>>() {
+            self.taps.remove(&key);
+            self.messages.merge(key, owner);
+            // Its `lost` event tells the record whose its slots were.
+            if let Some(stray) = self.cells.get_mut(key) {
+                stray.origin = owner;
+                stray.origin.cell_key = key;
+            }
+            self.forget(key, time, LostReason::Merged);
+        }
     }
 
     fn add_sender(&mut self, time: Timestamp, packet: &GsmBlock) -> CellKey {

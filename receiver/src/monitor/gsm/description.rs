@@ -96,6 +96,10 @@ impl Description {
         Some(GlobalCellId { plmn, lac, ci })
     }
 
+    pub(in crate::monitor) fn is_empty(&self) -> bool {
+        self.band_indicator.is_none() && self.si3.is_none() && self.si4.is_none()
+    }
+
     /// Whether SI 3 and SI 4 have been heard, and are not of two cells.
     pub(in crate::monitor) fn is_whole(&self) -> bool {
         match (self.si3, self.si4) {

@@ -10,7 +10,7 @@ mod unnumbered;
 use std::time::Duration;
 
 use cbrx_cbs::GlobalCellId;
-use cbrx_l1::{Block, Cbch, Channel, FrameNumber, MULTIFRAME, Timeslot};
+use cbrx_l1::{Arfcn, Block, Cbch, Channel, FrameNumber, MULTIFRAME, Timeslot};
 use cbrx_l2::{
     etws,
     sysinfo::{self, SystemInformation},
@@ -79,6 +79,16 @@ impl GsmCell {
             wants_si4: self.description.wants_si4(),
             etws_under_way: self.etws.is_under_way(self.latest_frame),
         }
+    }
+
+    pub(super) fn has_cbch_on(&self, arfcn: Arfcn, timeslot: Timeslot) -> bool {
+        (self.description.cbch())
+            .is_some_and(|cbch| cbch.timeslot == timeslot && cbch.arfcns.contains(&arfcn))
+    }
+
+    /// Whether CBCH blocks have been heard from it, and nothing that describes a cell.
+    pub(super) fn is_only_a_cbch(&self) -> bool {
+        self.cbch.blocks > 0 && self.description.is_empty()
     }
 
     fn has_frame_numbers(&self) -> bool {

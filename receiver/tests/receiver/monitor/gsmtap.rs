@@ -149,6 +149,24 @@ fn a_cbch_on_other_carriers_goes_to_its_cell() {
 }
 
 #[test]
+fn a_page_from_before_its_cell_named_the_carrier_goes_to_that_cell() {
+    let mut packets = capture(&[saying(Cell::new(20).off_carrier(1, 30), "TEST")], 12.0);
+    packets.retain(|(seconds, datagram)| is_cbch(datagram) || *seconds > 3.0);
+    let stream = replay(&packets);
+    assert_eq!(stream.pick("message", "arfcn ci"), json!([[20, 20]]));
+    assert!(
+        stream
+            .0
+            .iter()
+            .any(|e| matches!(e, Event::Message(_)) && e.time() < at(3.0))
+    );
+    assert_eq!(
+        stream.pick("lost", "arfcn reason"),
+        json!([[20, "merged"], [20, "ended"]])
+    );
+}
+
+#[test]
 fn two_cells_on_one_arfcn_are_told_apart_by_their_frame_clocks() {
     let other = Cell::new(20).ci(2).first_frame(408 * 100 - 150);
     let stream = replay(&capture(

@@ -159,7 +159,9 @@ fn the_manual_names_every_field_of_the_schema_and_every_counter() {
         .filter_map(Value::as_object)
         .flat_map(|object| object.keys());
 
-    let manual = read("docs/events.md");
+    let manual = ["docs/events.md", "docs/audit.md", "docs/official.md"]
+        .map(read)
+        .concat();
     let missing: Vec<_> = fields
         .filter(|field| !manual.contains(&format!("`{field}`")))
         .collect();
