@@ -5,6 +5,9 @@ use crate::air::{Air, decibels};
 /// The measurements, about half a second's, that must have found a spur before it is told of. By
 /// then the images of spurs are gone, and a cell has shown whether I and Q are swapped.
 const CONFIRMED: u32 = 4;
+/// A spur with less of its channel's power (-6 dB) is removed without a word. In a fade, a line of
+/// an idle carrier could pass for one.
+const TOLD_EXCESS: f32 = 0.25;
 
 /// What the radio adds to the air, and the receiver takes out again.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -33,7 +36,10 @@ pub struct Spur {
 impl Impairments {
     pub(crate) fn of(air: &Air, swapped: Option<bool>) -> Self {
         let sign = if swapped == Some(true) { -1.0 } else { 1.0 };
-        let confirmed = air.spurs().iter().filter(|spur| spur.seen >= CONFIRMED);
+        let confirmed = air
+            .spurs()
+            .iter()
+            .filter(|spur| spur.seen >= CONFIRMED && spur.excess >= TOLD_EXCESS);
         let spurs = confirmed.map(|spur| Spur {
             offset_hz: sign * spur.hz,
             frequency_hz: air.tuning.centre_hz().map(|hz| hz + sign * spur.hz),

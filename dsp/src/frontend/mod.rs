@@ -43,6 +43,8 @@ pub(crate) struct Spectrum {
     pub(crate) noise_bins: f32,
     /// How many bins it takes to make one independent value.
     pub(crate) correlated_bins: f32,
+    /// Whether gaps have kept the windows short.
+    pub(crate) single_bursts: bool,
 }
 
 impl Spectrum {
@@ -86,6 +88,7 @@ impl FrontEnd {
                 block_bins: (BLOCK_HZ / bin_hz).round() as usize,
                 noise_bins: 1.0,
                 correlated_bins: 1.0,
+                single_bursts: false,
             },
             imbalance: Imbalance::new(),
             spurs: Vec::new(),
@@ -176,6 +179,7 @@ impl FrontEnd {
         let padding = self.bins.len() as f32 / length as f32;
         self.spectrum.noise_bins = 2.0 * padding;
         self.spectrum.correlated_bins = 2.76 * padding;
+        self.spectrum.single_bursts = length < self.bins.len();
     }
 
     /// Takes the spurs out of `samples`, which a [`ChannelFilter`](crate::ChannelFilter) has

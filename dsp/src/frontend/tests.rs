@@ -98,6 +98,20 @@ fn spurs_are_measured_and_taken_out_of_a_burst() {
 }
 
 #[test]
+fn a_faint_spur_and_two_that_beat_are_found() {
+    let wanted = carrier(0.0, 8);
+    for (apart_hz, db) in [(0.0, -12.0), (200.0, 20.0), (330.0, 20.0), (700.0, 20.0)] {
+        let pair = |n| (tone(20e3, n) + tone(20e3 + apart_hz, n)) * amplitude(db);
+        let (front_end, ring) = measured(wanted.iter().enumerate().map(|(n, x)| x + pair(n)));
+        assert!(!front_end.spurs().is_empty(), "{apart_hz} Hz apart");
+        let (spot, mut samples) = (spot(0.0, false), burst(&ring, spot(0.0, false)));
+        front_end.cancel_spurs(&ring, spot, SpurModel::Drifting, &mut samples);
+        let error_db = error_db(samples, &burst(&ring_of(wanted.iter().copied()), spot));
+        assert!(error_db < -10.0, "{error_db} dB, {apart_hz} Hz apart");
+    }
+}
+
+#[test]
 fn a_spur_that_has_drifted_is_still_taken_out() {
     let wanted = carrier(0.0, 2);
     let with = |hz| {

@@ -12,12 +12,13 @@ use crate::frontend::{BLOCK_HZ, Spectrum};
 
 /// The width of a channel.
 const CHANNEL_HZ: f64 = 200e3;
-/// The least power of a spur, as a share of all else in a channel around it (-6 dB). A weaker one
-/// costs under a decibel. An idle carrier repeats its dummy burst and so is made of steady lines
-/// too, but a test shows that they stay below this.
-const LEAST_EXCESS: f32 = 0.25;
-/// The least share of its mean power that a spur has in every window. An FCCH is in one at most.
-const STEADY: f32 = 0.25;
+/// The least power of a spur, as a share of all else in a channel around it (-9 dB). An idle carrier
+/// repeats its dummy burst, and so is made of steady lines too. The strongest of those has 0.07.
+const LEAST_EXCESS: f32 = 0.12;
+/// The least share of its mean power that a spur has in every window. It is small, so that two
+/// spurs that beat still count. Among single bursts an FCCH fills a window, so there it is larger.
+const STEADY: f32 = 0.01;
+const STEADY_IN_BURSTS: f32 = 0.25;
 /// The most spurs in a band. Beyond that, those that stand out least are left.
 const MOST_SPURS: usize = 64;
 /// Two measurements this near each other are of one spur.
@@ -35,7 +36,7 @@ pub struct Spur {
     pub excess: f32,
     /// The measurements that have found it.
     pub seen: u32,
-    /// Whether the last one did not. It is kept for one more, since an FCCH can hide it.
+    /// Whether the last one did not. It is kept for one more, since a fade or a beat can hide it.
     missed: bool,
 }
 
@@ -62,6 +63,11 @@ pub(crate) fn update(spurs: &mut Vec<Spur>, spectrum: &Spectrum) {
 
 fn find(spectrum: &Spectrum) -> impl Iterator<Item = Spur> {
     const BLOCKS: usize = (CHANNEL_HZ / BLOCK_HZ) as usize;
+    let steady = if spectrum.single_bursts {
+        STEADY_IN_BURSTS
+    } else {
+        STEADY
+    };
     let (mean, width) = (&spectrum.mean, spectrum.block_bins);
     let blocks: Vec<f32> = mean
         .chunks(width)
@@ -78,7 +84,7 @@ fn find(spectrum: &Spectrum) -> impl Iterator<Item = Spur> {
         let bins = block * width..mean.len().min((block + 1) * width);
         bins.filter_map(move |bin| {
             let peak = mean[bin];
-            if peak <= LEAST_EXCESS * channel_bins * quietest || spectrum.least[bin] < STEADY * peak
+            if peak <= LEAST_EXCESS * channel_bins * quietest || spectrum.least[bin] < steady * peak
             {
                 return None;
             }
