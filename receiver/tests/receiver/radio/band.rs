@@ -37,6 +37,31 @@ fn the_slowest_and_the_fastest_rate_work() {
 }
 
 #[test]
+fn a_carrier_on_the_edge_of_the_band_is_not_named_after_its_alias() {
+    for swap_iq in [false, true] {
+        let mut radio = Radio {
+            ppm: 31.0,
+            swap_iq,
+            ..radio(1e6, 20)
+        };
+        radio.centre -= 500e3;
+        let syncs = listen(&radio, &[cell(20)], 1.5).syncs();
+        assert!(syncs.iter().all(|&arfcn| arfcn == 20), "{syncs:?}");
+    }
+}
+
+#[test]
+fn a_wide_band_yields_a_weak_cell_that_comes_after_it_was_empty() {
+    let radio = Radio {
+        snr_db: -6.0,
+        ppm: 3.0,
+        ..radio(8.2e6, 50)
+    };
+    let cells = [cell(60).on_air(false).at(1.5).on_air(true)];
+    assert_eq!(listen(&radio, &cells, 5.0).syncs(), [60]);
+}
+
+#[test]
 fn hopping_is_followed_on_every_timeslot_with_either_timing() {
     for (timeslot, hsn) in [(4, 0), (1, 51), (2, 7), (3, 63)] {
         let mut cell = cell(62)
