@@ -6,9 +6,10 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::fs::{self, File};
 use std::io::{self, IsTerminal};
+use std::iter;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Error, Result, anyhow, bail};
+use anyhow::{Context, Error, Result, anyhow};
 use cbrx_sdr::file::{self, Given, Packets, Recording};
 use jiff::Timestamp;
 
@@ -37,8 +38,13 @@ impl Captures {
     pub(super) fn open(paths: &[PathBuf]) -> Result<Self> {
         check(paths).map_err(exit::usage)?;
         let mut this = Self::default();
-        for path in paths {
-            match open(path).with_context(|| name(path)) {
+        for opened in paths.iter().flat_map(|path| open(path)) {
+            match opened {
+                Ok(_) if this.captures.len() == MOST_CAPTURES => {
+                    return Err(exit::usage(format_args!(
+                        "at most {MOST_CAPTURES} captures are read at once; join them with mergecap"
+                    )));
+                }
                 Ok(packets) => this.captures.push((packets, Vec::new())),
                 Err(error) => this.failures.push(error),
             }
@@ -86,9 +92,6 @@ fn check(paths: &[PathBuf]) -> Result<(), String> {
         1 if io::stdin().is_terminal() => {
             Err("- reads standard input, but nothing is piped into it".into())
         }
-        _ if paths.len() > MOST_CAPTURES => Err(format!(
-            "at most {MOST_CAPTURES} captures are read at once; join them with mergecap"
-        )),
         _ => Ok(()),
     }
 }
@@ -104,23 +107,28 @@ fn name(path: &Path) -> String {
     }
 }
 
-/// A pipe is read so that a signal can end the wait for it.
-fn open(path: &Path) -> Result<Box<Packets>> {
+/// The captures in a file, which may be an archive. A pipe is read so that a signal can end the
+/// wait for it.
+fn open(path: &Path) -> impl Iterator<Item = Result<Box<Packets>>> {
     use file::Error::{Text, UnknownEncoding, UnknownRate};
     let given = Given::default();
-    let from_pipe = |pipe| Some(Recording::from_reader(&name(path), pipe, &given));
-    let opened = if is_stdin(path) {
-        from_pipe(Interruptible::stdin()?)
-    } else if fs::metadata(path).is_ok_and(|kind| !kind.is_file() && !kind.is_dir()) {
-        from_pipe(Interruptible(File::open(path)?))
-    } else {
-        file::open(path, &given).next()
+    let from_pipe = |pipe: io::Result<Interruptible>| {
+        let pipe = pipe.map_err(file::Error::from);
+        iter::once(pipe.and_then(|pipe| Recording::from_reader(&name(path), pipe, &given)))
     };
-    match opened {
-        Some(Ok(Recording::Packets(packets))) => Ok(packets),
-        None | Some(Ok(_) | Err(Text | UnknownEncoding | UnknownRate)) => bail!(NOT_A_CAPTURE),
-        Some(Err(error)) => Err(error.into()),
-    }
+    let recordings: Box<dyn Iterator<Item = _>> = if is_stdin(path) {
+        Box::new(from_pipe(Interruptible::stdin()))
+    } else if fs::metadata(path).is_ok_and(|kind| !kind.is_file() && !kind.is_dir()) {
+        Box::new(from_pipe(File::open(path).map(Interruptible)))
+    } else {
+        Box::new(file::open(path, &given))
+    };
+    let capture = |recording| match recording {
+        Ok(Recording::Packets(packets)) => Ok(packets),
+        Ok(_) | Err(Text | UnknownEncoding | UnknownRate) => Err(anyhow!(NOT_A_CAPTURE)),
+        Err(error) => Err(error.into()),
+    };
+    recordings.map(move |recording| capture(recording).with_context(|| name(path)))
 }
 
 fn warn_of_unknown_links(packets: &Packets) {
