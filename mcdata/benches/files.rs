@@ -84,7 +84,9 @@ fn measure(receiver: &str, capture: &Path, data: &[u8]) -> Result<(f64, f64)> {
     assert!(output.status.success(), "{errors}");
     assert!(fs::read(folder.path().join(NAME))? == data, "a wrong file");
     let printed = String::from_utf8(output.stdout)?;
-    let (seconds, megabytes) = printed.trim().split_once(' ').ok_or("no figures")?;
+    // The flute crate prints lines of its own first.
+    let figures = printed.lines().last().unwrap_or_default();
+    let (seconds, megabytes) = figures.split_once(' ').ok_or("no figures")?;
     Ok((seconds.parse()?, megabytes.parse()?))
 }
 

@@ -50,8 +50,9 @@ impl Content {
     }
 
     /// Reads the file from its start.
-    pub fn reader(&mut self) -> impl Read {
-        self.spool.reader()
+    pub fn reader(&mut self) -> impl BufRead {
+        // `io::copy` uses this buffer in place of its own, which is far smaller.
+        BufReader::with_capacity(CHUNK, self.spool.reader())
     }
 }
 
