@@ -10,7 +10,6 @@ use std::fmt::Write;
 use anstream::adapter::strip_str;
 use anstyle::{AnsiColor, Style};
 use cbrx_cbs::Rat;
-pub(crate) use cbrx_cbs::escape::line as escape;
 use cbrx_l1::Channel;
 use cbrx_l2::cbch::{Description, DescriptionKind};
 use cbrx_receiver::event::{BlockEvent, ScheduleEvent, is_relative};

@@ -2,13 +2,12 @@
 
 use std::net::SocketAddr;
 
+use cbrx_cbs::escape;
 use cbrx_mcdata::client::{Action, Cause, Recipient};
 use cbrx_mcdata::signalling::{Announcement, MessageKey, Offer, Report, Session};
 use cbrx_mcdata::{ByteRange, Event, File, Kind, Summary};
 use jiff::{civil::Date, tz::TimeZone};
 use serde::Serialize;
-
-use crate::output::text::escape;
 
 /// The most ranges that a line names. JSON has them all.
 const MOST_RANGES: usize = 8;
@@ -39,7 +38,11 @@ impl Timeline {
             true => String::new(),
             false => format!("{} UTC\n", time.date()),
         };
-        format!("{date}{:.3}  {label:<12}  {}\n", time.time(), escape(&text))
+        format!(
+            "{date}{:.3}  {label:<12}  {}\n",
+            time.time(),
+            escape::line(&text)
+        )
     }
 }
 

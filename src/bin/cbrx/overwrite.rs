@@ -17,7 +17,6 @@ const SQLITE_SIDECARS: [&str; 3] = ["-wal", "-shm", "-journal"];
 
 /// What an output holds. It may replace only its like.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[allow(dead_code)]
 pub(crate) enum Kind {
     Pcap,
     /// Any SQLite database passes here; the record itself refuses one that is not its own.
