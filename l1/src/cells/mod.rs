@@ -85,11 +85,16 @@ impl Cells {
 
     /// Whether a search has more to do than to patrol.
     pub(crate) fn wants_search(&self) -> bool {
-        self.cells.is_empty()
-            || self
-                .cells
-                .iter()
-                .any(|cell| cell.role == Role::Followed && cell.lock.failures() > 0)
+        // The search of the band cannot find a cell under one that is stronger.
+        let hidden = |cell: &Cell| {
+            self.followed().any(|other| {
+                other.lock.failures() == 0
+                    && other.lock.shares_carrier(cell.lock.carrier_hz())
+                    && other.lock.profile.power() > cell.lock.profile.power()
+            })
+        };
+        let missed = |cell: &Cell| cell.role == Role::Followed && cell.lock.failures() > 0;
+        self.cells.is_empty() || self.cells.iter().any(|cell| missed(cell) && !hidden(cell))
     }
 
     /// Whether a weaker cell may be waiting to be found on some carrier.

@@ -21,9 +21,6 @@ use crate::{
 /// Symbols on each side of a burst that hold every burst which overlaps it.
 pub(crate) const SURROUNDINGS: usize = 160;
 const TIMESLOT_SYMBOLS: f64 = FRAME_SYMBOLS / 8.0;
-/// Base stations keep to 0.05 ppm (TS 45.010 5.1), so carriers further apart are not the same one.
-/// This leaves room for equipment a hundred times worse.
-const SAME_CARRIER_HZ: f64 = 10e3;
 /// The most cells that are subtracted from a burst. The strongest are taken.
 const MOST_INTERFERERS: usize = 4;
 /// An SCH is sounded as it is while other cells have less than this share (-10 dB) of its power.
@@ -124,8 +121,7 @@ impl<'a> CoChannel<'a> {
     /// The cells on a carrier, the strongest first.
     pub(crate) fn on(self, carrier_hz: f64) -> impl Iterator<Item = &'a Interferer> {
         let shares = move |cell: &&Interferer| {
-            (cell.lock.carrier_hz() - carrier_hz).abs() < SAME_CARRIER_HZ
-                && Some(cell.id) != self.own
+            cell.lock.shares_carrier(carrier_hz) && Some(cell.id) != self.own
         };
         self.cells.iter().filter(shares).take(MOST_INTERFERERS)
     }

@@ -47,6 +47,10 @@ const ABOVE_SECOND: f32 = 10.0;
 /// What is left of that strength after each block. It falls by 10 dB in 2,300 blocks, some minutes.
 const SECOND_DECAY: f32 = 0.999;
 
+/// So many blocks, about two seconds' worth, are refused before a shared training sequence is named
+/// as the cause. A cell with a similar sequence can look the same until it is found.
+const REFUSALS_TO_WARN: u32 = 16;
+
 /// Another known cell with the same training sequence and timing.
 #[derive(Clone, Copy)]
 pub(crate) struct Peer {
@@ -210,6 +214,8 @@ impl Watch {
 #[derive(Default)]
 pub(crate) struct Attribution {
     watch: Watch,
+    /// Blocks that were refused because of a peer or a second transmitter.
+    refusals: u32,
     /// Blocks that were won from repeats, each with the sum of its leads. The latest comes last.
     tallies: VecDeque<(Block, f32)>,
 }
@@ -262,9 +268,13 @@ impl Attribution {
             [] if sender.power > ABOVE_SECOND * second => {
                 Ok(sender.lead > BEYOND_DOUBT && second == 0.0)
             }
+            [_, ..] if peers.iter().all(ruled_out) => Ok(false),
             // A suspicion is no cause for a warning.
             [] if self.watch.found == 0.0 => Err(Refusal::Foreign),
-            [_, ..] if peers.iter().all(ruled_out) => Ok(false),
+            _ if self.refusals < REFUSALS_TO_WARN => {
+                self.refusals += 1;
+                Err(Refusal::Foreign)
+            }
             _ => Err(Refusal::SharedTraining),
         }
     }

@@ -29,6 +29,9 @@ const WEAK: f32 = 6.3;
 const SAME_CELL_HZ: f64 = 20e3;
 /// That is, unless their frame numbers are further apart than lost samples explain: 30 s.
 const SAME_CELL_FRAMES: u32 = (30.0 / FRAME_SECONDS) as u32;
+/// Base stations keep to 0.05 ppm (TS 45.010 5.1), so carriers further apart are not the same one.
+/// This leaves room for equipment a hundred times worse.
+const SAME_CARRIER_HZ: f64 = 10e3;
 /// SCHs this many symbols apart are within the reach of one equaliser.
 const IN_STEP: f64 = 8.0;
 /// The symbols from the start of an FCCH at which the periodogram may put it: half a window to
@@ -151,6 +154,10 @@ impl Lock {
     /// The carrier's distance above the centre, when it was last heard.
     pub(crate) fn carrier_hz(&self) -> f64 {
         carrier_hz(self.tone_hz(), self.swapped)
+    }
+
+    pub(crate) fn shares_carrier(&self, carrier_hz: f64) -> bool {
+        (self.carrier_hz() - carrier_hz).abs() < SAME_CARRIER_HZ
     }
 
     pub(crate) fn crystal(&self) -> Crystal {
