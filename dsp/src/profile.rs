@@ -17,6 +17,10 @@ use crate::{
 pub(crate) const MOST_PATHS: usize = 8;
 /// The soundings that are averaged: 2 to 11 s, which outlasts the fades of a walker.
 const MEMORY: u32 = 48;
+/// The sweeps of least squares after each sounding: more while each one still moves the mean by an
+/// eighth or more.
+const SWEEPS: [u32; 2] = [16, 4];
+const SETTLED: u32 = 8;
 /// A path this far (18 dB) below the strongest adds more noise to an estimate than signal.
 const FAINTEST: f32 = 0.015;
 /// The share of the power that is kept for paths which one sounding has missed.
@@ -87,7 +91,7 @@ impl DelayProfile {
             .for_each(|(mean, value)| average(mean, value));
 
         // Non-negative least squares by coordinate descent, from the last solution.
-        for _ in 0..if self.soundings < 8 { 16 } else { 4 } {
+        for _ in 0..SWEEPS[usize::from(self.soundings >= SETTLED)] {
             for path in (0..PATHS).map(|n| (DIRECT + 7 * n) % PATHS) {
                 let excess = self.seen[path] - dot(&OVERLAP[path], &self.powers);
                 self.powers[path] = (self.powers[path] + excess).max(0.0);

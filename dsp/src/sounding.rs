@@ -14,6 +14,8 @@ use crate::{
 
 const SYMBOLS: f32 = BURST_SYMBOLS as f32;
 const THIRD: usize = BURST_SYMBOLS / 3;
+/// A peak this far (10 dB) below a path out of reach is taken for that path's echo or sidelobe.
+const FAINT_ECHO: f32 = 10.0;
 /// The symbols from a burst's first third to its last.
 pub(crate) const CHANGE_SPAN: f32 = (BURST_SYMBOLS - THIRD - 2) as f32;
 
@@ -53,7 +55,7 @@ impl Sounding {
             .max_by(|&a, &b| raw[a].total_cmp(&raw[b]))
             .unwrap_or(DIRECT);
         let [early, peak, late] = [raw[best - 1], raw[best], raw[best + 1]];
-        let genuine = peak > early.max(late) && raw.iter().all(|&other| other < 10.0 * peak);
+        let genuine = peak > early.max(late) && raw.iter().all(|&other| other < FAINT_ECHO * peak);
         let vertex = if genuine {
             0.5 * (late - early) / (2.0 * peak - early - late)
         } else {

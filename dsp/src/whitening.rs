@@ -185,6 +185,10 @@ fn split_costs<S: Simd>(simd: S, sums: &[Covariance; PIECES + 1]) -> [f32; SPLIT
                 let inverse = f32x8::splat(simd, -1.0) / matrix[k][k];
                 for i in k + 1..WIDTH {
                     let factor = matrix[i][k] * inverse;
+                    #[allow(
+                        clippy::needless_range_loop,
+                        reason = "it reads one row and writes another"
+                    )]
                     for j in k + 1..=i {
                         matrix[i][j] = factor.mul_add(matrix[j][k], matrix[i][j]);
                     }

@@ -5,6 +5,10 @@ use crate::{Band, CHANNEL_SPACING_HZ, tracking::Crystal};
 /// Undoing the clock's error must bring a carrier this near a channel, for tuner and clock to be
 /// taken as sharing a crystal.
 const SHARED_HZ: f64 = 50e3;
+/// Tuner and clock agree if their errors lie within so many of the clock's deviations, and the ppm
+/// by which a crystal can drift in a second.
+const AGREEMENT: f64 = 3.0;
+const LEAST_TOLERANCE: f64 = 1e-6;
 
 /// The nominal frequency of the carrier that seems to be at `apparent_hz`.
 ///
@@ -23,7 +27,7 @@ pub(super) fn nominal_hz(apparent_hz: f64, clock: Crystal) -> f64 {
 /// The crystal's error: from the carrier, which is far more precise, if the clock agrees.
 pub(super) fn crystal_error(apparent_hz: f64, nominal_hz: f64, clock: Crystal) -> f64 {
     let tuner = nominal_hz / apparent_hz - 1.0;
-    let agree = (tuner - clock.error).abs() < 3.0 * clock.deviation + 1e-6;
+    let agree = (tuner - clock.error).abs() < AGREEMENT * clock.deviation + LEAST_TOLERANCE;
     if agree { tuner } else { clock.error }
 }
 

@@ -6,7 +6,7 @@
 
 use crate::coding::xcch::MOST_PATHS;
 
-/// The most that is saved up. Half of it takes a list decoder about twenty passes' time.
+/// The most that is saved up. One block may try half of it, which costs about twenty passes.
 const SAVINGS: u64 = 60 * MOST_PATHS;
 
 /// The paths that one channel may still try.
