@@ -7,7 +7,7 @@
 
 use std::f64::consts::TAU;
 
-use fearless_simd::{f32x4, f32x8, i8x32, i16x16, i32x8, prelude::*, u8x32};
+use fearless_simd::{f32x4, f32x8, i16x16, i32x8, prelude::*, u8x32, u16x16};
 use num_complex::Complex64;
 
 use super::GROUP;
@@ -138,8 +138,14 @@ impl Decimator {
             }
             sums[0] as f32 * conversion.zero[0] + sums[1] as f32 * conversion.zero[1]
         });
+        if size == 2 {
+            // Octets are loaded as all the I of a chunk, and then all its Q.
+            for part in scratch.integer_taps.as_flattened_mut() {
+                *part = std::array::from_fn(|n| part[2 * (n % CHUNK) + n / CHUNK]);
+            }
+        }
         let filter = IntegerFilter {
-            taps,
+            taps: &scratch.integer_taps,
             factor: self.factor,
             dc,
             gain: conversion.gain / scale as f32,
@@ -177,7 +183,7 @@ impl Decimator {
 trait Integer {
     const SAMPLE_SIZE: usize;
 
-    /// The values of one chunk.
+    /// The values of one chunk. Octets are parted by shifts, which cost less than widening.
     fn load<S: Simd>(simd: S, bytes: &[u8]) -> [i16x16<S>; 2];
 }
 
@@ -190,8 +196,8 @@ impl Integer for Unsigned {
 
     #[inline(always)]
     fn load<S: Simd>(simd: S, bytes: &[u8]) -> [i16x16<S>; 2] {
-        let (low, high) = u8x32::from_slice(simd, bytes).widen();
-        [low.bitcast(), high.bitcast()]
+        let pairs: u16x16<S> = u8x32::from_slice(simd, bytes).bitcast();
+        [(pairs & 0xFF).bitcast(), (pairs >> 8).bitcast()]
     }
 }
 
@@ -200,8 +206,8 @@ impl Integer for Signed {
 
     #[inline(always)]
     fn load<S: Simd>(simd: S, bytes: &[u8]) -> [i16x16<S>; 2] {
-        let (low, high) = u8x32::from_slice(simd, bytes).bitcast::<i8x32<S>>().widen();
-        [low, high]
+        let pairs: i16x16<S> = u8x32::from_slice(simd, bytes).bitcast();
+        [(pairs << 8) >> 8, pairs >> 8]
     }
 }
 

@@ -72,11 +72,16 @@ impl Detection {
         let (significance, lag, swapped, around) = best.filter(|look| look.0 > DETECTED)?;
 
         let samples: Samples = around.window(lag);
-        let soft = synchronisation::soft_bits(&samples, &DelayProfile::compact(&samples), true);
+        let soft =
+            synchronisation::soft_bits(&samples, &DelayProfile::compact(&samples), true, None);
         let mut decoded = sch::search(&mut work.decoder, &soft, PATHS);
         if decoded.is_none() && significance > CERTAIN {
-            let soft =
-                synchronisation::soft_bits(&samples, &DelayProfile::dispersed(&samples), true);
+            let soft = synchronisation::soft_bits(
+                &samples,
+                &DelayProfile::dispersed(&samples),
+                true,
+                None,
+            );
             decoded = sch::search(&mut work.decoder, &soft, PATHS);
         }
         Some(Self {

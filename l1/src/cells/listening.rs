@@ -46,7 +46,11 @@ impl Listening {
             None => all && cbch_start != Some(32),
         };
         // SI 1, 3 and 4 are sent at these places in the cycle (6.3.1.3).
-        let bcch_turn = matches!(frame.tc(), 0 | 2 | 3 | 7);
+        let bcch_turn = match frame.tc() {
+            // A CBCH that stays on one carrier has no use for SI 1's cell allocation.
+            0 => self.cbch.as_ref().is_none_or(|cbch| cbch.hopping.is_some()),
+            tc => matches!(tc, 2 | 3 | 7),
+        };
         let last_ccch = if long_ccch { 46 } else { 16 };
         let (channel, wanted) = match frame.t3() {
             t3 if Some(t3) == cbch_start => (Channel::cbch_at(frame), true),

@@ -97,7 +97,7 @@ impl CoChannel<'_> {
 fn acquire(samples: &Samples, spot: Spot, host: &Lock, work: &mut Workspace) -> Option<Acquired> {
     let profiles = [DelayProfile::compact, DelayProfile::dispersed];
     let (bsic, frame) = profiles.into_iter().find_map(|profile| {
-        let soft = synchronisation::soft_bits(samples, &profile(samples), true);
+        let soft = synchronisation::soft_bits(samples, &profile(samples), true, None);
         sch::search(&mut work.decoder, &soft, PATHS)
     })?;
     Some(Acquired {

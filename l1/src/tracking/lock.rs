@@ -319,15 +319,12 @@ impl Lock {
         if frame == 0 {
             return;
         }
-        let soft = soft_bits(
-            &samples,
-            &self.profile,
+        let (predicted, is_weak) = (
+            self.predicted(frame),
             sounding.power < WEAK * sounding.noise,
         );
-        match self
-            .verifier
-            .add(&soft, &self.predicted(frame), &mut work.decoder)
-        {
+        let soft = soft_bits(&samples, &self.profile, is_weak, Some(&predicted));
+        match self.verifier.add(&soft, &predicted, &mut work.decoder) {
             Finding::Right => (self.verified, self.doubts) = (true, 0),
             Finding::Wrong => self.doubts += 1,
             Finding::Plausible => {}

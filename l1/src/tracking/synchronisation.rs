@@ -24,6 +24,7 @@ pub(crate) fn soft_bits(
     samples: &Samples,
     profile: &DelayProfile,
     thorough: bool,
+    predicted: Option<&[u8; sch::CODED_BITS]>,
 ) -> [f32; sch::CODED_BITS] {
     let mut burst = Demodulator::new(
         samples,
@@ -34,7 +35,11 @@ pub(crate) fn soft_bits(
     if thorough {
         burst.refine(&KNOWN_BITS);
     }
-    if burst.interfered() {
+    // Cancelling a neighbour cannot improve on bits that are all as predicted.
+    let soft: [f32; sch::CODED_BITS] = SYNCHRONISATION_LAYOUT.coded(burst.soft());
+    let agrees = |(odds, &bit): (&f32, &u8)| odds * symbol(bit) > 0.0;
+    let is_as_predicted = predicted.is_some_and(|bits| soft.iter().zip(bits).all(agrees));
+    if !is_as_predicted && burst.interfered() {
         (0..2).for_each(|_| burst.refine(&KNOWN_BITS));
     }
     SYNCHRONISATION_LAYOUT.coded(burst.soft())
