@@ -14,7 +14,7 @@
 //! let passed_over = log.finish(&mut entries);
 //!
 //! let Ok(Unit::Pdu(page)) = &entries[0].unit else { panic!() };
-//! assert_eq!(Message::from_pdus([page])?.text.as_deref(), Some("TEST"));
+//! assert_eq!(Message::from_pdus(&[page])?.text.as_deref(), Some("TEST"));
 //! assert_eq!(passed_over.lines(Reason::OtherHex), 1);
 //! # Ok::<(), cbrx_cbs::Error>(())
 //! ```
