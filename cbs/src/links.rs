@@ -80,10 +80,9 @@ fn url<'a>(before: &str, rest: &'a str) -> Option<&'a str> {
     {
         url = &url[..url.len() - 1];
     }
-    let lower = url.to_ascii_lowercase();
     let marked = ["http://", "https://", "www.", "wap."]
         .iter()
-        .any(|mark| lower.len() > mark.len() && lower.starts_with(mark));
+        .any(|mark| url.len() > mark.len() && url[..mark.len()].eq_ignore_ascii_case(mark));
     if marked {
         return Some(url);
     }
@@ -108,10 +107,13 @@ fn is_domain(host: &str) -> bool {
 
 /// TS 22.030 6.5.3.2: stars and hashes, digits, and a closing hash.
 fn ussd(rest: &str) -> Option<&str> {
+    if !rest.starts_with(['*', '#']) {
+        return None;
+    }
     let code = prefix(rest, |c| c.is_ascii_digit() || c == '*' || c == '#');
     let code = &code[..=code.rfind('#')?];
     let digits = code.bytes().filter(u8::is_ascii_digit).count();
-    (code.starts_with(['*', '#']) && digits >= 2).then_some(code)
+    (digits >= 2).then_some(code)
 }
 
 fn phone<'a>(before: &str, rest: &'a str) -> Option<&'a str> {

@@ -95,7 +95,17 @@ impl<'a> Reader<'a> {
 
     /// An OCTET STRING of any length, or an open type.
     pub(crate) fn octets(&mut self) -> Result<Vec<u8>, Error> {
-        (0..self.length()?).map(|_| self.u8()).collect()
+        let length = self.length()?;
+        let (first, shift) = (self.position / 8, self.position % 8);
+        self.skip(8 * length)?;
+        let spanned = &self.octets[first..self.position.div_ceil(8)];
+        if shift == 0 {
+            return Ok(spanned.into());
+        }
+        let pairs = spanned.iter().zip(&spanned[1..]);
+        Ok(Vec::from_iter(
+            pairs.map(|(high, low)| high << shift | low >> (8 - shift)),
+        ))
     }
 
     pub(crate) fn skip_octets(&mut self) -> Result<(), Error> {

@@ -2,9 +2,18 @@
 
 mod tables;
 
+use std::{array, sync::LazyLock};
+
 const ESCAPE: u8 = 0x1b;
 /// Marks a code that a table leaves empty.
 const NONE: char = '·';
+
+/// The character of each septet, if it has one.
+type Codes = [Option<char>; 0x80];
+
+static LOCKING: LazyLock<Vec<Codes>> =
+    LazyLock::new(|| tables::LOCKING.iter().map(codes).collect());
+static SINGLE: LazyLock<Vec<Codes>> = LazyLock::new(|| tables::SINGLE.iter().map(codes).collect());
 
 /// The whole septets in `octets`, least significant bit first.
 pub(crate) fn unpack(octets: &[u8]) -> Vec<u8> {
@@ -28,8 +37,8 @@ pub(crate) fn pack(septets: &[u8]) -> Vec<u8> {
 /// The septet of `c` in the default alphabet, or the escape and its septet in the extension table.
 pub(crate) fn encode(c: char) -> Option<Vec<u8>> {
     let find = |table| (0..0x80).find(|&septet| look_up(table, septet) == Some(c));
-    let extended = || Some(vec![ESCAPE, find(&tables::SINGLE[0])?]);
-    find(&tables::LOCKING[0])
+    let extended = || Some(vec![ESCAPE, find(&SINGLE[0])?]);
+    find(&LOCKING[0])
         .map(|septet| vec![septet])
         .or_else(extended)
 }
@@ -42,17 +51,17 @@ pub(crate) fn decode_septets(septets: &[u8]) -> String {
 
 /// A locking shift table and a single shift table.
 pub(crate) struct Charset {
-    locking: &'static tables::Table,
-    single: &'static tables::Table,
+    locking: &'static Codes,
+    single: &'static Codes,
 }
 
 impl Charset {
     /// By National Language Identifiers. A reserved one gives the default table (6.2.1.2.5).
     pub(crate) fn new(locking: u8, single: u8) -> Self {
-        let pick = |all: &'static [tables::Table], id| all.get(usize::from(id)).unwrap_or(&all[0]);
+        let pick = |all: &'static [Codes], id| all.get(usize::from(id)).unwrap_or(&all[0]);
         Self {
-            locking: pick(&tables::LOCKING, locking),
-            single: pick(&tables::SINGLE, single),
+            locking: pick(&LOCKING, locking),
+            single: pick(&SINGLE, single),
         }
     }
 
@@ -72,11 +81,13 @@ impl Charset {
     }
 }
 
-fn look_up(table: &tables::Table, septet: u8) -> Option<char> {
-    let row = table.get(usize::from(septet >> 4))?;
-    row.chars()
-        .nth(usize::from(septet & 0xf))
-        .filter(|&c| c != NONE)
+fn codes(table: &tables::Table) -> Codes {
+    let mut characters = table.iter().flat_map(|row| row.chars());
+    array::from_fn(|_| characters.next().filter(|&c| c != NONE))
+}
+
+fn look_up(codes: &Codes, septet: u8) -> Option<char> {
+    *codes.get(usize::from(septet))?
 }
 
 #[cfg(test)]
@@ -90,7 +101,7 @@ mod tests {
                 table.iter().all(|row| row.chars().count() == 16),
                 "{table:?}"
             );
-            assert_eq!(look_up(table, ESCAPE), None);
+            assert_eq!(look_up(&codes(table), ESCAPE), None);
         }
     }
 }
