@@ -5,7 +5,10 @@
 
 use std::ops::Range;
 
-use crate::{Planar, simd::slide};
+use crate::{
+    Planar,
+    simd::{slide, slide_both},
+};
 
 /// Symbols in a burst.
 pub const BURST_SYMBOLS: usize = 148;
@@ -56,11 +59,13 @@ pub(crate) fn residual(samples: &Samples, taps: &Taps, symbols: &Soft) -> Sample
     let mut padded = [0.0; SAMPLES + TAPS];
     padded[TAPS - 1..][..PADDED_SYMBOLS].copy_from_slice(symbols);
     let mut rest = *samples;
-    for (out, taps) in rest.parts.iter_mut().zip(&taps.parts) {
-        let mut reversed = taps.map(|tap| -tap);
-        reversed.reverse();
-        slide(&reversed, &padded, out);
+    let mut reversed = Taps::ZERO;
+    for (reversed, taps) in reversed.parts.iter_mut().zip(&taps.parts) {
+        for (reversed, tap) in reversed.iter_mut().zip(taps.iter().rev()) {
+            *reversed = -tap;
+        }
     }
+    slide_both(&reversed.parts, &padded, &mut rest.parts);
     rest
 }
 

@@ -11,7 +11,7 @@ use crate::{
     BURST_SYMBOLS, Samples, Soft,
     burst::{PADDED_SYMBOLS, Taps, matched},
     simd::{LANES, dot},
-    trellis::{Metrics, arrivals, departures, survivors},
+    trellis::{Metrics, arrivals, departures, margin, survivors},
 };
 
 /// Lags in the long trellis (64 states), which hilly terrain needs. The short one has 4.
@@ -87,25 +87,23 @@ impl Observation {
             interference(simd, &self.lags[0]),
             interference(simd, &self.lags[1]),
         ];
-        let mut forward = [zero; BURST_SYMBOLS];
-        let mut metrics = zero;
-        for (k, stored) in forward.iter_mut().enumerate() {
-            *stored = metrics;
-            metrics = survivors(arrivals(&metrics, &self.gain(k, prior, &interference)));
+        // Both recursions share a loop, as each mostly waits for its own last step.
+        let mut posteriors = [zero; BURST_SYMBOLS];
+        let (mut forward, mut backward) = (zero, zero);
+        for (early, late) in (0..BURST_SYMBOLS).zip((0..BURST_SYMBOLS).rev()) {
+            forward = survivors(arrivals(&forward, &self.gain(early, prior, &interference)));
+            for v in 0..V {
+                posteriors[early][v] += forward[v];
+                posteriors[late][v] += backward[v];
+            }
+            backward = survivors(departures(
+                &backward,
+                &self.gain(late, prior, &interference),
+            ));
         }
         let mut soft = [0.0; PADDED_SYMBOLS];
-        metrics = zero;
-        for (k, before) in forward.iter().enumerate().rev() {
-            let ways = departures(&metrics, &self.gain(k, prior, &interference));
-            let mut best = [before[0] + ways[0][0], before[0] + ways[1][0]];
-            for v in 1..V {
-                best = [
-                    best[0].max(before[v] + ways[0][v]),
-                    best[1].max(before[v] + ways[1][v]),
-                ];
-            }
-            soft[k] = best[0].reduce_max() - best[1].reduce_max() - prior[k];
-            metrics = survivors(ways);
+        for (k, states) in posteriors.iter().enumerate() {
+            soft[k] = margin(states) - prior[k];
         }
         soft
     }

@@ -54,6 +54,7 @@ impl<const N: usize> Planar<N> {
     }
 
     /// The inner product, taking both as `2 N` real numbers.
+    #[inline]
     pub(crate) fn dot(&self, other: &Self) -> f32 {
         dot(self.parts.as_flattened(), other.parts.as_flattened())
     }
@@ -64,6 +65,7 @@ impl<const N: usize> Planar<N> {
         Complex32::new(self.dot(other), dot(a, d) - dot(b, c))
     }
 
+    #[inline(always)]
     pub(crate) fn add_scaled(&mut self, other: &Self, factor: f32) {
         let values = self.parts.as_flattened_mut().iter_mut();
         for (value, other) in values.zip(other.parts.as_flattened()) {

@@ -9,7 +9,6 @@ use crate::{
     Samples, Sounding,
     burst::INTERIOR,
     gmsk::{DIRECT, PATH_TAPS, PATHS, delay},
-    simd::dot,
     sounding::CHANGE_SPAN,
 };
 
@@ -91,10 +90,20 @@ impl DelayProfile {
             .for_each(|(mean, value)| average(mean, value));
 
         // Non-negative least squares by coordinate descent, from the last solution.
+        let mut excess = self.seen;
+        let explain = |excess: &mut [f32; PATHS], path: usize, power: f32| {
+            // Most paths have no power, and keep none.
+            if power != 0.0 {
+                let shares = excess.iter_mut().zip(&OVERLAP[path]);
+                shares.for_each(|(excess, share)| *excess -= share * power);
+            }
+        };
+        (0..PATHS).for_each(|path| explain(&mut excess, path, self.powers[path]));
         for _ in 0..SWEEPS[usize::from(self.soundings >= SETTLED)] {
             for path in (0..PATHS).map(|n| (DIRECT + 7 * n) % PATHS) {
-                let excess = self.seen[path] - dot(&OVERLAP[path], &self.powers);
-                self.powers[path] = (self.powers[path] + excess).max(0.0);
+                let change = excess[path].max(-self.powers[path]);
+                self.powers[path] += change;
+                explain(&mut excess, path, change);
             }
         }
     }
@@ -135,16 +144,18 @@ impl DelayProfile {
     pub(crate) fn paths(&self) -> impl Iterator<Item = (usize, f32)> {
         // A few soundings may have missed a path in a fade, and the timing is still rough.
         let doubt = self.power * UNSEEN / (1 + self.soundings.min(1000)) as f32;
-        let mut paths: [_; PATHS] = array::from_fn(|path| {
+        let powers: [_; PATHS] = array::from_fn(|path| {
             let near = if delay(path).abs() == 1.0 { 1.0 } else { 0.0 };
             let direct = if path == DIRECT { 2.0 } else { 0.0 };
-            (path, self.powers[path] + doubt * (near + direct))
+            self.powers[path] + doubt * (near + direct)
         });
-        paths.sort_unstable_by(|a, b| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0)));
-        let least = paths[0].1 * FAINTEST;
-        paths
-            .into_iter()
-            .take(MOST_PATHS)
-            .filter(move |&(_, power)| power > least)
+        let least = FAINTEST * powers.into_iter().fold(0.0, f32::max);
+        let (mut paths, mut count) = ([(0, 0.0); PATHS], 0);
+        for path in powers.into_iter().enumerate().filter(|path| path.1 > least) {
+            paths[count] = path;
+            count += 1;
+        }
+        paths[..count].sort_by(|a, b| b.1.total_cmp(&a.1));
+        paths.into_iter().take(count.min(MOST_PATHS))
     }
 }

@@ -86,6 +86,43 @@ pub(crate) fn slide(taps: &[f32], input: &[f32], out: &mut [f32]) {
     vectorised!(simd => slide_kernel(simd, taps, input, out));
 }
 
+/// As [`slide`], for two filters of one length on the same `input`, which is then loaded only once.
+pub(crate) fn slide_both<const T: usize, const N: usize>(
+    taps: &[[f32; T]; 2],
+    input: &[f32],
+    out: &mut [[f32; N]; 2],
+) {
+    vectorised!(simd => slide_both_kernel(simd, taps, input, out));
+}
+
+#[inline(always)]
+fn slide_both_kernel<S: Simd, const T: usize, const N: usize>(
+    simd: S,
+    taps: &[[f32; T]; 2],
+    input: &[f32],
+    out: &mut [[f32; N]; 2],
+) {
+    const { assert!(T.is_multiple_of(2) && N.is_multiple_of(LANES)) };
+    for first in (0..N).step_by(LANES) {
+        let window = &input[first..][..LANES + T - 1];
+        let mut sums = [[f32x16::splat(simd, 0.0); 2]; 2];
+        for pair in 0..T / 2 {
+            for (odd, sums) in sums.iter_mut().enumerate() {
+                let j = 2 * pair + odd;
+                let values = load(simd, &window[j..]);
+                *sums = [
+                    values.mul_add(taps[0][j], sums[0]),
+                    values.mul_add(taps[1][j], sums[1]),
+                ];
+            }
+        }
+        for (n, out) in out.iter_mut().enumerate() {
+            let out = &mut out[first..][..LANES];
+            (load(simd, out) + (sums[0][n] + sums[1][n])).store_slice(out);
+        }
+    }
+}
+
 #[inline(always)]
 fn slide_kernel<S: Simd>(simd: S, taps: &[f32], input: &[f32], out: &mut [f32]) {
     let (fours, rest) = taps.as_chunks::<4>();
@@ -143,5 +180,21 @@ mod tests {
             });
             assert_close(&out, &plain);
         }
+    }
+
+    #[test]
+    fn two_filters_at_once_match_the_plain_sums() {
+        let mut random = Random::new(2);
+        let (input, taps) = (
+            random.normals::<64>(),
+            [(); 2].map(|()| random.normals::<6>()),
+        );
+        let plain = Vec::from_iter((0..64).map(|k| 1.0 + dot(&taps[k / 32], &input[k % 32..])));
+        let out = on_both_paths(|| {
+            let mut out = [[1.0; 32]; 2];
+            slide_both(&taps, &input, &mut out);
+            out.as_flattened().to_vec()
+        });
+        assert_close(&out, &plain);
     }
 }

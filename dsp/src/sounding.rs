@@ -6,10 +6,10 @@ use num_complex::Complex32;
 
 use crate::{
     BURST_SYMBOLS, LEAD, Planar, SYMBOL_RATE, Samples, Soft,
-    burst::{INTERIOR, TAPS, Taps, autocorrelate, correlate, matched, residual},
+    burst::{INTERIOR, TAPS, Taps, autocorrelate, correlate, residual},
     cholesky::Cholesky,
     gmsk::{DIRECT, PATH_TAPS, PATHS, delay},
-    simd::{dot, slide},
+    simd::{dot, slide, slide_both},
 };
 
 const SYMBOLS: f32 = BURST_SYMBOLS as f32;
@@ -99,7 +99,11 @@ fn least_squares(samples: &Samples, symbols: &Soft) -> Taps {
 
 /// The complex output of the filter matched to `taps`.
 fn matched_complex(samples: &Samples, taps: &Taps) -> [Soft; 2] {
-    [matched(samples, taps), matched(samples, &taps.times_j())]
+    let (mut out, turned) = ([[0.0; _]; 2], taps.times_j());
+    for (n, part) in samples.parts.iter().enumerate() {
+        slide_both(&[taps.parts[n], turned.parts[n]], part, &mut out);
+    }
+    out
 }
 
 pub(crate) fn matched_power(samples: &Samples) -> f32 {

@@ -53,3 +53,20 @@ pub(crate) fn survivors<S: Simd, const V: usize>([mut a, b]: [Metrics<S, V>; 2])
     }
     a
 }
+
+/// The lead of the best state whose newest input is 0 over the best whose newest input is 1.
+#[inline(always)]
+pub(crate) fn margin<S: Simd, const V: usize>(states: &Metrics<S, V>) -> f32 {
+    let mut best = [states[0].split().0, states[V - 1].split().1];
+    for half in 0..V {
+        for (input, best) in best.iter_mut().enumerate() {
+            let (low, high) = states[(input * V + half) / 2].split();
+            *best = best.max([low, high][(input * V + half) % 2]);
+        }
+    }
+    let (zero, one) = (best[0].split(), best[1].split());
+    let (low, high) = zero.0.max(zero.1).interleave(one.0.max(one.1));
+    let pairs = low.max(high);
+    let both = pairs.max(pairs.rotate_elements_left::<2>());
+    both[0] - both[1]
+}

@@ -45,6 +45,11 @@ impl Whitener {
     }
 
     pub(crate) fn apply<const N: usize>(&self, input: &Planar<N>) -> Planar<N> {
+        vectorised!(_ => self.filter(input))
+    }
+
+    #[inline(always)]
+    fn filter<const N: usize>(&self, input: &Planar<N>) -> Planar<N> {
         let mut out = Planar::ZERO;
         match self {
             Self::Gain(gain) => out.add_scaled(input, *gain),

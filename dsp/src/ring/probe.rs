@@ -1,5 +1,7 @@
 //! Learns the samples' DC and level from a few short runs of them.
 
+use fearless_simd::{f32x8, prelude::*};
+
 use crate::{SampleFormat, convert::Conversion};
 
 /// The samples that are converted at once.
@@ -32,21 +34,16 @@ impl Probe {
             limit: f32::MAX,
         };
         let size = format.sample_size();
-        let [mut sums, mut magnitudes, mut clipped] = [[0.0; 8]; 3];
+        let mut totals = [[0.0; 8]; 3];
         let mut values = [0.0; 2 * BATCH];
         for bytes in bytes.chunks(BATCH * size) {
             let count = 2 * bytes.len() / size;
             conversion.apply(bytes, &mut values[..count]);
             let whole = count.next_multiple_of(8);
             values[count..whole].fill(0.0);
-            for values in values[..whole].as_chunks::<8>().0 {
-                for lane in 0..8 {
-                    sums[lane] += values[lane];
-                    magnitudes[lane] += values[lane].abs();
-                    clipped[lane] += f32::from(values[lane].abs() > CLIPPED);
-                }
-            }
+            vectorised!(simd => tally(simd, &values[..whole], &mut totals));
         }
+        let [sums, magnitudes, clipped] = totals;
         let count = (bytes.len() / size) as f32;
         Self {
             count,
@@ -54,6 +51,22 @@ impl Probe {
             level: magnitudes.iter().sum::<f32>() / (2.0 * count).max(1.0),
             clipped: clipped.iter().sum(),
         }
+    }
+}
+
+/// Adds to each lane's sum of values, sum of magnitudes and count of clipped values.
+#[inline(always)]
+fn tally<S: Simd>(simd: S, values: &[f32], totals: &mut [[f32; 8]; 3]) {
+    let (zero, one) = (f32x8::splat(simd, 0.0), f32x8::splat(simd, 1.0));
+    let [mut sums, mut magnitudes, mut clipped] = [zero; 3];
+    for values in values.chunks_exact(8) {
+        let values = f32x8::from_slice(simd, values);
+        sums += values;
+        magnitudes += values.abs();
+        clipped += values.abs().simd_gt(CLIPPED).select(one, zero);
+    }
+    for (total, more) in totals.iter_mut().zip([sums, magnitudes, clipped]) {
+        (f32x8::from_slice(simd, total) + more).store_slice(total);
     }
 }
 

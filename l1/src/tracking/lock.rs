@@ -25,6 +25,9 @@ const ADRIFT: u32 = 8;
 const YOUNG: u32 = 24;
 /// Under this signal-to-noise ratio (8 dB), no sounding is skipped and none is hurried.
 const WEAK: f32 = 6.3;
+/// A burst that the predicted symbols explain this well (13 dB) need not be demodulated. Any other
+/// SCH differs in at least 7 of the 148 symbols, the code's free distance, and would show about 7 dB.
+const SELF_EVIDENT: f32 = 20.0;
 /// Tones this near each other, with one BSIC, are one cell's: a tuner may jump by 20 ppm.
 const SAME_CELL_HZ: f64 = 20e3;
 /// That is, unless their frame numbers are further apart than lost samples explain: 30 s.
@@ -319,12 +322,7 @@ impl Lock {
         if frame == 0 {
             return;
         }
-        let (predicted, is_weak) = (
-            self.predicted(frame),
-            sounding.power < WEAK * sounding.noise,
-        );
-        let soft = soft_bits(&samples, &self.profile, is_weak, Some(&predicted));
-        match self.verifier.add(&soft, &predicted, &mut work.decoder) {
+        match self.verify(frame, &samples, &sounding, work) {
             Finding::Right => (self.verified, self.doubts) = (true, 0),
             Finding::Wrong => self.doubts += 1,
             Finding::Plausible => {}
@@ -333,6 +331,25 @@ impl Lock {
         if self.verified && self.doubts == 0 {
             self.confirmed = Some(frame);
         }
+    }
+
+    fn verify(
+        &mut self,
+        frame: i64,
+        samples: &Samples,
+        sounding: &Sounding,
+        work: &mut Workspace,
+    ) -> Finding {
+        if sounding.power > SELF_EVIDENT * sounding.noise {
+            self.verifier = Verifier::EMPTY;
+            return Finding::Right;
+        }
+        let (predicted, is_weak) = (
+            self.predicted(frame),
+            sounding.power < WEAK * sounding.noise,
+        );
+        let soft = soft_bits(samples, &self.profile, is_weak, Some(&predicted));
+        self.verifier.add(&soft, &predicted, &mut work.decoder)
     }
 
     /// Gives whether the corrections are so large that the burst is worth extracting again.
