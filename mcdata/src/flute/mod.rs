@@ -82,6 +82,7 @@ pub(crate) enum Notice {
 struct File {
     description: Description,
     state: State,
+    last_packet: Option<Timestamp>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -158,19 +159,30 @@ impl Flute {
     }
 
     fn push_object(&mut self, now: Timestamp, key: Key, packet: &Packet) -> io::Result<bool> {
-        let state = self.files.get(&key).map(|file| file.state);
-        let is_empty = packet.symbols().is_none() && !self.objects.contains_key(&key);
-        if state == Some(State::Whole) || is_empty {
+        let is_held = self.objects.contains_key(&key);
+        if packet.symbols().is_none() && !is_held {
             return Ok(true);
         }
+        let file = self.files.get_mut(&key);
+        let whole = file.as_ref().filter(|file| file.state == State::Whole);
+        let is_whole = whole.is_some();
+        let has_md5 = whole.is_some_and(|file| file.description.md5.is_some());
+        let last_packet = file.and_then(|file| file.last_packet.replace(now));
         let mut object = match self.take(key) {
             Some(object) => object,
-            None => self.begin(key)?,
+            None if !is_whole => self.begin(key)?,
+            None if last_packet.is_none_or(|last| now < after(last, QUIET)) => return Ok(true),
+            // After a silence the TOI may be another file's.
+            None => Box::new(Object::repeated(key)),
         };
-        let is_taken = object.push(packet)?;
-        if object.has_ended {
-            (object.has_ended, object.has_started, object.is_closed) = (false, false, false);
+        // The whole file's MD5 would refuse that other file, whose table may be still to come.
+        if !has_md5 {
+            self.recall(&mut object)?;
         }
+        if object.has_ended {
+            object.resume();
+        }
+        let is_taken = object.push(packet)?;
         object.last_packet = Some(now);
         object.is_closed |= packet.closes_object;
         self.proceed(object)?;
@@ -188,12 +200,24 @@ impl Flute {
         Ok(object)
     }
 
+    /// Gives an object that no table has described the last description of its TOI.
+    fn recall(&self, object: &mut Object) -> io::Result<()> {
+        match (&object.description, self.files.get(&object.key)) {
+            (None, Some(file)) => object.describe(file.description.clone()),
+            _ => Ok(()),
+        }
+    }
+
     /// Passes on what has become of an object that has changed, and holds it if it is not whole.
     fn proceed(&mut self, mut object: Box<Object>) -> io::Result<()> {
         if let (false, Some(description)) = (object.has_started, &object.description) {
             let (session, location) = (object.key.channel.session, description.location.clone());
             self.notices.push_back(Notice::Started(session, location));
             object.has_started = true;
+        }
+        if object.may_be_mixed() {
+            self.hold(object);
+            return Ok(());
         }
         match object.file()? {
             Some(checked) => {
@@ -207,12 +231,17 @@ impl Flute {
 
     /// Takes a table's entry.
     fn list(&mut self, now: Timestamp, key: Key, mut description: Description) -> io::Result<()> {
-        let mut state = State::Listed;
+        let (mut state, mut last_packet) = (State::Listed, None);
         if let Some(file) = self.files.get(&key) {
-            match description.agrees_with(&file.description) {
-                true => (description, state) = (description.or(&file.description), file.state),
+            let undescribed = (self.objects.get_mut(&key)).filter(|o| o.description.is_none());
+            match (description.agrees_with(&file.description), undescribed) {
+                (true, _) => {
+                    description = description.or(&file.description);
+                    (state, last_packet) = (file.state, file.last_packet);
+                }
                 // The TOI has been given to another file.
-                false => self.give_up(key)?,
+                (false, Some(object)) => object.is_repeat = false,
+                (false, None) => self.give_up(key)?,
             }
         }
         if self.files.is_full() && self.files.get(&key).is_none() {
@@ -222,6 +251,7 @@ impl Flute {
         let file = File {
             description: description.clone(),
             state,
+            last_packet,
         };
         self.files.insert(key, file);
 
@@ -256,12 +286,13 @@ impl Flute {
         }
     }
 
-    /// Notes that an object is whole, so that its packets are passed over from now on.
+    /// Notes that an object is whole, so that the rest of its delivery is passed over.
     pub(crate) fn settle(&mut self, object: &Object) {
         let file = self.files.get_mut(&object.key);
         let is_its = |file: &&mut File| Some(&file.description) == object.description.as_ref();
         if let Some(file) = file.filter(is_its) {
             file.state = State::Whole;
+            file.last_packet = file.last_packet.max(object.last_packet);
         }
     }
 
@@ -320,6 +351,7 @@ impl Flute {
             return Ok(());
         };
         object.has_ended = true;
+        self.recall(&mut object)?;
         object.decode_all()?;
         match object.file()? {
             Some(checked) => {

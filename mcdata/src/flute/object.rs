@@ -63,6 +63,14 @@ impl Object {
         }
     }
 
+    /// An object under the TOI of a file that has been whole.
+    pub(super) fn repeated(key: Key) -> Self {
+        Self {
+            is_repeat: true,
+            ..Self::new(key)
+        }
+    }
+
     pub(super) fn cost(&self) -> (usize, u64) {
         self.symbols.cost()
     }
@@ -123,11 +131,22 @@ impl Object {
         let mut pushed = self.symbols.push(id, payload)?;
         // The sender has put other content under this TOI. With no MD5 to show a mixture of the
         // two, what is held must go.
-        if pushed == Pushed::Differs && self.md5().is_none() {
-            self.symbols.clear();
+        while pushed == Pushed::Differs && self.md5().is_none() {
+            self.symbols.drop_inherited()?;
             pushed = self.symbols.push(id, payload)?;
         }
         Ok(pushed == Pushed::Taken)
+    }
+
+    /// Its delivery had ended, and another begins.
+    pub(super) fn resume(&mut self) {
+        (self.has_ended, self.has_started, self.is_closed) = (false, false, false);
+        self.symbols.resume();
+    }
+
+    /// Whether it could be a mixture of two files, which only the rest of this delivery can show.
+    pub(super) fn may_be_mixed(&self) -> bool {
+        !self.has_ended && self.md5().is_none() && self.symbols.is_unconfirmed()
     }
 
     pub(super) fn decode_all(&mut self) -> io::Result<()> {

@@ -74,6 +74,12 @@ impl Store {
         self.index.keys().copied().collect()
     }
 
+    /// The IDs of the symbols that came once the store had so many `octets`.
+    pub(super) fn ids_since(&self, octets: u64) -> Vec<SymbolId> {
+        let later = (self.index.iter()).filter(|(_, extent)| u64::from(extent.at) >= octets);
+        later.map(|(&id, _)| id).collect()
+    }
+
     /// The IDs of a block's symbols, in order.
     pub(super) fn ids(
         &self,

@@ -34,6 +34,9 @@ pub(super) struct Symbols {
     sufficient: usize,
     /// How many of the first blocks are known to be whole.
     whole: usize,
+    /// The octets that earlier deliveries left, and how many of their symbols are yet to be repeated.
+    inherited: u64,
+    unconfirmed: usize,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -68,6 +71,27 @@ impl Symbols {
         let layout = self.layout;
         *self = Self::default();
         self.layout = layout;
+    }
+
+    /// Another delivery begins, which may be of another file.
+    pub(super) fn resume(&mut self) {
+        (self.unconfirmed, self.inherited) = self.cost();
+    }
+
+    /// Whether the present delivery could yet contradict an earlier one.
+    pub(super) fn is_unconfirmed(&self) -> bool {
+        self.unconfirmed > 0
+    }
+
+    /// Drops the symbols of earlier deliveries, or all if there were none.
+    pub(super) fn drop_inherited(&mut self) -> io::Result<()> {
+        let mut old = mem::take(self);
+        self.layout = old.layout;
+        if old.inherited == 0 {
+            return Ok(());
+        }
+        let own = old.store.ids_since(old.inherited);
+        (old.store).read(&own, |id, symbol| self.push(id, symbol).map(drop))
     }
 
     /// Keeps the symbols that came before any layout, up to `most`. Those of another layout go.
@@ -118,7 +142,10 @@ impl Symbols {
         };
         match self.store.matches(id, data) {
             _ if !fits => return Ok(Pushed::Refused),
-            Some(true) => return Ok(Pushed::Taken),
+            Some(true) => {
+                self.unconfirmed = self.unconfirmed.saturating_sub(1);
+                return Ok(Pushed::Taken);
+            }
             Some(false) => return Ok(Pushed::Differs),
             None => {}
         }

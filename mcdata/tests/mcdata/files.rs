@@ -245,6 +245,45 @@ fn a_toi_that_is_used_again_does_not_mix_two_files() {
     assert_eq!(run.fields("file", &["missing"]), json!([[[[1000, 1999]]]]));
 }
 
+/// A table without an MD5 and the packets of its file, from `start` on.
+fn unchecked(start: f64, instance: u8, data: &[u8], lost: &[u16]) -> wire::Capture {
+    let table = table(instance, &entry(1, "a", data.len(), ""));
+    broadcast(start, [vec![table], symbols(1, data, lost)].concat())
+}
+
+#[test]
+fn a_later_delivery_completes_a_file_without_an_md5_only_if_it_agrees() {
+    let (old, new) = (noise(9, 3000), noise(10, 3000));
+    let files = |data, lost| {
+        run(&[
+            unchecked(0.0, 1, &old, &[0]),
+            unchecked(600.0, 2, data, lost),
+        ])
+        .files
+    };
+    assert!(files(&old, &[2]) == [old.clone()]);
+    assert!(files(&new, &[]) == [new.clone()]);
+    assert!(files(&new, &[2]).is_empty());
+}
+
+#[test]
+fn another_file_under_the_toi_of_a_whole_one_is_received_after_a_silence() {
+    let (old, new) = (noise(9, 3000), noise(10, 3000));
+    let both = [old.clone(), new.clone()];
+    assert!(run(&[unchecked(0.0, 1, &old, &[]), unchecked(600.0, 2, &new, &[])]).files == both);
+
+    let late_table = broadcast(601.0, [table(2, &entry(1, "map.bin", 3000, &md5(&new)))]);
+    let packets = broadcast(600.0, symbols(1, &new, &[]));
+    assert!(run(&[map(0.0, &old, &[]), packets, late_table]).files == both);
+
+    let again = run(&[
+        map(0.0, &old, &[]),
+        map(600.0, &old, &[]),
+        map(1200.0, &old, &[1]),
+    ]);
+    assert_eq!(again.fields("file", &["complete"]), json!([[true]]));
+}
+
 #[test]
 fn a_packet_may_hold_several_symbols_or_padding_but_no_short_symbol() {
     let data = noise(11, 3500);
