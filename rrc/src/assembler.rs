@@ -73,6 +73,13 @@ impl Assembler {
         self.give_up(|_| true)
     }
 
+    /// About how many bytes of memory its segments take.
+    pub fn size(&self) -> usize {
+        let size = |held: &Segment| size_of::<Segment>() + held.octets.len() + held.area.len();
+        let segments = self.warnings.iter().flat_map(|held| held.segments.values());
+        segments.map(size).sum()
+    }
+
     fn give_up(&mut self, is_over: impl Fn(&Buffer) -> bool) -> Vec<Joined> {
         let over = self.warnings.extract_if(.., |held| is_over(held));
         over.filter_map(|mut held| held.report_incomplete())

@@ -49,7 +49,8 @@ pub(in crate::monitor) struct RrcCell {
     /// Its latest SIB1 as it was captured, and what that says.
     sib1: Option<(Option<u8>, Vec<u8>)>,
     networks: Vec<Plmn>,
-    warning_scheduled: Option<bool>,
+    pub(super) warning_scheduled: Option<bool>,
+    pub(super) last_sib1: Duration,
     is_announced: bool,
     next_sib1_event: Duration,
     /// When each identifier and serial number last had a segment. The latest is last.
@@ -66,6 +67,7 @@ impl RrcCell {
             sib1: None,
             networks: Vec::new(),
             warning_scheduled: None,
+            last_sib1: Duration::ZERO,
             is_announced: false,
             next_sib1_event: Duration::ZERO,
             segment_times: VecDeque::new(),
@@ -108,6 +110,7 @@ impl RrcCell {
     ) {
         report.counters.sib1s += 1;
         self.cell.hear(signal, now);
+        self.last_sib1 = now;
         let has_changed = !std::mem::replace(&mut self.is_announced, true);
         if has_changed {
             report.emit(Event::Cell(CellEvent {

@@ -21,8 +21,13 @@ use crate::event::{CellKey, Diagnosis, Event, Origin, SibEvent, Warning, Warning
 /// SIB1 comes at least this often (TS 38.331 5.2.1; every 80 ms on LTE). What a capture holds from
 /// longer before its first SIB1 may be another cell's.
 const SIB1_PERIOD: Duration = Duration::from_millis(160);
+/// How long a SIB1 is taken to say what a cell schedules: two of the longest SI periods.
+const SIB1_LIFE: Duration = Duration::from_millis(2 * 5120);
 /// How long after its first segment a warning is shown as incomplete, as for the pages of GSM.
 const SEGMENT_WAIT: Duration = Duration::from_secs(60);
+/// The bytes of segments that all cells together may hold. That is checked after so many segments.
+const MOST_HELD: usize = 16_000_000;
+const SEGMENTS_A_CHECK: u64 = 1024;
 
 impl Monitor {
     /// Takes a message of the BCCH. Its cell is that of the last SIB1 on its carrier.
@@ -121,8 +126,12 @@ impl Monitor {
             }
             let mut networks: Vec<_> = sib1.networks.iter().filter_map(plmn).collect();
             networks.dedup();
+            // Whatever comes later under the same serial number is another warning.
+            let has_ended = rrc.warning_scheduled == Some(true) && !sib1.scheduled.any();
+            let unfinished = has_ended.then(|| rrc.segments.finish());
             rrc.learn_sib1(bcch, networks, sib1.scheduled.any());
             rrc.hear_sib1(signal, time, now, &mut self.report);
+            self.take_joined(key, unfinished.unwrap_or_default());
         }
     }
 
@@ -134,7 +143,8 @@ impl Monitor {
         time: Timestamp,
     ) {
         let has_warning = !sibs.primary_notifications.is_empty() || !sibs.segments.is_empty();
-        let current = self.rrc_carriers.get(&carrier).copied();
+        let mut current = self.rrc_carriers.get(&carrier).copied();
+        current.take_if(|key| has_warning && self.disowns_warning(*key, time));
         let key = current.or_else(|| has_warning.then(|| self.add_rrc_cell(carrier, time)));
         if let Some(unread) = &sibs.unread {
             self.warn_of_unread(carrier, time, unread);
@@ -148,6 +158,7 @@ impl Monitor {
         if !sibs.primary_notifications.is_empty() {
             rrc.reach(Diagnosis::Ok);
         }
+        let checks = self.report.counters.warning_segments / SEGMENTS_A_CHECK;
         for segment in sibs.segments {
             self.report.counters.warning_segments += 1;
             joined.extend(rrc.push_segment(segment, time, now));
@@ -158,6 +169,48 @@ impl Monitor {
             self.primary_notification(key, time, notification);
         }
         self.take_joined(key, joined);
+        if self.report.counters.warning_segments / SEGMENTS_A_CHECK > checks {
+            self.limit_segments();
+        }
+    }
+
+    /// Whether a warning that follows this cell's SIB1 is more likely another cell's, and if so says
+    /// that. Its SIB1 scheduled none, and either that was long ago or a cell beside it scheduled one.
+    fn disowns_warning(&mut self, key: CellKey, time: Timestamp) -> bool {
+        let (now, cells) = (self.clock.now(), &mut self.cells.rrc);
+        let is_fresh = |rrc: &RrcCell| now - rrc.last_sib1 <= SIB1_LIFE;
+        let disowns = cells.get(&key).is_some_and(|own| {
+            let warns = |other: &RrcCell| {
+                other.carrier == own.carrier
+                    && other.warning_scheduled == Some(true)
+                    && is_fresh(other)
+            };
+            own.carrier.pci.is_none()
+                && own.warning_scheduled == Some(false)
+                && (!is_fresh(own) || cells.values().any(warns))
+        });
+        if disowns && let Some(own) = cells.get_mut(&key) {
+            let text =
+                "a warning follows its SIB1, which schedules none, and is credited to no cell";
+            (own.cell).warn(time, WarningKind::SystemInformation, text, &mut self.report);
+        }
+        disowns
+    }
+
+    /// Gives up the segments of the cells that were heard longest ago, until the rest fit.
+    fn limit_segments(&mut self) {
+        let mut cells = Vec::from_iter(self.cells.rrc.values_mut());
+        cells.sort_by_key(|rrc| rrc.cell.last_heard);
+        let (mut held, mut given_up) = (0, Vec::new());
+        for rrc in cells.into_iter().rev() {
+            held += rrc.segments.size();
+            if held > MOST_HELD {
+                given_up.push((rrc.cell.key(), rrc.segments.finish()));
+            }
+        }
+        for (key, joined) in given_up {
+            self.take_joined(key, joined);
+        }
     }
 
     fn add_rrc_cell(&mut self, carrier: RrcCarrier, time: Timestamp) -> CellKey {

@@ -3,12 +3,14 @@
 #[path = "../../../../tests/cli/lte/sibs.rs"]
 mod sibs;
 
+use std::collections::BTreeSet;
+
 use cbrx_cbs::handset;
 use cbrx_receiver::Settings;
 use cbrx_sim::pages::{self, Scope};
 use serde_json::json;
 
-use self::sibs::{lte_sib1, lte_sib10, lte_sib12};
+use self::sibs::{lte_sib1, lte_sib10, lte_sib12, uper};
 use super::{
     gsmtap::{Capture, capture, replay, replay_with},
     talking, text,
@@ -162,6 +164,63 @@ fn a_warning_that_lacks_segments_shows_the_pages_that_are_sure() {
         json!([[false, 2, words("a")[..93], true]])
     );
     assert_eq!(shown(vec![second, last]), json!([[false, 0, null, true]]));
+}
+
+#[test]
+fn cells_that_hold_too_much_give_up_their_segments_oldest_first() {
+    let long = |octets: &[u8]| {
+        let length = (0x8000 | octets.len() as u64, 16);
+        let octets = octets.iter().map(|&octet| (octet.into(), 8));
+        Vec::from_iter([length].into_iter().chain(octets))
+    };
+    let first_of_many = |code: u64| {
+        let head = [(0, 3), (4380, 16), (code << 4, 16), (0, 7)];
+        let sib12 = uper(&[&head, &long(&[0; 10_000])]);
+        uper(&[&[(0, 9), (1, 1), (0, 7)], &long(&sib12)])
+    };
+    let warnings = Vec::from_iter((0..32).map(first_of_many));
+    // The first 64 cells hold 20 MB.
+    let cell = |n: u16| {
+        let messages = on(n, [&[lte_sib1(n.into(), true)], &warnings[..]].concat());
+        (messages.into_iter()).map(move |(_, message)| (f64::from(n) / 100.0, message))
+    };
+    let stream = replay(&(1..=65).flat_map(cell).collect());
+    let events = stream.0.iter().map(|event| json!(event));
+    let before_the_last_cell = events.take_while(|event| event["ci"] != 65);
+    let given_up = before_the_last_cell.filter(|event| event["type"] == "sib");
+    let cells = BTreeSet::from_iter(given_up.filter_map(|event| event["ci"].as_u64()));
+    assert_eq!(cells, (1..=15).collect());
+}
+
+#[test]
+fn segments_are_not_joined_across_the_end_of_a_warning() {
+    let ([first, ..], [_, second, last]) =
+        (warning(Scope::Plmn, 0, "a"), warning(Scope::Plmn, 0, "b"));
+    let [warns, silent] = [true, false].map(|warns| lte_sib1(1, warns));
+    let stream = replay(&on(0, [warns.clone(), first, silent, warns, second, last]));
+    assert!(!stream.of("message").is_empty());
+    assert!(
+        stream
+            .of("message")
+            .iter()
+            .all(|message| message["complete"] == false)
+    );
+}
+
+#[test]
+fn a_warning_is_not_credited_to_a_cell_whose_sib1_speaks_against_it() {
+    let sib12 = lte_sib12(&pages::text(4380, 0x4010, "TEST"), 90).remove(0);
+    let cell_of = |sib1s: &[Vec<u8>], pause: f64| {
+        let mut capture = on(0, [sib1s, std::slice::from_ref(&sib12)].concat());
+        capture.last_mut().unwrap().0 += pause;
+        let stream = replay(&capture);
+        (stream.pick("message", "ci"), stream.of("warning").len())
+    };
+    let silent = [lte_sib1(1, false)];
+    assert_eq!(cell_of(&silent, 0.0), (json!([1]), 0));
+    assert_eq!(cell_of(&silent, 30.0), (json!([null]), 1));
+    let two_cells = [lte_sib1(2, true), lte_sib1(1, false)];
+    assert_eq!(cell_of(&two_cells, 0.0), (json!([null]), 1));
 }
 
 #[test]
