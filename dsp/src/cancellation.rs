@@ -9,9 +9,11 @@ use num_complex::Complex32;
 
 use crate::{
     BURST_SYMBOLS, DelayProfile, Demodulator, LEAD, Planar, Replica, SYMBOL_RATE, Samples, Soft,
-    burst::{SAMPLES, correlate, expected_symbol},
+    burst::{SAMPLES, Taps, correlate, expected_symbol, residual},
+    estimate::{Basis, Estimator},
     gmsk::PATH_TAPS,
     simd::dot,
+    whitening::Whitener,
 };
 
 /// A burst whose symbols are all known cannot be demodulated wrongly, so it goes before others that
@@ -24,6 +26,13 @@ const NO_DOUBT: f32 = 0.5;
 /// Samples are attenuated where the power of three in a row is this far above its median. Noise
 /// gets there once in 25 times, and then only just.
 const BLANKING: f32 = 2.5;
+/// Bursts at most this many symbols apart can be taken for one if their data are alike.
+const SAME_PLACE: usize = 5;
+/// A replica has taken in the wanted burst if its excess has this share of that burst's power. The
+/// share is 0.7 if all their data are alike, and under 0.1 if they are unrelated.
+const SHARED: f32 = 0.15;
+/// The sweeps in which two channels are told apart.
+const SWEEPS: usize = 3;
 
 /// What may be known of a burst beforehand.
 #[derive(Clone)]
@@ -205,15 +214,58 @@ impl<const N: usize> Canceller<N> {
             }
             soft = with_known(&burst);
         }
-        self.subtract(n, &samples, &soft.map(expected_symbol));
+        let (symbols, pattern) = (soft.map(expected_symbol), pattern.clone());
+        self.subtract(n, &samples, &symbols);
+        self.return_shared(n, &pattern, &symbols);
+    }
+
+    /// Cells in lockstep often send the same data. The replica of burst `n` has then taken in the
+    /// wanted burst as well. Only the training sequences differ, so they show how much to give back.
+    fn return_shared(&mut self, n: usize, pattern: &Pattern, symbols: &Soft) {
+        let Some(wanted) = self.wanted.filter(|&wanted| wanted != n) else {
+            return;
+        };
+        let (burst, wanted) = (&self.bursts[n], &self.bursts[wanted]);
+        let own = &wanted.patterns[0];
+        if burst.first.abs_diff(wanted.first) > SAME_PLACE
+            || wanted.replica.dot(&wanted.replica) > 0.0
+            || own.is_whole()
+            || own.training != pattern.training
+            || own.known == pattern.known
+        {
+            return;
+        }
+        let moved = |k: usize| (k + wanted.first).saturating_sub(burst.first);
+        let mut training = [0.0; _];
+        (own.training.clone()).for_each(|k| training[moved(k)] = expected_symbol(own.known[k]));
+        let senders = [
+            (
+                &training,
+                moved(own.training.start)..moved(own.training.end),
+                &wanted.profile,
+            ),
+            (symbols, pattern.training.clone(), &burst.profile),
+        ];
+        let rest = rotate(&self.rest.window(burst.first), burst.turn.conj());
+        let [left, shared] = estimate_both(&rest, senders, wanted.profile.noise());
+        if shared.dot(&shared) > SHARED * left.dot(&left) {
+            let mut replica = rotate(&burst.replica, burst.turn.conj());
+            replica.add_scaled(&residual(&Samples::ZERO, &shared, symbols), -1.0);
+            self.replace(n, &replica);
+        }
     }
 
     /// Replaces what was subtracted for a burst, whose isolated `samples` these are.
     fn subtract(&mut self, n: usize, samples: &Samples, symbols: &Soft) {
-        let burst = &mut self.bursts[n];
         let mut replica = *samples;
         replica.add_scaled(&Replica::new(samples, symbols).rest, -1.0);
-        let replica = rotate(&replica, burst.turn);
+        self.replace(n, &replica);
+    }
+
+    /// Subtracts `replica`, which is on the burst's own carrier, in place of its last one.
+    fn replace(&mut self, n: usize, replica: &Samples) {
+        let burst = &mut self.bursts[n];
+        let replica = rotate(replica, burst.turn);
         let changes = replica.parts.iter().zip(&burst.replica.parts);
         for (rest, (new, old)) in self.rest.parts.iter_mut().zip(changes) {
             for (rest, (new, old)) in rest[burst.first..].iter_mut().zip(new.iter().zip(old)) {
@@ -236,6 +288,25 @@ impl<const N: usize> Canceller<N> {
         blank(&mut samples);
         samples
     }
+}
+
+/// The taps of two senders, each from its symbols in a range. Each in turn is estimated from what
+/// the other leaves, which converges as long as their symbols are not alike.
+fn estimate_both(
+    samples: &Samples,
+    senders: [(&Soft, Range<usize>, &DelayProfile); 2],
+    noise: f32,
+) -> [Taps; 2] {
+    let (whitener, mut taps) = (Whitener::for_white_noise(noise), [Taps::ZERO; 2]);
+    let bases = senders.each_ref().map(|sender| Basis::new(sender.2));
+    for n in (0..2).cycle().take(2 * SWEEPS) {
+        let rest = whitener.apply(&residual(samples, &taps[1 - n], senders[1 - n].0));
+        let (symbols, range, _) = senders[n].clone();
+        let (mut estimator, energy) = (Estimator::new(&bases[n]), range.len() as f32);
+        estimator.observe(&rest, &whitener, symbols, range, energy);
+        taps[n] = estimator.solve().0;
+    }
+    taps
 }
 
 fn rotate(samples: &Samples, turn: Complex32) -> Samples {

@@ -152,7 +152,7 @@ impl Cell {
         (!self.lost && self.lock.failures() < MOST_FAILURES).then(|| Interferer {
             id: self.id,
             lock: self.lock.clone(),
-            cbch_tsc: self.reader.listening().cbch.as_ref().map(|cbch| cbch.tsc),
+            cbch: self.reader.listening().cbch.clone(),
         })
     }
 

@@ -266,10 +266,11 @@ impl Reader {
         let slots = self.placement.slots();
         let spots = [0, 1, 2, 3].map(|n| self.spot(air, lock, frame + n, channel, slots));
         let expected = (&lock.profile, tsc);
-        let peers = spots
-            .iter()
-            .flatten()
-            .flat_map(|&spot| cochannel.peers(air, spot, expected));
+        let arfcn = |n| cbch?.arfcn(lock.frame_number(frame + n));
+        let placed = Vec::from_iter((0..).zip(spots).filter_map(|(n, spot)| spot.zip(arfcn(n))));
+        let peers = (spots.iter().flatten())
+            .flat_map(|&spot| cochannel.peers(air, spot, expected))
+            .chain(cochannel.cbch_peers(air, &placed, expected));
         let on_own_carrier = |(spot, n): (&Option<Spot>, i64)| {
             spot.is_some_and(|spot| spot.carrier_hz == lock.spot(frame + n).carrier_hz)
         };

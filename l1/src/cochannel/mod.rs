@@ -11,7 +11,7 @@ use cbrx_dsp::{BURST_SYMBOLS, Canceller, DelayProfile, KNOWN, Pattern, Soft, Spo
 
 pub(crate) use self::search::{Backoff, SEARCH_PASSES};
 use crate::{
-    CellId, FRAME_SYMBOLS, Tsc,
+    Arfcn, Cbch, CbchKind, CellId, FRAME_SYMBOLS, Tsc,
     air::{Air, Workspace},
     burst::{self, Burst, NORMAL_LAYOUT},
     reading::{Budget, Peer, Separation},
@@ -25,6 +25,8 @@ const TIMESLOT_SYMBOLS: f64 = FRAME_SYMBOLS / 8.0;
 const MOST_INTERFERERS: usize = 4;
 /// An SCH is sounded as it is while other cells have less than this share (-10 dB) of its power.
 const HARMLESS: f32 = 0.1;
+/// A half-rate code can give a block from two of its four bursts, but not from one.
+const ENOUGH_BURSTS: usize = 2;
 
 static DUMMY: LazyLock<Pattern> = LazyLock::new(|| whole(&burst::DUMMY));
 
@@ -32,8 +34,7 @@ static DUMMY: LazyLock<Pattern> = LazyLock::new(|| whole(&burst::DUMMY));
 pub(crate) struct Interferer {
     pub(crate) id: CellId,
     pub(crate) lock: Lock,
-    /// The training sequence of its CBCH, which need not be the BCCH's.
-    pub(crate) cbch_tsc: Option<Tsc>,
+    pub(crate) cbch: Option<Cbch>,
 }
 
 /// One of an interferer's timeslots.
@@ -46,10 +47,17 @@ struct Slot {
 
 impl Interferer {
     fn tscs(&self) -> impl Iterator<Item = Tsc> {
-        let own = self.lock.bsic.tsc();
-        [own]
-            .into_iter()
-            .chain(self.cbch_tsc.filter(|&tsc| tsc != own))
+        let (own, cbch) = (self.lock.bsic.tsc(), self.cbch.as_ref());
+        // That of the CBCH need not be the BCCH's.
+        let other = cbch.map(|cbch| cbch.tsc).filter(|&tsc| tsc != own);
+        [own].into_iter().chain(other)
+    }
+
+    fn as_peer(&self) -> Peer {
+        Peer {
+            power: self.lock.profile.power(),
+            steady: self.lock.is_static(),
+        }
     }
 
     /// Its timeslots, from over a frame before `spot` to over a frame after the next.
@@ -208,9 +216,34 @@ impl<'a> CoChannel<'a> {
         };
         self.on(spot.carrier_hz)
             .filter(confusable)
-            .map(|cell| Peer {
-                power: cell.lock.profile.power(),
-                steady: cell.lock.is_static(),
-            })
+            .map(Interferer::as_peer)
+    }
+
+    /// As [`peers`](Self::peers), for the cells whose BCCH is elsewhere but whose SDCCH/8 falls on
+    /// these `bursts` of a block.
+    pub(crate) fn cbch_peers(
+        self,
+        air: &Air,
+        bursts: &[(Spot, Arfcn)],
+        (profile, tsc): (&DelayProfile, Tsc),
+    ) -> impl Iterator<Item = Peer> {
+        let confusable = move |cell: &&Interferer| {
+            let Some(cbch) = (cell.cbch.as_ref())
+                .filter(|cbch| cbch.kind == CbchKind::Sdcch8 && cbch.tsc == tsc)
+            else {
+                return false;
+            };
+            let coincides = |&&(spot, arfcn): &&(Spot, Arfcn)| {
+                cbch.arfcns.contains(&arfcn)
+                    && !cell.lock.shares_carrier(spot.carrier_hz)
+                    && cell.slots(air, spot).any(|slot| {
+                        slot.timeslot == cbch.timeslot.get()
+                            && (slot.starts.iter()).any(|&start| profile.coverage()(start as f32))
+                            && cbch.arfcn(cell.lock.frame_number(slot.frame)) == Some(arfcn)
+                    })
+            };
+            Some(cell.id) != self.own && bursts.iter().filter(coincides).count() >= ENOUGH_BURSTS
+        };
+        (self.cells.iter().filter(confusable)).map(Interferer::as_peer)
     }
 }

@@ -28,6 +28,9 @@ const SHARE: f32 = 0.25;
 const BEYOND_DOUBT: f32 = 42.0;
 /// A Rayleigh fade rises this far (13 dB) above its mean once in 5e8 times.
 const HIGHEST_RISE: f32 = 20.0;
+/// A cell's other carriers may be this much (10 dB) stronger than its BCCH, through multipath that
+/// stands still, or the slope of the radio's filter.
+const OTHER_CARRIER: f32 = 10.0;
 /// The power of a static channel stays within this factor (1.8 dB) of its mean.
 const STATIC_SPREAD: f32 = 1.5;
 /// A second transmitter of the training sequence makes it explain more of what the first leaves
@@ -176,7 +179,7 @@ struct Watch {
 #[derive(Clone, Copy)]
 pub(crate) struct Place<'a> {
     pub(crate) lock: &'a Lock,
-    /// Only there does the SCH tell what power to expect.
+    /// Only there does the SCH tell well what power to expect.
     pub(crate) on_own_carrier: bool,
     /// The other cells that are known on the cell's carrier.
     pub(crate) neighbours: usize,
@@ -247,7 +250,8 @@ impl Attribution {
             peers,
             ..
         } = place;
-        let too_strong = on_own_carrier && sender.power > HIGHEST_RISE * lock.recent_power();
+        let other_carrier = if on_own_carrier { 1.0 } else { OTHER_CARRIER };
+        let too_strong = sender.power > HIGHEST_RISE * other_carrier * lock.recent_power();
         let own_training = match repeated {
             Some(block) => self.tally(block, sender.lead),
             None => sender.lead > LEAD && !sender.contested,
@@ -264,8 +268,10 @@ impl Attribution {
             sender.power > HIGHEST_RISE * peer.power
                 || own_level && peer.steady && apart(peer.power) > STATIC_SPREAD.powi(2)
         };
+        // The weaker of the two transmitters may be the cell itself.
+        let is_the_stronger = lock.recent_power().powi(2) >= sender.power * second;
         match peers {
-            [] if sender.power > ABOVE_SECOND * second => {
+            [] if sender.power > ABOVE_SECOND * second && is_the_stronger => {
                 Ok(sender.lead > BEYOND_DOUBT && second == 0.0)
             }
             [_, ..] if peers.iter().all(ruled_out) => Ok(false),

@@ -131,6 +131,33 @@ fn a_block_with_another_training_sequence_is_counted_and_withheld() {
 }
 
 #[test]
+fn a_stronger_cell_s_cbch_in_the_same_place_is_not_taken_for_the_cell_s_own() {
+    // With its BCCH on 22 the other cell is known. On 40 it lies outside the band.
+    for (arfcn, power_db) in [(22, 12.0), (22, 20.0), (40, 20.0), (40, 30.0)] {
+        let own = numbered(1, 0o12, 0.0, None).off_carrier(1, 21);
+        let other = Cell::new(arfcn)
+            .bsic(0o32)
+            .power_db(power_db)
+            .off_carrier(1, 21);
+        let other = never_repeating(other.in_step_with(&own, 0.0));
+        let heard = listen(&radio(8e5, 21), &[own.clone(), other], 5.0);
+        heard.missed_by(0o12, &own, 5.0);
+        assert!(heard.summary().counters.unattributed_blocks > 0);
+    }
+}
+
+#[test]
+fn cells_that_send_the_same_blocks_in_lockstep_are_both_heard() {
+    for power_db in [-4.0, -15.0] {
+        let first = numbered(1, 0o12, 0.0, None);
+        let second = numbered(1, 0o35, power_db, None).in_step_with(&first, 0.0);
+        let heard = hear(35.0, &[first, second.clone()], 8.0);
+        let missed = heard.missed_by(0o35, &second, 8.0);
+        assert!(missed <= 2, "{missed} at {power_db} dB");
+    }
+}
+
+#[test]
 fn cells_that_share_a_training_sequence_are_warned_of_and_never_confused() {
     for bsic in [0o22, 0o12] {
         let first = numbered(1, 0o12, 0.0, Some(WALKING));
