@@ -101,6 +101,11 @@ impl Pdu {
         other.pages.iter().all(|p| self.page(p.number()).is_some()) && self.agrees_with(other)
     }
 
+    /// Whether this has a page that is sent after all those of `other`.
+    pub(crate) fn goes_beyond(&self, other: &Self) -> bool {
+        self.pages.last().map(Page::number) > other.pages.last().map(Page::number)
+    }
+
     /// Takes from `other` what this lacks.
     pub(crate) fn absorb(&mut self, other: &Self) {
         for page in &other.pages {

@@ -85,24 +85,35 @@ impl<T: Clone> History<T> {
     }
 
     pub(super) fn push(&mut self, mut pdu: Pdu, origin: Origin<T>, out: &mut Vec<Outcome<T>>) {
+        let (cell, head) = (origin.cell, pdu.head().clone());
         let same_message =
-            |p: &Partial<T>| p.origin.cell == origin.cell && p.pdu.head().is_sibling_of(pdu.head());
+            |p: &Partial<T>| p.origin.cell == cell && p.pdu.head().is_sibling_of(&head);
         let mut after_change = false;
-        if let Some(place) = self.partials.iter().position(same_message) {
-            if self.partials[place].pdu.covers(&pdu) {
+        if let Some(place) = self.partials.iter().rposition(same_message) {
+            let held = &self.partials[place];
+            if held.pdu.covers(&pdu) {
                 return;
             }
-            let held = self.partials.remove(place);
             let changed = !held.pdu.agrees_with(&pdu)
                 || (!held.after_change && self.shows_change(&held.pdu, &pdu));
             after_change = changed || held.after_change;
-            match changed {
-                true => self.give_up(held.pdu, held.origin, out),
-                false => pdu.absorb(&held.pdu),
+            // Later pages from an earlier turn are about to come again, perhaps with other content.
+            // They are borrowed only if they do not.
+            let comes_again = held.stage != Stage::Growing && held.pdu.goes_beyond(&pdu);
+            if changed {
+                let held = self.partials.remove(place);
+                self.give_up(held.pdu, held.origin, out);
+            } else if !comes_again {
+                pdu.absorb(&self.partials.remove(place).pdu);
             }
         }
 
         if pdu.is_complete() {
+            for held in Vec::from_iter(self.partials.extract_if(.., |p| same_message(p))) {
+                if !pdu.covers(&held.pdu) {
+                    self.give_up(held.pdu, held.origin, out);
+                }
+            }
             return self.conclude(pdu, origin, out);
         }
         if self.partials.len() >= MAX_PARTIALS {

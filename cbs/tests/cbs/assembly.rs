@@ -97,6 +97,24 @@ fn fifteen_pages_in_any_order_make_one_message() {
 }
 
 #[test]
+fn a_page_of_an_earlier_turn_is_used_only_if_it_does_not_come_again() {
+    let (old, new) = (version(0, "a|b"), version(0, "x|y"));
+    for pause in [10, 3600] {
+        let after_the_old_page = |pages: &[Vec<u8>]| {
+            let mut network = Network::new();
+            network.send(0, &old[1..]);
+            network.wait(pause);
+            network.send(0, pages);
+            network.wait(5);
+            Vec::from_iter(network.news().into_iter().filter(|news| news != "new b..."))
+        };
+        assert_eq!(after_the_old_page(&new), ["conflict xy"]);
+        assert_eq!(after_the_old_page(&old), ["new ab"]);
+        assert_eq!(after_the_old_page(&old[..1]), ["new ab"]);
+    }
+}
+
+#[test]
 fn a_message_may_be_interrupted_by_another() {
     let (one, two) = (version(0, "a|b|c"), pages(900, serial(PLMN, 8, 0), "x|y"));
     let mut network = Network::new();
