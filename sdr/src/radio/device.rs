@@ -77,6 +77,10 @@ impl Device {
         self.driver.settling().as_secs_f64()
     }
 
+    pub(super) fn round_trip(&self) -> f64 {
+        self.driver.round_trip().as_secs_f64()
+    }
+
     pub(super) fn tune(&mut self, centre_hz: f64) -> Result<f64, Error> {
         self.description().check_centre(centre_hz)?;
         self.call(|driver, _| driver.tune(centre_hz))

@@ -24,6 +24,11 @@ pub(super) trait Driver {
     /// How long after a command the samples can be trusted to follow it.
     fn settling(&self) -> Duration;
 
+    /// The part of that time which a command and its samples spend on a network.
+    fn round_trip(&self) -> Duration {
+        Duration::ZERO
+    }
+
     /// Appends what arrives within [`READ_WAIT`], which may be nothing, or end within a sample.
     fn read(&mut self, bytes: &mut Vec<u8>) -> Result<Continuity, Error>;
 

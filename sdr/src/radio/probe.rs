@@ -66,8 +66,11 @@ pub(super) fn open(
 fn measure_rate(device: &mut Device, has_overflowed: &mut bool) -> Result<Option<f64>, Error> {
     let (mut meter, claimed) = (RateMeter::default(), device.description().rate);
     let mut next_look = rate::SHORTEST;
-    while device.now() < FIRST_SAMPLES + rate::LONGEST && meter.span() < rate::LONGEST {
+    // Until then the samples have the rate that the server had before.
+    let start = device.round_trip();
+    while device.now() < start + FIRST_SAMPLES + rate::LONGEST && meter.span() < rate::LONGEST {
         match device.read()? {
+            Read::Samples(..) if device.now() < start => {}
             Read::Samples(count, _) => meter.arrived(count, device.now()),
             Read::Overflow => *has_overflowed = true,
             Read::Nothing => {}

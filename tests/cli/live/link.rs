@@ -1,5 +1,9 @@
 //! Samples that come late or not at all: a slow link, and a reader that does not keep up.
 
+use std::io::{Read, Write};
+use std::net::{Shutdown, TcpListener, TcpStream};
+use std::time::Instant;
+
 use cbrx_sdr::radio::{Loss, Radio, Report, Settings};
 use jiff::Timestamp;
 use serde_json::json;
@@ -36,6 +40,52 @@ fn at_a_named_rate_a_slow_link_moves_no_cell_in_frequency_or_time() {
     let times = Vec::from_iter(syncs.iter().filter(|it| it["arfcn"] == 10).map(began));
     let agree = times.iter().all(|time| (time - times[0]).abs() < 0.3);
     assert!(times.len() > 1 && agree, "{times:?}");
+}
+
+/// Relays `server` as `ssh -L` would, with `delay` each way. Gives the near end's address.
+fn tunnel(server: &Server, delay: Duration) -> String {
+    let relay = move |mut from: TcpStream, mut to: TcpStream| {
+        let (sender, under_way) = std::sync::mpsc::channel();
+        std::thread::spawn(move || {
+            let mut buffer = vec![0; 1 << 16];
+            while let Ok(length @ 1..) = from.read(&mut buffer) {
+                let _ = sender.send((Instant::now() + delay, buffer[..length].to_vec()));
+            }
+        });
+        std::thread::spawn(move || {
+            let _ = under_way.iter().try_for_each(|(due, bytes)| {
+                std::thread::sleep(due.saturating_duration_since(Instant::now()));
+                to.write_all(&bytes)
+            });
+            to.shutdown(Shutdown::Both)
+        });
+    };
+    let (listener, port) = (TcpListener::bind("127.0.0.1:0").unwrap(), server.port);
+    let address = format!("rtl_tcp://{}", listener.local_addr().unwrap());
+    std::thread::spawn(move || {
+        for near in listener.incoming().flatten() {
+            let far = TcpStream::connect(("127.0.0.1", port)).unwrap();
+            relay(near.try_clone().unwrap(), far.try_clone().unwrap());
+            relay(far, near);
+        }
+    });
+    address
+}
+
+#[test]
+fn a_tunnel_s_delay_moves_no_cell_in_frequency() {
+    let cells = [10, 100].map(|arfcn| talkative(arfcn).bsic(arfcn as u8 / 10));
+    let (home, server) = (Home::new(), Server::new(cells));
+    let address = tunnel(&server, Duration::from_millis(500));
+    let line = format!("live -a 10,100 --dwell 2 --rate 1M -d {address}");
+    let mut live = Running::start(&mut home.cbrx(&line));
+    for arfcn in [10, 100] {
+        live.next(json!({"type": "cell", "arfcn": arfcn}));
+    }
+    let events = live.stop(Signal::TERM);
+    for sync in of("sync", &events) {
+        assert_eq!(sync["arfcn"], 10 * sync["bsic"].as_u64().unwrap());
+    }
 }
 
 #[test]

@@ -116,6 +116,8 @@ fn open_index(index: usize, settings: &Settings) -> Result<RtlTcp, Error> {
         Error::NoGreeting { .. } => hung(),
         other => other,
     })?;
+    // A late greeting from this server was its start, and no way over a network.
+    radio.round_trip = Duration::ZERO;
     let dongles = dongles(&process.log());
     radio.description.address = Dongle::address(dongles.iter().find(|it| it.index == index));
     radio.process = Some(process);

@@ -8,6 +8,7 @@ mod process;
 
 use std::io::{self, ErrorKind, Read, Write};
 use std::net::{TcpStream, ToSocketAddrs};
+use std::sync::{Mutex, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -54,11 +55,13 @@ impl RtlTcp {
     }
 
     fn over(
-        (mut stream, round_trip): (TcpStream, Duration),
+        (mut stream, handshake): (TcpStream, Duration),
         server: &Server,
         settings: &Settings,
     ) -> Result<Self, Error> {
+        let connected = Instant::now();
         let tuner = read_header(&mut stream, server)?;
+        let round_trip = handshake.max(2 * one_way(server, connected.elapsed()));
         let label = tuner.label();
         let (rates, frequencies) = if server.limits {
             (rtl::rates(), tuner.frequencies())
@@ -109,7 +112,10 @@ impl RtlTcp {
 
     /// Asks a server what radio it has, and changes nothing.
     pub(super) fn probe(server: &Server) -> Result<String, Error> {
-        read_header(&mut connect(server)?.0, server).map(Tuner::label)
+        let (mut stream, connected) = (connect(server)?.0, Instant::now());
+        let tuner = read_header(&mut stream, server)?;
+        one_way(server, connected.elapsed());
+        Ok(tuner.label())
     }
 
     fn send(&mut self, command: Command, parameter: u32) -> Result<(), Error> {
@@ -153,6 +159,21 @@ fn connect(server: &Server) -> Result<(TcpStream, Duration), Error> {
     })
 }
 
+/// The longest that the way from `server` can take, given that its header has just taken `waited`.
+///
+/// The handshake does not show that, since the near end of a tunnel answers it. A server that is
+/// still closing its last connection greets late, so the shortest wait counts.
+fn one_way(server: &Server, waited: Duration) -> Duration {
+    const MOST_SERVERS: usize = 64;
+    static SHORTEST: Mutex<Vec<(Server, Duration)>> = Mutex::new(Vec::new());
+    let mut shortest = SHORTEST.lock().unwrap_or_else(PoisonError::into_inner);
+    let known = shortest.iter().position(|(known, _)| known == server);
+    let least = known.map_or(waited, |place| shortest.remove(place).1.min(waited));
+    shortest.insert(0, (server.clone(), least));
+    shortest.truncate(MOST_SERVERS);
+    least
+}
+
 /// The header is `RTL0`, the tuner's type and its number of gains, each in four bytes.
 fn read_header(stream: &mut impl Read, server: &Server) -> Result<&'static Tuner, Error> {
     let mut header = Vec::new();
@@ -194,6 +215,10 @@ impl Driver for RtlTcp {
 
     fn settling(&self) -> Duration {
         SETTING_UP.saturating_sub(self.opened.elapsed()).max(TUNING) + self.round_trip
+    }
+
+    fn round_trip(&self) -> Duration {
+        self.round_trip
     }
 
     fn read(&mut self, bytes: &mut Vec<u8>) -> Result<Continuity, Error> {
