@@ -149,3 +149,57 @@ fn silence_and_misuse_are_explained() {
     home.run("scan --device gsmtap://:0")
         .failed(2, "is no radio");
 }
+
+#[test]
+fn a_stalled_standard_error_holds_back_no_alert() {
+    let (home, (_unread, mut stalled)) = (Home::new(), std::io::pipe().unwrap());
+    let port = UdpSocket::bind("127.0.0.1:0")
+        .unwrap()
+        .local_addr()
+        .unwrap();
+    let mut live = home.cbrx(&format!("live --device gsmtap://{port} --json --no-db"));
+    live.stdout(Stdio::piped())
+        .stderr(stalled.try_clone().unwrap());
+    // A pipe of Linux holds this much.
+    stalled.write_all(&[b'x'; 1 << 16]).unwrap();
+    let mut child = live.spawn().unwrap();
+    let (sender, lines) = crossbeam_channel::unbounded();
+    let mut read = BufReader::new(child.stdout.take().unwrap()).lines();
+    thread::spawn(move || read.try_for_each(|line| sender.send(line.unwrap())));
+    let (said, address) = (String::new(), port.to_string());
+    let station = Station {
+        child,
+        lines,
+        said,
+        address,
+    };
+
+    let (tool, datagrams) = (
+        UdpSocket::bind("127.0.0.1:0").unwrap(),
+        datagrams(&home, "TEST stalled"),
+    );
+    eventually(|| {
+        for datagram in &datagrams {
+            tool.send_to(datagram, &station.address).unwrap();
+        }
+        station
+            .lines
+            .try_iter()
+            .any(|line| line.contains("TEST stalled"))
+    });
+}
+
+#[test]
+fn the_wait_for_a_pipe_s_reader_is_named_and_can_be_ended() {
+    let home = Home::new();
+    let made = Command::new("mkfifo").arg(home.path("pipe")).status();
+    assert!(made.unwrap().success());
+    let mut live = home.cbrx("live --device gsmtap://:0 --no-db --pcap pipe");
+    let mut child = live.stderr(Stdio::piped()).spawn().unwrap();
+    let mut lines = BufReader::new(child.stderr.take().unwrap()).lines();
+    assert!(lines.any(|line| line.unwrap().contains("waiting for a program to read")));
+    let pid = rustix::process::Pid::from_child(&child);
+    rustix::process::kill_process(pid, rustix::process::Signal::TERM).unwrap();
+    assert!(lines.any(|line| line.unwrap().contains("nothing came to read the pipe")));
+    assert!(!child.wait().unwrap().success());
+}

@@ -2,10 +2,14 @@
 
 use std::fmt::{self, Write as _};
 use std::io::Write as _;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::thread;
+use std::time::Duration;
 
 use anstyle::{AnsiColor, Style};
 use cbrx_cbs::escape;
+use crossbeam_channel::Sender;
 use tracing::field::{Field, Visit};
 use tracing::level_filters::LevelFilter;
 use tracing::{Level, Metadata, Subscriber, span};
@@ -29,6 +33,19 @@ pub(crate) struct Flags {
 type Sink = Arc<dyn Fn(Level, &str) + Send + Sync>;
 
 static CAPTOR: Mutex<Option<Sink>> = Mutex::new(None);
+
+/// The lines that may wait for standard error, and how long the end of the program waits for them.
+const MOST_QUEUED: usize = 1024;
+const PATIENCE: Duration = Duration::from_secs(2);
+
+static QUEUE: OnceLock<Sender<Job>> = OnceLock::new();
+static DROPPED: AtomicU64 = AtomicU64::new(0);
+
+enum Job {
+    Line(Level, String),
+    /// The sender is dropped once all lines before it are written.
+    Flush(Sender<()>),
+}
 
 /// Sends what every crate logs through `tracing` to standard error.
 pub(crate) fn start(flags: &Flags) {
@@ -59,6 +76,41 @@ impl Drop for Capture {
     }
 }
 
+/// Gives standard error a thread of its own for the rest of the run, so that a stalled one holds up
+/// no alert. Lines that find its queue full are dropped, and counted.
+pub(crate) fn detach() {
+    let (lines, queue) = crossbeam_channel::bounded::<Job>(MOST_QUEUED);
+    let serve = move || {
+        for job in queue {
+            match job {
+                Job::Line(level, line) => write(level, &line),
+                Job::Flush(done) => drop(done),
+            }
+            if let dropped @ 1.. = DROPPED.swap(0, Ordering::Relaxed) {
+                write(
+                    Level::WARN,
+                    &format!("standard error stalled, and {dropped} lines were dropped"),
+                );
+            }
+        }
+    };
+    if thread::Builder::new()
+        .name("log".into())
+        .spawn(serve)
+        .is_ok()
+    {
+        drop(QUEUE.set(lines));
+    }
+}
+
+/// Waits for the queued lines to be written, unless standard error has stalled.
+pub(crate) fn flush() {
+    let (done, written) = crossbeam_channel::bounded(0);
+    if (QUEUE.get()).is_some_and(|queue| queue.send_timeout(Job::Flush(done), PATIENCE).is_ok()) {
+        let _ = written.recv_timeout(PATIENCE);
+    }
+}
+
 fn captor() -> Option<Sink> {
     CAPTOR
         .lock()
@@ -85,7 +137,7 @@ impl Subscriber for Logger {
         let level = *event.metadata().level();
         match captor() {
             Some(sink) => sink(level, &line.0),
-            None => print(level, &line.0),
+            None => print(level, line.0),
         }
     }
 
@@ -99,7 +151,16 @@ impl Subscriber for Logger {
     fn exit(&self, _: &span::Id) {}
 }
 
-fn print(level: Level, line: &str) {
+fn print(level: Level, line: String) {
+    let Some(queue) = QUEUE.get() else {
+        return write(level, &line);
+    };
+    if queue.try_send(Job::Line(level, line)).is_err() {
+        DROPPED.fetch_add(1, Ordering::Relaxed);
+    }
+}
+
+fn write(level: Level, line: &str) {
     let (style, label) = match level {
         Level::ERROR => (AnsiColor::Red.on_default().bold(), "error"),
         Level::WARN => (AnsiColor::Yellow.on_default().bold(), "warning"),

@@ -69,6 +69,7 @@ pub(crate) fn run(args: Args) -> Result<()> {
         if let Some(cbrx::Error::Radio(radio::Error::Hung)) = error.downcast_ref() {
             thread::spawn(|| {
                 thread::sleep(EXITING);
+                crate::logging::flush();
                 process::abort();
             });
         }

@@ -11,6 +11,8 @@ use cbrx_sdr::file::PacketWriter;
 use jiff::Timestamp;
 
 use super::{Needs, Output, Update};
+#[cfg(unix)]
+use crate::stop;
 
 #[derive(Clone, Debug, Default, clap::Args)]
 #[group(skip)]
@@ -40,10 +42,43 @@ pub(super) fn open_pcap(flags: &Flags) -> Result<Option<Box<dyn Output>>> {
     let Some(path) = &flags.pcap else {
         return Ok(None);
     };
+    #[cfg(unix)]
+    let _held = await_reader(path)?;
     let mut options = File::options();
     let file = options.write(true).create(true).truncate(false).open(path);
     let file = file.with_context(|| format!("cannot write {}", path.display()))?;
     Ok(Some(Box::new(Pcap { file, writer: None })))
+}
+
+/// Opening a named pipe blocks until it has a reader, and no signal would end that wait.
+#[cfg(unix)]
+fn await_reader(path: &std::path::Path) -> Result<Option<std::os::fd::OwnedFd>> {
+    use rustix::fs::{Mode, OFlags};
+    use std::os::unix::fs::FileTypeExt;
+
+    if !path.metadata().is_ok_and(|file| file.file_type().is_fifo()) {
+        return Ok(None);
+    }
+    let open = || {
+        rustix::fs::open(
+            path,
+            OFlags::WRONLY | OFlags::NONBLOCK | OFlags::CLOEXEC,
+            Mode::empty(),
+        )
+    };
+    let mut has_said = false;
+    loop {
+        match open() {
+            Err(rustix::io::Errno::NXIO) => {}
+            opened => return Ok(opened.ok()),
+        }
+        let name = path.display();
+        anyhow::ensure!(!stop::requested(), "nothing came to read the pipe {name}");
+        if !std::mem::replace(&mut has_said, true) {
+            tracing::warn!("waiting for a program to read the pipe {name}");
+        }
+        std::thread::sleep(stop::POLL);
+    }
 }
 
 struct Pcap {
