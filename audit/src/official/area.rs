@@ -65,6 +65,14 @@ pub(super) fn polygon(text: &str) -> Result<Shape, String> {
     if text.matches(',').count() != pairs.len() {
         return Err(format!("the polygon {} is not in pairs", quoted(text)));
     }
+    // `50,1 8,5` may be one corner. Only a ring that closes shows that it is two.
+    let could_halve = pairs.len() >= 6 && pairs.len() % 2 == 0 && !text.contains('.');
+    if could_halve && pairs.first() != pairs.last() {
+        let text = quoted(text);
+        return Err(format!(
+            "the polygon {text} seems to have decimal commas for points"
+        ));
+    }
     let corners = pairs.iter().map(|&[north, east]| point(north, east));
     match corners.collect::<Result<Vec<_>, _>>()? {
         points if points.len() >= 3 => Ok(Shape::Polygon { points }),

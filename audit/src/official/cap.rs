@@ -7,7 +7,9 @@ use std::collections::HashSet;
 use super::area::{self, Extent, TargetArea};
 use super::date::{self, Order};
 use super::element::Element;
-use super::{Info, Intake, MsgType, OfficialAlert, Reference, Unreadable, markup, quoted};
+use super::{
+    Info, Intake, MsgType, OfficialAlert, Reference, Unreadable, citation, markup, quoted,
+};
 use crate::time::Time;
 
 /// The parameters of the IPAWS profile that hold the texts for cell broadcast, the long one first.
@@ -18,18 +20,25 @@ const CELL_BROADCAST_ID: &str = "cellBroadcastId";
 const LONGEST_TEXT: usize = 20_000;
 /// The most characters that are kept of a name, such as an identifier.
 const LONGEST_NAME: usize = 500;
+/// The most faults of one message that are told: enough for its two times and its references.
+const MOST_FAULTS: usize = 3;
 
 /// Takes one message. It fails only if there is no room for more.
 pub(super) fn read(message: &Element, intake: &mut Intake<'_>) -> Result<(), Unreadable> {
     let mut faults = Vec::new();
     let alert = alert(message, intake, &mut faults);
     let name = message.get("identifier").map_or("a message".into(), quoted);
-    if let Some(fault) = faults.first() {
+    for fault in faults.iter().take(MOST_FAULTS) {
         let reason = format!("in {name}, {fault}, so that part of it counts as unknown");
         intake.problem(None, reason.into());
     }
     match alert {
-        Ok(alert) => return intake.keep(alert),
+        Ok(alert) => {
+            if let Some(doubt) = message.get("sent").and_then(date::year_in_doubt) {
+                intake.problem(None, format!("in {name}, {doubt}").into());
+            }
+            return intake.keep(alert);
+        }
         Err(Unreadable::Because(why)) => intake.problem(None, format!("in {name}, {why}").into()),
         Err(Unreadable::NoZone(time)) => {
             intake.problem(None, Unreadable::NoZone(format!("{time} in {name}")));
@@ -68,6 +77,13 @@ fn alert(
     };
     let marked = |info: &Info| !info.cell_broadcast.is_empty() || info.cell_broadcast_id.is_some();
     let name = |field| message.get(field).map(|text| clipped(text, LONGEST_NAME));
+    let references = match msg_type {
+        MsgType::Update | MsgType::Cancel => references(message, faults),
+        _ => Vec::new(),
+    };
+    if msg_type == MsgType::Cancel && references.is_empty() {
+        faults.push("no `references` say what it cancels".into());
+    }
     Ok(OfficialAlert {
         identifier: name("identifier"),
         sender: name("sender"),
@@ -82,7 +98,7 @@ fn alert(
             && !is("status", "Draft"),
         area: target_area(&blocks, faults).into(),
         infos,
-        references: message.texts("references").flat_map(references).collect(),
+        references,
         ..OfficialAlert::default()
     })
 }
@@ -150,21 +166,22 @@ fn target_area(infos: &[&Element], faults: &mut Vec<String>) -> TargetArea {
     TargetArea { shapes, extent }
 }
 
-/// Each is `sender,identifier,sent`, or in CAP 1.0 `identifier/sender`. The first two name a
-/// message well enough, and senders do not always repeat its time exactly.
-fn references(text: &str) -> impl Iterator<Item = Reference> {
-    text.split_whitespace().map(|word| {
-        let mut parts = word.split(',');
-        let (sender, identifier) = match (parts.next(), parts.next(), word.split_once('/')) {
-            (sender, Some(identifier), _) => (sender, identifier),
-            (_, _, Some((identifier, sender))) => (Some(sender), identifier),
-            _ => (None, word),
-        };
-        Reference {
+fn references(message: &Element, faults: &mut Vec<String>) -> Vec<Reference> {
+    let mut references = Vec::new();
+    for text in message.texts("references") {
+        let (names, understood) = citation::read(text);
+        if !understood {
+            let text = quoted(text);
+            faults.push(format!(
+                "the reference {text} is not sender,identifier,sent"
+            ));
+        }
+        references.extend(names.into_iter().map(|(sender, identifier)| Reference {
             sender: sender.map(|sender| clipped(sender, LONGEST_NAME)),
             identifier: clipped(identifier, LONGEST_NAME),
-        }
-    })
+        }));
+    }
+    references
 }
 
 fn clipped(text: &str, characters: usize) -> String {

@@ -4,6 +4,7 @@ use jiff::civil::{Date, DateTime, date};
 use jiff::tz::{AmbiguousOffset, Offset, TimeZone};
 use jiff::{SignedDuration, Timestamp};
 
+use super::zone::Abbreviation;
 use super::{Unreadable, quoted};
 use crate::time::Time;
 
@@ -27,28 +28,6 @@ const MONTHS: [&str; 12] = [
 const FILLERS: &str = "monday tuesday wednesday thursday friday saturday sunday \
                        mon tue tues wed thu thur thurs fri sat sun \
                        t at of st nd rd th h hrs uhr um de à 年 月 日 년 월 일";
-/// The abbreviations that mean one offset all over the world, in hours. CST, IST and BST do not.
-const ZONES: [(&str, i8); 19] = [
-    ("z", 0),
-    ("utc", 0),
-    ("ut", 0),
-    ("gmt", 0),
-    ("wet", 0),
-    ("west", 1),
-    ("cet", 1),
-    ("cest", 2),
-    ("mez", 1),
-    ("mesz", 2),
-    ("eet", 2),
-    ("eest", 3),
-    ("jst", 9),
-    ("kst", 9),
-    ("est", -5),
-    ("edt", -4),
-    ("mdt", -6),
-    ("pdt", -7),
-    ("hst", -10),
-];
 /// Abbreviations that serve only if the zone that was given uses them at that moment.
 const LONGEST_ABBREVIATION: usize = 5;
 /// The numbers that are taken for days since a spreadsheet's epoch, and for seconds since 1970:
@@ -56,6 +35,10 @@ const LONGEST_ABBREVIATION: usize = 5;
 const SERIAL_DAYS: std::ops::Range<f64> = 32_874.0..73_051.0;
 const UNIX_SECONDS: std::ops::Range<f64> = 631_152_000.0..4_102_444_800.0;
 const SPREADSHEET_EPOCH: Date = date(1899, 12, 30);
+/// The least number at the start of a date that may be a year, as 26 for 2026.
+const EARLIEST_SHORT_YEAR: i32 = 20;
+/// The offsets that clocks have, in seconds.
+const OFFSETS: std::ops::RangeInclusive<i32> = -12 * 3600..=14 * 3600;
 
 /// Which comes first in a date such as 01/03/2026.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -71,12 +54,18 @@ struct Written {
     /// The numbers of the date, each with its count of digits.
     numbers: Vec<(i32, usize)>,
     month: Option<i32>,
+    /// Whether the month's name comes before all of them.
+    month_leads: bool,
     /// What follows the first of them.
     separator: Option<char>,
     /// Hour, minute, second and millisecond.
     clock: Option<[i32; 4]>,
     afternoon: Option<bool>,
     offset_s: Option<i32>,
+    /// What gave the offset, if no figures did.
+    offset_name: Option<Abbreviation>,
+    /// Whether a dash is joined to a time without seconds, as in `9:00-10:00`.
+    is_dashed: bool,
     abbreviation: Option<String>,
 }
 
@@ -89,19 +78,67 @@ pub(super) fn order_shown_by(text: &str) -> Option<Order> {
     }
 }
 
+/// Whether this date ends in its year, and cannot begin with it.
+pub(super) fn shows_year_last(text: &str) -> bool {
+    Written::read(text).is_some_and(|written| match written.numbers[..] {
+        [(first, ..=2), .., (_, 2)] => written.has_date() && first < EARLIEST_SHORT_YEAR,
+        _ => false,
+    })
+}
+
+/// A warning that tells how this date is read, if it could also begin with its year.
+pub(super) fn year_in_doubt(text: &str) -> Option<String> {
+    let mut written = Written::read(text).filter(|written| !written.month_leads)?;
+    let taken = written.date(Order::DayFirst).ok()?;
+    let [(year @ EARLIEST_SHORT_YEAR.., 2), .., (_, 2)] = written.numbers[..] else {
+        return None;
+    };
+    written.numbers[0] = (2000 + year, 4);
+    let other = written.date(Order::DayFirst).ok().filter(|&o| o != taken)?;
+    Some(format!(
+        "{} is read as {taken}, but could be {other}; write the year in full",
+        quoted(text)
+    ))
+}
+
+/// Whether `text` looks like a moment, even one that would be refused.
+pub(super) fn is_moment(text: &str) -> bool {
+    Written::read(text).is_some_and(|written| written.has_date() && written.clock.is_some())
+        || parse(text, Order::DayFirst, Some(&TimeZone::UTC)).is_ok()
+}
+
 /// `zone` serves if `text` names none.
 pub(super) fn parse(text: &str, order: Order, zone: Option<&TimeZone>) -> Result<Time, Unreadable> {
+    parse_beside(text, None, order, zone)
+}
+
+/// The same, with the cell of a table's column for the zone, which outranks `zone`.
+pub(super) fn parse_beside(
+    text: &str,
+    zone_cell: Option<&str>,
+    order: Order,
+    zone: Option<&TimeZone>,
+) -> Result<Time, Unreadable> {
     let text = text.trim();
-    if let Ok(time) = text.parse::<Timestamp>() {
+    if let Ok(time) = text.parse::<Timestamp>()
+        && (text.contains('T') || Written::read(text).is_none())
+    {
         return Ok(time.into());
     }
-    let fault = |why: &str| Unreadable::from(format!("{} {why}", quoted(text)));
+    let shown = || match zone_cell {
+        Some(cell) => format!("{} with {}", quoted(text), quoted(cell)),
+        None => quoted(text),
+    };
+    let fault = |why: &str| Unreadable::from(format!("{} {why}", shown()));
     let unknown = || fault("is no date and time; write it as 2026-03-01 10:15 +01:00");
-    let (local, written) = match text.replace(',', ".").parse::<f64>() {
+    let (local, mut written) = match text.replace(',', ".").parse::<f64>() {
         Ok(seconds) if UNIX_SECONDS.contains(&seconds) => {
             return Ok(Time::default().plus_seconds(seconds));
         }
         Ok(days) if SERIAL_DAYS.contains(&days) => {
+            if days.fract() == 0.0 {
+                return Err(fault("has no time of day"));
+            }
             let since = SignedDuration::from_secs((days * 86_400.0).round() as i64);
             (
                 DateTime::from(SPREADSHEET_EPOCH) + since,
@@ -117,11 +154,39 @@ pub(super) fn parse(text: &str, order: Order, zone: Option<&TimeZone>) -> Result
             (written.at(day, clock).ok_or_else(unknown)?, written)
         }
     };
+    let mut own_zone = None;
+    if let Some(cell) = zone_cell.filter(|_| !written.has_zone()) {
+        let no_zone = || {
+            format!(
+                "{} is no zone, such as Europe/Berlin or +01:00",
+                quoted(cell)
+            )
+        };
+        match cell.contains('/') {
+            true => own_zone = Some(TimeZone::get(cell).map_err(|_| no_zone())?),
+            false => {
+                let beside = Written::read(&format!("2000-01-01 00:00:00 {cell}"));
+                written = beside.filter(Written::has_zone).ok_or_else(no_zone)?;
+            }
+        }
+    }
+    let zone = own_zone.as_ref().or(zone);
     if let Some(offset) = written.offset_s {
         let time = Offset::from_seconds(offset).and_then(|offset| offset.to_timestamp(local));
-        return time.map(Time::from).map_err(|_| unknown());
+        let time = time.map_err(|_| unknown())?;
+        let is_confirmed = zone.is_some_and(|zone| zone.to_offset(time).seconds() == offset);
+        let name = written.offset_name;
+        return match () {
+            () if !is_confirmed && written.may_be_range(local, offset) => Err(fault(
+                "may end in a second time, not in an offset; write one time, as 10:15 -05:00",
+            )),
+            () if name.is_some_and(|name| name.is_out_of_season(time, zone)) => Err(fault(
+                "is ambiguous, since its zone is that of another season; write its offset, as +02:00",
+            )),
+            () => Ok(time.into()),
+        };
     }
-    let zone = zone.ok_or_else(|| Unreadable::NoZone(quoted(text)))?;
+    let zone = zone.ok_or_else(|| Unreadable::NoZone(shown()))?;
     let offsets = match zone.to_ambiguous_timestamp(local).offset() {
         AmbiguousOffset::Unambiguous { offset } => vec![offset],
         AmbiguousOffset::Fold { before, after } => vec![before, after],
@@ -151,6 +216,11 @@ impl Written {
             rest = match first {
                 '0'..='9' => written.number(rest)?,
                 '+' | '-' if written.clock.is_some() && written.has_date() => {
+                    let before = &text[..text.len() - rest.len()];
+                    let clock = before.rsplit(' ').next().unwrap_or_default();
+                    written.is_dashed = first == '-'
+                        && clock.ends_with(|c: char| c.is_ascii_digit())
+                        && clock.matches(':').count() < 2;
                     written.offset(rest)?
                 }
                 _ if first.is_alphabetic() => {
@@ -173,6 +243,17 @@ impl Written {
 
     fn has_date(&self) -> bool {
         self.numbers.len() + usize::from(self.month.is_some()) >= 3
+    }
+
+    fn has_zone(&self) -> bool {
+        self.offset_s.is_some() || self.abbreviation.is_some()
+    }
+
+    /// Whether its offset is one that no clock has, or could be a time of the next twelve hours.
+    fn may_be_range(&self, local: DateTime, offset_s: i32) -> bool {
+        let start_s = 3600 * i32::from(local.hour()) + 60 * i32::from(local.minute());
+        let length_s = (-offset_s - start_s).rem_euclid(86_400);
+        !OFFSETS.contains(&offset_s) || offset_s % 900 != 0 || (self.is_dashed && length_s < 43_200)
     }
 
     /// Takes a number of the date, or the time of day, and returns what follows.
@@ -220,7 +301,7 @@ impl Written {
             _ => return None,
         };
         let sign = if text.starts_with('-') { -1 } else { 1 };
-        self.offset_s = Some(sign * 60 * minutes);
+        (self.offset_s, self.offset_name) = (Some(sign * 60 * minutes), None);
         Some(rest)
     }
 
@@ -228,13 +309,17 @@ impl Written {
         let names = |names: &&str| names.split(' ').any(|name| name.starts_with(word));
         let mut months = (1..).zip(MONTHS).filter(|(_, all)| names(all));
         let month = months.next().filter(|_| months.next().is_none());
-        if FILLERS.split(' ').any(|filler| filler == word) {
+        if let ("年" | "년", [year @ (_, 2)]) = (word, &mut self.numbers[..]) {
+            *year = (2000 + year.0, 4);
+        } else if FILLERS.split(' ').any(|filler| filler == word) {
         } else if matches!(word, "am" | "pm") {
             self.afternoon = Some(word == "pm");
-        } else if let Some((_, hours)) = ZONES.iter().find(|(name, _)| *name == word) {
-            self.offset_s.get_or_insert(3600 * i32::from(*hours));
+        } else if let Some(name) = Abbreviation::named(word) {
+            if self.offset_s.is_none() {
+                (self.offset_s, self.offset_name) = (Some(name.offset_s()), Some(name));
+            }
         } else if let Some((month, _)) = month.filter(|_| word.len() >= 3 && self.month.is_none()) {
-            self.month = Some(month);
+            (self.month, self.month_leads) = (Some(month), self.numbers.is_empty());
         } else if self.clock.is_some() && word.len() <= LONGEST_ABBREVIATION {
             self.abbreviation = Some(word.into());
         } else {
@@ -252,7 +337,7 @@ impl Written {
                 (year, month, day)
             }
             (None, &[(year, 4), (month, _), (day, _)]) => (year, month, day),
-            (None, &[(20.., _), _, (..=31, 2)]) if self.separator == Some('-') => {
+            (None, &[(EARLIEST_SHORT_YEAR.., _), _, (..=31, 2)]) if self.separator == Some('-') => {
                 return Err(Some(
                     "is ambiguous, since the year may come first; write it in full",
                 ));
@@ -322,6 +407,9 @@ mod tests {
             "14. März 2026 14:05 MEZ",
             "Sat Mar 14 14:05:00 2026",
             "2026年3月14日 14:05",
+            "26年3月14日 14:05",
+            "2026-03-14 08:05-05:00",
+            "2026-03-14 03:05 -10:00",
             "46095.5868055556",
             "1773493500",
         ] {
@@ -339,6 +427,13 @@ mod tests {
             ("2026-03-29 02:30", "skipped"),
             ("2026-03-14 10:00 CST", "unknown zone"),
             ("2026-03-14", "no time of day"),
+            ("46286", "no time of day"),
+            ("2026-09-21 16:13:20 CET", "another season"),
+            ("2026-07-01 10:00 EST", "another season"),
+            ("2026-01-05 10:00 MESZ", "another season"),
+            ("2026-09-21 14:13-14:45", "second time"),
+            ("2026-09-21 09:00-10:00", "second time"),
+            ("21.09.2026 23:00-01:00", "second time"),
             ("2026-02-30 10:00", "no date"),
             ("2026-03-14 25:00", "no date"),
             ("2026-03-14 10:00-11:00-12:00x:", "no date"),
@@ -349,5 +444,14 @@ mod tests {
         }
         let no_zone = parse("2026-03-14 10:00", Order::Unknown, None);
         assert!(matches!(no_zone, Err(Unreadable::NoZone(_))));
+    }
+
+    #[test]
+    fn the_given_zone_settles_a_doubt_or_raises_one() {
+        let is_read =
+            |text, rule| parse(text, Order::Unknown, Some(&TimeZone::posix(rule).unwrap())).is_ok();
+        assert!(is_read("2026-07-01 10:00 CET", "CET-1"));
+        assert!(is_read("2026-07-01 09:00-10:00", "HST10"));
+        assert!(!is_read("2026-07-01 10:00 GMT", "GMT0BST,M3.5.0/1,M10.5.0"));
     }
 }

@@ -2,6 +2,7 @@
 
 mod area;
 mod cap;
+mod citation;
 mod date;
 mod element;
 mod json;
@@ -9,6 +10,7 @@ mod markup;
 mod references;
 mod table;
 mod xml;
+mod zone;
 
 use std::borrow::Cow;
 use std::collections::hash_map::Entry;
@@ -25,6 +27,7 @@ use encoding_rs::Encoding;
 use jiff::tz::TimeZone;
 
 pub(crate) use self::area::{Extent, TargetArea};
+use self::citation::Reference;
 pub(crate) use self::references::{Validity, validities};
 use crate::time::Time;
 
@@ -62,7 +65,7 @@ pub struct OfficialAlerts {
     kept: usize,
 }
 
-/// A file, message or row that could not be used, or not wholly.
+/// A file, message or row that could not be used, or not wholly, or whose reading is in doubt.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Problem {
@@ -116,13 +119,6 @@ pub(crate) struct Info {
     pub(crate) headline: String,
     pub(crate) description: String,
     pub(crate) instruction: String,
-}
-
-/// What names a CAP message.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-struct Reference {
-    sender: Option<String>,
-    identifier: String,
 }
 
 /// Why something cannot be read.

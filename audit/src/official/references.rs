@@ -56,7 +56,8 @@ pub(crate) fn validities(alerts: &[&OfficialAlert]) -> Vec<Validity> {
                     .zip(alerts[earlier].sender.as_ref());
                 if earlier != at
                     && alerts[earlier].sent <= later.sent
-                    && senders.is_none_or(|(one, other)| one == other)
+                    && senders.is_none_or(|(one, other)| one.eq_ignore_ascii_case(other))
+                    && has_power_over(later, alerts[earlier])
                 {
                     follow(&mut validities, alerts, earlier, at);
                 }
@@ -64,6 +65,16 @@ pub(crate) fn validities(alerts: &[&OfficialAlert]) -> Vec<Validity> {
         }
     }
     validities
+}
+
+/// A draft changes nothing, and a test or an exercise does not change an actual alert.
+fn has_power_over(later: &OfficialAlert, earlier: &OfficialAlert) -> bool {
+    let is = |alert: &OfficialAlert, wanted: &str| {
+        let status = alert.status.as_deref();
+        status.is_some_and(|status| status.eq_ignore_ascii_case(wanted))
+    };
+    let is_rehearsal = ["Test", "Exercise", "System"].iter().any(|s| is(later, s));
+    !(is(later, "Draft") || (is_rehearsal && is(earlier, "Actual")))
 }
 
 /// Tells the alert in place `earlier` of the one in place `at`, which refers to it.

@@ -24,6 +24,9 @@ enum Column {
     Latitude,
     Longitude,
     Radius,
+    Zone,
+    /// One with no heading.
+    Unheaded,
 }
 
 impl Column {
@@ -40,6 +43,8 @@ impl Column {
             "latitude" | "lat" => Self::Latitude,
             "longitude" | "lon" => Self::Longitude,
             "radiuskm" => Self::Radius,
+            "timezone" | "tz" | "utcoffset" => Self::Zone,
+            "" if heading.trim().is_empty() => Self::Unheaded,
             _ => return None,
         })
     }
@@ -68,9 +73,23 @@ pub(super) fn read(text: &str, intake: &mut Intake<'_>) -> Result<(), Unreadable
          apart by commas, semicolons, tabs or bars",
     )?;
     let order = table.order();
+    let is_year_last = table
+        .rows()
+        .any(|row| row.times().any(date::shows_year_last));
     for row in table.rows() {
-        match row.alert(order, intake) {
-            Ok(alert) => intake.keep(alert)?,
+        let mut doubts = Vec::new();
+        match row.alert(order, intake, &mut doubts) {
+            Ok(alert) => {
+                doubts.extend(
+                    row.times()
+                        .filter(|_| !is_year_last)
+                        .find_map(date::year_in_doubt),
+                );
+                for doubt in doubts {
+                    intake.problem(Some(row.number), doubt.into());
+                }
+                intake.keep(alert)?;
+            }
             Err(why) => intake.problem(Some(row.number), why),
         }
     }
@@ -166,26 +185,72 @@ impl Row<'_> {
         self.all(wanted).find(|cell| !is_blank(cell))
     }
 
-    fn alert(&self, order: Order, intake: &Intake<'_>) -> Result<OfficialAlert, Unreadable> {
-        let mut surplus = self.cells.iter().skip(self.columns.len());
-        if surplus.any(|cell| !cell.trim().is_empty()) {
+    fn times(&self) -> impl Iterator<Item = &str> {
+        self.all(Column::Sent).chain(self.all(Column::Expires))
+    }
+
+    fn place(&self, wanted: Column) -> usize {
+        let mut columns = self.columns.iter();
+        let place = columns.position(|&column| column == Some(wanted));
+        place.expect("a header has `sent` and `text`")
+    }
+
+    /// Fails if a quote or a separator has put text into the wrong cell.
+    fn check_cells(&self, doubts: &mut Vec<String>) -> Result<(), Unreadable> {
+        let is_endless = self.all(Column::Text).any(|text| text.len() > LONGEST_TEXT);
+        if is_endless || self.cells.iter().any(|cell| self.swallows_a_row(cell)) {
             return Err(
-                "it has more cells than the header; put quotes around a cell \
-                        that holds the separator, with no space before them"
+                "a cell runs on into the next rows, which are lost with it; \
+                        a closing quote is missing"
                     .into(),
             );
         }
-        let time = |text| date::parse(text, order, intake.zone);
+        let text = self.place(Column::Text);
+        let is_surplus = |(at, cell): (usize, &str)| {
+            let column = self.columns.get(at);
+            !cell.trim().is_empty() && column.is_none_or(|&c| c == Some(Column::Unheaded))
+        };
+        if self.cells.iter().enumerate().skip(text).any(is_surplus) {
+            return Err(
+                "it has more cells than the header; give each column a heading, and put \
+                        quotes around a cell that holds the separator, with no space before them"
+                    .into(),
+            );
+        }
+        // Prose has a space after its commas. A table has one after every separator, or none.
+        let is_spaced = |at| self.cells.get(at).is_some_and(|c| c.starts_with(' '));
+        let rest = self.cells.get(text + 1).filter(|c| !c.trim().is_empty());
+        if let Some(rest) = rest.filter(|_| is_spaced(text + 1) && !is_spaced(text))
+            && self.columns.get(text + 1) == Some(&None)
+        {
+            doubts.push(format!(
+                "its text is taken to end before {}; if it goes on, put quotes around it",
+                quoted(rest.trim())
+            ));
+        }
+        Ok(())
+    }
+
+    /// `doubts` gains what the user should know of a row that is used all the same.
+    fn alert(
+        &self,
+        order: Order,
+        intake: &Intake<'_>,
+        doubts: &mut Vec<String>,
+    ) -> Result<OfficialAlert, Unreadable> {
+        self.check_cells(doubts)?;
+        let time = |text| date::parse_beside(text, self.optional(Column::Zone), order, intake.zone);
         let sent = time(self.get(Column::Sent).ok_or("`sent` is empty")?)?;
         let text = self.get(Column::Text).ok_or("`text` is empty")?;
-        if text.len() > LONGEST_TEXT || self.swallows_a_row(text) {
-            return Err("its text runs on into the next rows; a closing quote is missing".into());
-        }
         let expires = self.optional(Column::Expires).map(time).transpose()?;
         if expires.is_some_and(|expires| expires < sent) {
             return Err("`expires` is before `sent`".into());
         }
         let message_id = self.optional(Column::MessageId).map(message_id);
+        let area = self.area().unwrap_or_else(|fault| {
+            doubts.push(format!("{fault}, so its area counts as unknown"));
+            TargetArea::default()
+        });
         Ok(OfficialAlert {
             row: Some(self.number),
             identifier: self.optional(Column::Identifier).map(String::from),
@@ -197,27 +262,18 @@ impl Row<'_> {
                 cell_broadcast: vec![text.into()],
                 ..Info::default()
             }],
-            area: self.area()?.into(),
+            area: area.into(),
             ..OfficialAlert::default()
         })
     }
 
     /// Whether a later line of `text` looks like a row: enough cells, and a time in its place.
     fn swallows_a_row(&self, text: &str) -> bool {
+        let (sent, fewest) = (self.place(Column::Sent), self.place(Column::Text) + 1);
         let is_row = |line: &str| {
-            let cells = line.split(|c| u8::try_from(c) == Ok(self.separator));
-            let is_time = |cell| {
-                !matches!(
-                    date::parse(cell, Order::DayFirst, None),
-                    Err(Unreadable::Because(_))
-                )
-            };
-            let at = self
-                .columns
-                .iter()
-                .position(|&column| column == Some(Column::Sent));
-            let cells: Vec<_> = cells.collect();
-            cells.len() >= self.columns.len() && at.is_some_and(|at| is_time(cells[at]))
+            let cells: Vec<_> = line.split(char::from(self.separator)).collect();
+            let time = cells.get(sent).map(|cell| cell.trim_matches('"'));
+            cells.len() >= fewest && time.is_some_and(date::is_moment)
         };
         text.lines().skip(1).any(is_row)
     }
@@ -263,12 +319,16 @@ fn is_blank(cell: &str) -> bool {
 fn shapes(cell: &str) -> Result<Vec<Shape>, String> {
     let is_numeric = cell.starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c));
     let upper = cell.to_ascii_uppercase();
+    let has_a_word = (cell.split(|c: char| !c.is_alphabetic())).any(|word| word.len() > 2);
+    let mut codes = cell.split([',', ';', ' ']).filter(|code| !code.is_empty());
+    let are_codes = codes.all(|code| code.len() > 3 && code.bytes().all(|c| c.is_ascii_digit()));
     match cell.matches(',').count() {
         _ if upper.starts_with("POLYGON") || upper.starts_with("MULTIPOLYGON") => {
             area::well_known_text(cell)
         }
         // A list of postcodes or geocodes has no space within its pairs.
         _ if !is_numeric || !cell.contains(' ') => Ok(Vec::new()),
+        _ if has_a_word || are_codes => Ok(Vec::new()),
         0 => Ok(Vec::new()),
         1 => area::circle(cell).map(Vec::from_iter),
         _ => area::polygon(cell).map(|polygon| vec![polygon]),

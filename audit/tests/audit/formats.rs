@@ -172,6 +172,102 @@ fn a_doubtful_row_is_named_as_the_spreadsheet_numbers_it() {
     assert!(read(unclosed, None).1[0].contains("closing quote"));
 }
 
+#[test]
+fn a_year_that_could_come_first_is_named_with_the_reading_taken() {
+    for date in ["26/09/21", "26.09.21", "26-Sep-21"] {
+        let table = format!("sent,text\n{date} 14:13Z,TEST\n");
+        let (alerts, problems) = read(&table, None);
+        assert_eq!((alerts.len(), problems.len()), (1, 1), "{date}");
+        assert!(problems[0].contains("row 2") && problems[0].contains("read as 2021-09-26"));
+        assert_eq!(read(table + "14.09.21 14:13Z,TEST", None).1, [""; 0]);
+    }
+}
+
+#[test]
+fn a_column_of_zones_outranks_the_given_zone() {
+    for (time, zone) in [
+        ("12:00", "UTC"),
+        ("07:00", "-5"),
+        ("21:00", "Asia/Tokyo"),
+        ("12:00Z", "+03:00"),
+        ("13:00", ""),
+    ] {
+        is_the_alert(format!(
+            "Sent;Text;Time zone\n2026-01-01 {time};{TEXT};{zone}"
+        ));
+    }
+    let (alerts, problems) = read(
+        "sent;text;tz\n2026-01-01 12:00;TEST;at home",
+        Some(&TimeZone::UTC),
+    );
+    assert!(alerts.is_empty() && problems[0].contains("\"at home\" names an unknown zone"));
+}
+
+#[test]
+fn a_stray_quote_or_separator_is_told_in_any_column() {
+    for (table, kept, cause) in [
+        (
+            format!("sent,text,notes\n{NOON},a,\"open\n{NOON},b\n"),
+            0,
+            "closing quote",
+        ),
+        (format!("sent,text,,\n{NOON},Go,now,\n"), 0, "more cells"),
+        (
+            format!("sent,text,notes\n{NOON},Go, now\n"),
+            1,
+            "end before \"now\"",
+        ),
+    ] {
+        let (alerts, problems) = read(table, None);
+        assert_eq!(alerts.len(), kept, "{cause}");
+        assert!(problems[0].contains(cause), "{problems:?}");
+    }
+    is_the_alert(format!(";sent;text;;\n0;{NOON};{TEXT};;"));
+}
+
+#[test]
+fn an_area_that_draws_nothing_sure_is_unknown_and_keeps_its_row() {
+    for (area, warnings) in [
+        ("1st District, Vienna", 0),
+        ("60311, 60313", 0),
+        ("50,0 8,0 51,0 8,0 51,0 9,0 50,0 9,0", 1),
+        ("50,5 8,5 10", 1),
+    ] {
+        let (alerts, problems) = read(format!("sent;text;area\n{NOON};TEST;{area}"), None);
+        assert_eq!(
+            (alerts[0].expected, problems.len()),
+            (None, warnings),
+            "{area}"
+        );
+    }
+}
+
+#[test]
+fn a_cancellation_is_followed_or_told_of_and_a_rehearsal_is_none() {
+    let alert = Cap::new("a", SHORT).xml().replace("Exercise", "Actual");
+    let cancel = Cap {
+        sent: 9,
+        follows: Some(("Cancel", "a")),
+        ..Cap::new("c", "")
+    };
+    let both = format!(
+        "<all>{alert}{}</all>",
+        cancel.xml().replace("Exercise", "actual")
+    );
+    for (from, to, is_cancelled, warnings) in [
+        (",a,", ", a, ", true, 0),
+        ("a@example.org", "Civil Protection", true, 0),
+        (",a,", ",,", false, 1),
+        ("references>", "note>", false, 1),
+        ("actual", "Draft", false, 0),
+        ("actual", "Test", false, 0),
+    ] {
+        let (alerts, problems) = read(both.replace(from, to), None);
+        let found = (alerts[0].cancelled.is_some(), problems.len());
+        assert_eq!(found, (is_cancelled, warnings), "{to}");
+    }
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..ProptestConfig::with_cases(100) })]
 
