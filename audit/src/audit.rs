@@ -12,8 +12,8 @@ use crate::rules::{self, Facts};
 use crate::survey::{self, Sites, Survey};
 use crate::time::Time;
 use crate::{
-    AlertReport, Cell, Error, Finding, Hash, OfficialReport, Record, Rule, Run, Settings, Station,
-    alerts,
+    AlertReport, Cell, Error, Finding, Hash, OfficialReport, Position, Record, Rule, Run, Settings,
+    Station, alerts,
 };
 
 /// Which cell carried which alert, and what in the record is worth a closer look.
@@ -100,6 +100,12 @@ impl Audit {
     /// The stations in the record.
     pub fn stations(&self) -> BTreeSet<&Station> {
         self.runs.iter().map(|run| &run.station).collect()
+    }
+
+    /// Each station with each position that was taken for it: a stored one, or else a given one.
+    pub fn positions(&self) -> impl Iterator<Item = (&Station, Position)> {
+        let sites = self.sites.all.iter();
+        sites.filter_map(|site| Some((&site.station, site.position?)))
     }
 
     /// The stations that heard a cell from an unknown position.

@@ -69,6 +69,19 @@ fn a_stored_position_outranks_those_given_to_the_audit() {
 }
 
 #[test]
+fn a_position_that_is_not_used_is_told_of() {
+    let home = home("--position 8.5,50.5");
+    let warns = |given: &str| {
+        let run = home.run(&format!("audit --db a.db --position {given}"));
+        run.stderr.contains("runs of roof that stored 8.5,50.5")
+    };
+    assert_eq!(
+        ["roof=50.5,8.5", "50.5,8.5", "8.5,50.5"].map(warns),
+        [true, true, false]
+    );
+}
+
+#[test]
 fn no_file_of_the_users_is_overwritten() {
     let home = home("");
     let page = "<html><alert><sent>2026-01-01T12:00:00Z</sent></alert></html>";

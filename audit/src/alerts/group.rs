@@ -7,9 +7,9 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::time::Duration;
 
+use super::Context;
 use super::matching::Match;
 use super::wording::Wording;
-use crate::Settings;
 use crate::survey::Transmission;
 use crate::time::Time;
 
@@ -32,14 +32,14 @@ pub(super) struct Group<'a> {
 }
 
 /// `wordings` are in the order that they began, and so are the groups.
-pub(super) fn groups<'a>(wordings: Vec<Wording<'a>>, settings: &Settings) -> Vec<Group<'a>> {
+pub(super) fn groups<'a>(wordings: Vec<Wording<'a>>, context: &Context<'_>) -> Vec<Group<'a>> {
     let mut members: Vec<_> = (0..wordings.len()).map(|at| vec![at]).collect();
     let mut group_of: Vec<_> = (0..wordings.len()).collect();
-    for (one, other) in pairs(&wordings, settings) {
+    for (one, other) in pairs(&wordings, context) {
         let (kept, joining) = (group_of[one], group_of[other]);
         let clashes = |&one: &usize| {
             let mut others = members[joining].iter();
-            others.any(|&other| are_distinct(&wordings[one], &wordings[other]))
+            others.any(|&other| are_distinct(&wordings[one], &wordings[other], context))
         };
         if kept != joining && !members[kept].iter().any(clashes) {
             let joined = std::mem::take(&mut members[joining]);
@@ -57,18 +57,18 @@ pub(super) fn groups<'a>(wordings: Vec<Wording<'a>>, settings: &Settings) -> Vec
 }
 
 /// The places of the wordings that may be one alert, the most alike first.
-fn pairs(wordings: &[Wording<'_>], settings: &Settings) -> Vec<(usize, usize)> {
+fn pairs(wordings: &[Wording<'_>], context: &Context<'_>) -> Vec<(usize, usize)> {
     let (mut pairs, mut on_air) = (Vec::new(), Vec::<usize>::new());
     for (at, wording) in wordings.iter().enumerate() {
         on_air.retain(|&other| {
             wording
                 .first
-                .is_within(settings.pause, wordings[other].last)
+                .is_within(context.settings.pause, wordings[other].last)
         });
         let peers = on_air.iter().rev();
         let peers = peers.filter(|&&other| wordings[other].peers == wording.peers);
         for &other in peers.take(MOST_NEIGHBOURS) {
-            if let Some(distance) = distance(&wordings[other], wording) {
+            if let Some(distance) = distance(&wordings[other], wording, context) {
                 let ids = [other, at].map(|at| wordings[at].message.message_id.0);
                 pairs.push((distance, ids[0].abs_diff(ids[1]), other, at));
             }
@@ -79,10 +79,10 @@ fn pairs(wordings: &[Wording<'_>], settings: &Settings) -> Vec<(usize, usize)> {
     pairs.into_iter().map(|pair| (pair.2, pair.3)).collect()
 }
 
-fn distance(earlier: &Wording<'_>, later: &Wording<'_>) -> Option<f64> {
+fn distance(earlier: &Wording<'_>, later: &Wording<'_>, context: &Context<'_>) -> Option<f64> {
     let are_texts = earlier.message.text.is_some() && later.message.text.is_some();
     if !(are_texts && later.message.complete && earlier.is_akin_to(&later.message))
-        || are_distinct(earlier, later)
+        || are_distinct(earlier, later, context)
     {
         return None;
     }
@@ -96,7 +96,7 @@ fn distance(earlier: &Wording<'_>, later: &Wording<'_>) -> Option<f64> {
 }
 
 /// Whether one cell sent both, or the authority issued each on its own.
-fn are_distinct(one: &Wording<'_>, other: &Wording<'_>) -> bool {
+fn are_distinct(one: &Wording<'_>, other: &Wording<'_>, context: &Context<'_>) -> bool {
     let is_resent = one.text == other.text && one.message.message_id == other.message.message_id;
     let in_one_cell = one.own.iter().any(|(place, own)| {
         let others = other.own.get(place).into_iter().flatten();
@@ -107,11 +107,25 @@ fn are_distinct(one: &Wording<'_>, other: &Wording<'_>) -> bool {
         let exact = wording.matches.iter().filter(|found| found.is_verbatim());
         exact.map(|found| found.official).collect()
     };
-    in_one_cell || {
+    let is_reissued =
+        one.resumed_after >= Some(other.last) || other.resumed_after >= Some(one.last);
+    in_one_cell || is_reissued || have_other_sources(one, other, context) || {
         let (own, others) = (exact(one), exact(other));
         let is_shared = own.iter().any(|official| others.contains(official));
         !(own.is_empty() || others.is_empty() || is_shared || one.text == other.text)
     }
+}
+
+/// Whether each surely matches an official alert, and no references link any of theirs.
+fn have_other_sources(one: &Wording<'_>, other: &Wording<'_>, context: &Context<'_>) -> bool {
+    let is_linked = |own: &Match| {
+        let mut others = other.matches.iter();
+        others.any(|other| context.are_linked(own.official, other.official))
+    };
+    [one, other]
+        .iter()
+        .all(|wording| wording.matches.iter().any(Match::is_telling))
+        && !one.matches.iter().any(is_linked)
 }
 
 impl<'a> Group<'a> {

@@ -8,6 +8,7 @@ use jiff::Timestamp;
 use serde::Serialize;
 
 use super::stations::Areas;
+use super::unread::Unread;
 use super::{AlertReport, Confidence, Context, Latency, StationReport};
 use crate::survey::any_inside;
 use crate::time::Time;
@@ -73,7 +74,8 @@ pub enum Outcome {
     Broadcast,
     /// Cells in its area were heard well, and none sent it.
     NeverBroadcast,
-    /// It was not heard, but its area is unknown, or no cell was heard well for long enough.
+    /// It was not heard, but its area is unknown, or no cell was heard well for long enough, or a
+    /// warning that was not read whole may have been it.
     Unknown,
     /// Every station that was listening was outside its area.
     Elsewhere,
@@ -116,13 +118,15 @@ pub(super) fn reports(alerts: &[AlertReport], context: &Context<'_>) -> Vec<Offi
             matching[found.number - 1].push((alert, found.confidence));
         }
     }
-    let report = |(at, matching): (usize, Vec<_>)| report(at, &matching, context);
+    let unread = Unread::new(alerts, context);
+    let report = |(at, matching): (usize, Vec<_>)| report(at, &matching, &unread, context);
     matching.into_iter().enumerate().map(report).collect()
 }
 
 fn report(
     at: usize,
     matching: &[(&AlertReport, Confidence)],
+    unread: &Unread,
     context: &Context<'_>,
 ) -> OfficialReport {
     let (official, validity) = (context.official[at], &context.validities[at]);
@@ -150,9 +154,16 @@ fn report(
     };
     let is_missed = matching.is_empty() && expected == Some(true);
     let silence = is_missed.then(|| silence(at, (first, last), &sites, context));
-    let silence = silence.flatten().map(Box::new);
+    let is_sure =
+        |silence: &Silence| !unread.could_be(official, (silence.first, silence.last), context);
+    let silence = silence.flatten().filter(is_sure).map(Box::new);
 
-    let own = |&&(alert, _): &&(&AlertReport, _)| alert.official[0].number == at + 1;
+    let best = matching.iter().map(|&(_, confidence)| confidence).max();
+    // A doubtful copy does not set the latency of an alert that was surely sent.
+    let own = |&&(alert, confidence): &&(&AlertReport, Confidence)| {
+        alert.official[0].number == at + 1
+            && (confidence > Confidence::Possible || best == Some(confidence))
+    };
     let lanes = matching
         .iter()
         .filter(own)
@@ -181,7 +192,7 @@ fn report(
             _ => Outcome::Unknown,
         },
         alerts: matching.iter().map(|(alert, _)| alert.number).collect(),
-        confidence: matching.iter().map(|&(_, confidence)| confidence).max(),
+        confidence: best,
         latency: Latency::earliest(lanes.map(|lane| lane.latency)),
         silence,
     }

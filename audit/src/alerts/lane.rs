@@ -63,6 +63,9 @@ pub struct Lane {
     /// When each page was heard, in order.
     #[serde(skip)]
     pub(crate) heard: Vec<Time>,
+    /// Whether the text had been issued anew when the cell began, so that it may be of either.
+    #[serde(skip)]
+    pub(crate) may_be_reissue: bool,
 }
 
 /// A cell's text of an alert, beside what it should have been.
@@ -73,10 +76,13 @@ pub struct TextDifference {
     pub how: Difference,
     /// What the cell sent.
     pub text: String,
-    /// The official text, or failing that the text of most cells.
+    /// The official text, or failing that the text of most cells, or the cell's own other text.
     pub measure: String,
     /// Whether `measure` is the official text.
     pub measure_is_official: bool,
+    /// Whether `measure` is another text for the same official alert, which a cell sent as well.
+    #[serde(skip)]
+    pub(crate) is_second_text: bool,
 }
 
 /// Whether a cell carried an alert.
@@ -153,7 +159,12 @@ impl<'a> Lanes<'a> {
         if let Some((first, found)) = first.zip(group.matches().first()) {
             let issued = self.context.official[found.official].sent;
             let whole = lane.whole_after_s.map(|after| first.plus_seconds(after));
-            lane.latency = Latency::new(survey, issued, first, whole);
+            let reissues = self.context.reissues(group.matches(), group.first);
+            lane.may_be_reissue =
+                (reissues.iter()).any(|&at| self.context.official[at].sent <= first);
+            if !lane.may_be_reissue {
+                lane.latency = Latency::new(survey, issued, first, whole);
+            }
         }
         let wording = group.wordings.iter().find(|w| w.own.contains_key(&place));
         if let Some(wording) = wording.filter(|_| carriage == Carriage::Carried) {
@@ -211,12 +222,17 @@ impl<'a> Lanes<'a> {
         let mut matches = wording.matches.iter().chain(self.group.matches());
         let official = matches.find_map(official_text);
         let measure_is_official = official.is_some();
-        let measure = official.unwrap_or_else(|| words::content(&self.group.lead().message));
+        let first_text = wording.second_to.clone().filter(|_| !measure_is_official);
+        let is_second_text = first_text.is_some();
+        let measure = official
+            .or(first_text)
+            .unwrap_or_else(|| words::content(&self.group.lead().message));
         Some(TextDifference {
             how: wording.text.difference(&Normalised::new(&measure))?,
             text: words::content(&wording.message),
             measure,
             measure_is_official,
+            is_second_text,
         })
     }
 }
@@ -274,12 +290,13 @@ impl Lane {
             text_differs: None,
             place,
             heard,
+            may_be_reissue: false,
         }
     }
 }
 
 /// The lower median, since a repetition that is lost only ever lengthens an interval.
-fn median_interval(times: &[Time]) -> Option<f64> {
+pub(super) fn median_interval(times: &[Time]) -> Option<f64> {
     let mut intervals: Vec<_> = times.windows(2).map(|pair| pair[1] - pair[0]).collect();
     let middle = intervals.len().checked_sub(1)? / 2;
     Some(*intervals.select_nth_unstable_by(middle, f64::total_cmp).1)

@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use super::matching::CLOCK_ERROR;
 use crate::survey::Survey;
 use crate::time::Time;
 
@@ -20,11 +21,18 @@ pub struct Latency {
     pub whole_latency_s: Option<f64>,
     /// Whether `whole_latency_s` is only an upper bound.
     pub whole_latency_is_upper_bound: Option<bool>,
+    /// How long before its issue the alert was on the air, if that is more than clocks differ by.
+    /// There is then no latency.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub before_issue_s: Option<f64>,
 }
 
 impl Latency {
     /// `first` is the cell's first page, and `whole` is when the message was whole.
     pub(super) fn new(survey: &Survey, sent: Time, first: Time, whole: Option<Time>) -> Self {
+        if !sent.is_within(CLOCK_ERROR, first) {
+            return Self::early(sent - first);
+        }
         let all_heard = |until: Time| {
             let (from, last) = (sent.plus_slots(0.5), until.plus_slots(-1.0));
             last < sent || survey.evidence().share(from, last) == 1.0
@@ -34,19 +42,42 @@ impl Latency {
             latency_is_upper_bound: Some(!all_heard(first)),
             whole_latency_s: whole.map(|whole| whole - sent),
             whole_latency_is_upper_bound: whole.map(|whole| !all_heard(whole)),
+            before_issue_s: None,
+        }
+    }
+
+    fn early(seconds: f64) -> Self {
+        Self {
+            before_issue_s: Some(seconds),
+            ..Self::default()
         }
     }
 
     /// The least of each figure. It is an upper bound if any cell's is, as that one may have led.
     pub(crate) fn earliest(all: impl Iterator<Item = Self>) -> Self {
         let least = |one: Option<f64>, other| one.into_iter().chain(other).min_by(f64::total_cmp);
-        all.fold(Self::default(), |one, other| Self {
+        let all = all.fold(Self::default(), |one, other| Self {
             latency_s: least(one.latency_s, other.latency_s),
             latency_is_upper_bound: one.latency_is_upper_bound.max(other.latency_is_upper_bound),
             whole_latency_s: least(one.whole_latency_s, other.whole_latency_s),
             whole_latency_is_upper_bound: (one.whole_latency_is_upper_bound)
                 .max(other.whole_latency_is_upper_bound),
-        })
+            before_issue_s: (one.before_issue_s.into_iter().chain(other.before_issue_s))
+                .max_by(f64::total_cmp),
+        });
+        all.before_issue_s.map_or(all, Self::early)
+    }
+
+    /// As in `6 min before it was issued`, if it was on the air then.
+    pub fn before_issue(&self) -> Option<String> {
+        let time = crate::words::duration(self.before_issue_s?);
+        Some(format!("{time} before it was issued"))
+    }
+
+    /// For a table: the latency to the first page, or that it came before the issue.
+    pub fn label(&self) -> Option<String> {
+        let early = || self.before_issue_s.map(|_| "before issue".into());
+        self.to_first_page().or_else(early)
     }
 
     /// The latency to the first page in words, after `≤` if it is only an upper bound.

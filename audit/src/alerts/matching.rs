@@ -7,6 +7,7 @@ use std::time::Duration;
 use serde::Serialize;
 
 use super::Context;
+use super::choice::Choice;
 use super::wording::{self, Wording};
 use crate::official::{Info, MsgType, OfficialAlert};
 use crate::survey::any_inside;
@@ -15,7 +16,7 @@ use crate::time::Time;
 
 /// How long before its issue an alert may seem to be on the air: clocks differ, and a table's
 /// times are typed to the minute.
-const CLOCK_ERROR: Duration = Duration::from_secs(120);
+pub(super) const CLOCK_ERROR: Duration = Duration::from_secs(120);
 /// How long an official alert that names no expiry can still be matched.
 const LONGEST_LIFE: Duration = Duration::from_secs(86_400);
 /// The share of a broadcast that must quote an official text for a match to be possible, and for
@@ -26,17 +27,17 @@ const LIKELY_QUOTED: f64 = 0.8;
 const SHORTEST_MARK: usize = 10;
 /// The distance of a whole quotation. Each text that is alike is nearer, and each part further.
 const QUOTED: f64 = 0.25;
-/// The most official alerts that one wording is matched to, of each kind.
-const MOST_MATCHES: usize = 100;
 
 /// How sure a match is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Confidence {
-    /// The broadcast quotes only some of the official text, or began well before it was issued.
+    /// The broadcast quotes only some of the official text, or holds the alert's identifier in
+    /// words that most cells did not send, or began well before it was issued.
     Possible,
-    /// It is nearly the official text, or mostly quotes it, or holds the alert's own identifier.
+    /// It is nearly the official text, or mostly quotes it, or holds the alert's own identifier
+    /// beside a quotation or in the words of most cells.
     Likely,
     /// It has the very words.
     Exact,
@@ -62,12 +63,48 @@ pub(super) struct Match {
     pub(super) text: Option<usize>,
     pub(super) confidence: Confidence,
     distance: f64,
+    mark: Mark,
     /// Among texts that are as near, it counts against a match that it is a cancellation, that it
     /// names another message identifier, and that its area holds no station that heard it.
     doubts: [bool; 3],
 }
 
+/// Whether a broadcast that only quotes an official alert holds its `cellBroadcastId`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Mark {
+    Absent,
+    Alone,
+    WithQuotation,
+}
+
 impl Match {
+    /// Whether no official text is there to measure the broadcast by.
+    pub(super) fn only_quotes(&self) -> bool {
+        self.text.is_none() && !self.is_verbatim()
+    }
+
+    pub(super) fn is_by_id_alone(&self) -> bool {
+        self.mark == Mark::Alone
+    }
+
+    /// Whether it is sure enough to tell its wording from that of another official alert.
+    pub(super) fn is_telling(&self) -> bool {
+        self.confidence > Confidence::Possible || self.mark != Mark::Absent
+    }
+
+    pub(super) fn has_other_message_id(&self) -> bool {
+        self.doubts[1]
+    }
+
+    /// Whether it fits about as well as `other`. How much is quoted is too rough to decide that.
+    pub(super) fn fits_like(&self, other: &Self) -> bool {
+        self.distance <= other.distance
+            || (self.only_quotes()
+                && other.only_quotes()
+                && self.confidence >= other.confidence
+                && (self.mark != Mark::Absent || other.mark == Mark::Absent))
+    }
+
     pub(super) fn is_verbatim(&self) -> bool {
         self.distance == 0.0
     }
@@ -77,7 +114,7 @@ impl Match {
         (self.confidence > Confidence::Possible).then_some((self.official, self.info))
     }
 
-    fn rank(&self, other: &Self) -> Ordering {
+    pub(super) fn rank(&self, other: &Self) -> Ordering {
         let by_distance = self.distance.total_cmp(&other.distance);
         by_distance.then(self.doubts.cmp(&other.doubts))
     }
@@ -92,7 +129,9 @@ pub(super) fn match_all(wordings: &mut [Wording<'_>], context: &Context<'_>) {
             // A cancellation may repeat the text that it ends.
             let is_cancel = official.msg_type == MsgType::Cancel;
             let by = if is_cancel { heard.first } else { heard.last };
-            heard.first <= end && official.sent.is_within(CLOCK_ERROR, by)
+            heard.first <= end
+                && official.sent.is_within(CLOCK_ERROR, by)
+                && Some(official.sent) > heard.wording.resumed_after
         });
         let mut candidates: Vec<_> = candidates.collect();
         for (info, texts) in official.infos.iter().enumerate() {
@@ -102,23 +141,24 @@ pub(super) fn match_all(wordings: &mut [Wording<'_>], context: &Context<'_>) {
             let texts = Texts::new(texts);
             let passages = Passages::of(&texts.prose);
             for heard in &mut candidates {
-                if let Some((distance, confidence, text)) = texts.compare(heard, &passages) {
+                if let Some((distance, confidence, mark, text)) = texts.compare(heard, &passages) {
                     let found = Match {
                         official: at,
                         info,
                         text,
                         confidence,
                         distance,
+                        mark,
                         doubts: heard.doubts(official, context),
                     };
-                    heard.offer(found, official);
+                    heard.choice.offer(found);
                 }
             }
         }
     }
     let chosen: Vec<_> = heard
         .into_iter()
-        .map(|h| h.map(|h| h.choose(context)))
+        .map(|h| h.map(|h| h.choice.finish()))
         .collect();
     for (wording, matches) in wordings.iter_mut().zip(chosen) {
         wording.matches = matches.unwrap_or_default();
@@ -126,9 +166,45 @@ pub(super) fn match_all(wordings: &mut [Wording<'_>], context: &Context<'_>) {
 }
 
 impl Context<'_> {
-    fn matchable_until(&self, official: usize) -> Time {
+    pub(super) fn matchable_until(&self, official: usize) -> Time {
         let unbounded = self.official[official].sent.plus(LONGEST_LIFE);
         self.validities[official].end().unwrap_or(unbounded)
+    }
+
+    /// Whether one official alert is the other, or updates it, or both update a third.
+    pub(super) fn are_linked(&self, one: usize, other: usize) -> bool {
+        let (own, others) = (self.lineage(one), self.lineage(other));
+        own.iter().any(|official| others.contains(official))
+    }
+
+    /// It and the nearest of those that it updates, at any remove.
+    fn lineage(&self, official: usize) -> Vec<usize> {
+        const LONGEST: usize = 100;
+        let (mut lineage, mut next) = (vec![official], 0);
+        while let Some(&at) = lineage.get(next).filter(|_| lineage.len() < LONGEST) {
+            for &earlier in self.validities[at].earlier.iter().take(LONGEST) {
+                if !lineage.contains(&earlier) {
+                    lineage.push(earlier);
+                }
+            }
+            next += 1;
+        }
+        lineage
+    }
+
+    /// Those of `matches` that were issued anew after a broadcast `began`, and update no other.
+    pub(super) fn reissues<'m>(
+        &self,
+        matches: impl IntoIterator<Item = &'m Match>,
+        began: Time,
+    ) -> Vec<usize> {
+        let all: Vec<_> = matches.into_iter().map(|found| found.official).collect();
+        let is_anew = |&at: &usize| {
+            let updated = &self.validities[at].earlier;
+            !self.official[at].sent.is_within(CLOCK_ERROR, began)
+                && !updated.iter().any(|earlier| all.contains(earlier))
+        };
+        all.iter().copied().skip(1).filter(is_anew).collect()
     }
 }
 
@@ -141,13 +217,12 @@ struct Heard<'a> {
     /// The text of each page, if it lacks some.
     pieces: Vec<Normalised>,
     sites: Vec<usize>,
-    /// The best so far among CAP messages, and among rows: a user may give an alert in both forms.
-    best: [Vec<Match>; 2],
+    choice: Choice<'a>,
 }
 
 impl<'a> Heard<'a> {
     /// `None` if it has no text, or no time of day.
-    fn new(wording: &'a Wording<'a>, context: &Context<'_>) -> Option<Self> {
+    fn new(wording: &'a Wording<'a>, context: &'a Context<'a>) -> Option<Self> {
         let is_dated = context.surveys[wording.source].cell.recording.is_none();
         let sent = wording.transmissions().next()?;
         let sites = wording.transmissions().flat_map(|sent| &sent.sites);
@@ -164,7 +239,7 @@ impl<'a> Heard<'a> {
                 false => wording::pieces(sent),
             },
             sites,
-            best: Default::default(),
+            choice: Choice::new(wording, context),
         })
     }
 
@@ -175,82 +250,6 @@ impl<'a> Heard<'a> {
             (official.message_id).is_some_and(|id| id != self.wording.message.message_id),
             any_inside(self.sites.iter().map(holds)) == Some(false),
         ]
-    }
-
-    fn offer(&mut self, mut found: Match, official: &OfficialAlert) {
-        if !official.sent.is_within(CLOCK_ERROR, self.first) {
-            found.confidence = Confidence::Possible;
-        } else if found.doubts[1] {
-            found.confidence = found.confidence.min(Confidence::Likely);
-        }
-        let best = &mut self.best[usize::from(official.row.is_some())];
-        let is_new = best
-            .last()
-            .is_none_or(|last| last.official != found.official);
-        match best.first().map(|best| found.rank(best)) {
-            None | Some(Ordering::Less) => *best = vec![found],
-            Some(Ordering::Equal) if is_new && best.len() < MOST_MATCHES => best.push(found),
-            _ => {}
-        }
-    }
-
-    fn choose(mut self, context: &Context<'_>) -> Vec<Match> {
-        let kinds = std::mem::take(&mut self.best);
-        let mut kinds = kinds.map(|equals| self.by_time(equals, context));
-        kinds.sort_by(|one, other| match (one.first(), other.first()) {
-            (Some(one), Some(other)) => one.rank(other),
-            (one, other) => one.is_none().cmp(&other.is_none()),
-        });
-        // A poorer match of the other kind is the same alert only if it was issued with it.
-        let [mut chosen, others] = kinds;
-        let sent = |found: &Match| context.official[found.official].sent;
-        if let Some(issued) = chosen.first().map(sent) {
-            let is_twin = |other: &Match| (sent(other) - issued).abs() <= CLOCK_ERROR.as_secs_f64();
-            chosen.extend(others.into_iter().filter(is_twin));
-        }
-        chosen
-    }
-
-    /// Of official alerts whose texts fit equally well, those that this broadcast is of: the last
-    /// that was issued before it, those which that one updates, and any issued while it went on.
-    /// So yesterday's test does not pass for today's.
-    fn by_time(&self, mut equals: Vec<Match>, context: &Context<'_>) -> Vec<Match> {
-        let sent = |found: &Match| context.official[found.official].sent;
-        equals.sort_by_key(sent);
-        let in_force = |found: &Match| {
-            sent(found) <= self.first && self.first <= context.matchable_until(found.official)
-        };
-        let is_nearer = |one: &(usize, &Match), other: &(usize, &Match)| {
-            let gap = |found| (sent(found) - self.first).abs();
-            gap(one.1).total_cmp(&gap(other.1))
-        };
-        let nearest = equals.iter().enumerate().min_by(is_nearer);
-        // One that seems to come just after the broadcast is better than one of long ago.
-        let imminent = nearest.filter(|(_, found)| {
-            sent(found) > self.first && sent(found).is_within(CLOCK_ERROR, self.first)
-        });
-        let before = equals.iter().rposition(in_force).filter(|&at| {
-            imminent.is_none()
-                || self
-                    .first
-                    .is_within(context.settings.pause, sent(&equals[at]))
-        });
-        let Some(mut at) = before.or(nearest.map(|(at, _)| at)) else {
-            return equals;
-        };
-        while let Some(earlier) = equals[..at].iter().position(|found| {
-            let updated = &context.validities[equals[at].official].earlier;
-            updated.contains(&found.official)
-                && self.first.is_within(context.settings.pause, sent(found))
-        }) {
-            at = earlier;
-        }
-        let primary = equals.remove(at);
-        equals.retain(|other| {
-            sent(&primary).is_within(CLOCK_ERROR, sent(other)) && sent(other) <= self.last
-        });
-        equals.insert(0, primary);
-        equals
     }
 }
 
@@ -280,12 +279,12 @@ impl Texts {
         }
     }
 
-    /// The distance, the confidence, and the place of the cell broadcast text that is nearest.
+    /// The distance, the confidence, the mark, and the place of the cell broadcast text that is nearest.
     fn compare(
         &self,
         heard: &Heard<'_>,
         passages: &Passages<'_>,
-    ) -> Option<(f64, Confidence, Option<usize>)> {
+    ) -> Option<(f64, Confidence, Mark, Option<usize>)> {
         let text = &heard.wording.text;
         let resembles = |(at, official): (usize, &Normalised)| {
             let has_pieces = || heard.pieces.iter().all(|piece| official.contains(piece));
@@ -298,35 +297,39 @@ impl Texts {
                 }
                 None => return None,
             };
-            Some((distance, confidence, Some(at)))
+            Some((distance, confidence, Mark::Absent, Some(at)))
         };
         let resembling = self.cell_broadcast.iter().enumerate().filter_map(resembles);
         let quoting = self.quoted(&heard.bare, passages);
-        let quoting = quoting.map(|(distance, confidence)| (distance, confidence, None));
+        let quoting =
+            quoting.map(|(distance, confidence, mark)| (distance, confidence, mark, None));
         (resembling.chain(quoting)).min_by(|one, other| one.0.total_cmp(&other.0))
     }
 
-    fn quoted(&self, bare: &str, passages: &Passages<'_>) -> Option<(f64, Confidence)> {
+    fn quoted(&self, bare: &str, passages: &Passages<'_>) -> Option<(f64, Confidence, Mark)> {
         let [headline, description, _] = &self.fields;
         let holds = |mark: &String| mark.len() >= SHORTEST_MARK && bare.contains(mark.as_str());
         let is_whole = |text: &String| !bare.is_empty() && text == bare;
         let share = passages.share_of(bare);
         let distance = QUOTED + 1.0 - share;
-        Some(match () {
+        let quotes = || share >= POSSIBLY_QUOTED || holds(headline) || holds(description);
+        let mark = match self.id.as_ref().is_some_and(holds) {
+            false => Mark::Absent,
+            true if quotes() => Mark::WithQuotation,
+            true => Mark::Alone,
+        };
+        let (distance, confidence) = match () {
             () if [headline, description, &self.prose]
                 .into_iter()
                 .any(is_whole) =>
             {
                 (0.0, Confidence::Exact)
             }
-            () if self.id.as_ref().is_some_and(holds) => {
-                (QUOTED * (1.0 - share / 10.0), Confidence::Likely)
-            }
+            () if mark != Mark::Absent => (QUOTED * (1.0 - share / 10.0), Confidence::Likely),
             () if share >= LIKELY_QUOTED => (distance, Confidence::Likely),
-            () if share >= POSSIBLY_QUOTED || holds(headline) || holds(description) => {
-                (distance, Confidence::Possible)
-            }
+            () if quotes() => (distance, Confidence::Possible),
             () => return None,
-        })
+        };
+        Some((distance, confidence, mark))
     }
 }

@@ -1,5 +1,6 @@
 //! Alerts across cells: who carried each, how soon and how often, and who had issued it.
 
+mod choice;
 mod group;
 mod issued;
 mod lane;
@@ -7,8 +8,11 @@ mod languages;
 mod latency;
 mod matching;
 mod operators;
+mod reissue;
+mod rivals;
 mod stations;
 mod table;
+mod unread;
 mod wording;
 
 use cbrx_cbs::handset::{Handset, Verdict};
@@ -102,6 +106,11 @@ impl AlertReport {
             .filter(move |lane| lane.carriage == carriage)
     }
 
+    /// That of its earliest cells.
+    pub fn latency(&self) -> Latency {
+        Latency::earliest(self.cells.iter().map(|lane| lane.latency))
+    }
+
     /// Whether it could have matched an official alert, and does not.
     pub(crate) fn lacks_a_source(&self) -> bool {
         self.complete && self.is_comparable && self.official.is_empty()
@@ -142,7 +151,21 @@ pub(crate) fn alerts(
     };
     let mut wordings = wording::wordings(surveys, settings)?;
     matching::match_all(&mut wordings, &context);
-    let groups = group::groups(wordings, settings);
+    let issues = reissue::issues(&wordings, &context);
+    let (mut parts, mut uncut) = (Vec::new(), Vec::new());
+    for (wording, issues) in wordings.into_iter().zip(&issues) {
+        parts.extend(issues.iter().filter_map(|issue| issue.wording(&wording)));
+        uncut.extend(issues.is_empty().then_some(wording));
+    }
+    matching::match_all(&mut parts, &context);
+    let mut wordings = uncut;
+    wordings.extend(parts);
+    wordings.sort_by_key(|wording| wording.first);
+    for wording in &mut wordings {
+        choice::drop_unsent(wording, &context);
+    }
+    rivals::weigh(&mut wordings, &context);
+    let groups = group::groups(wordings, &context);
     let languages = Languages::new(&groups, surveys.len());
 
     let (mut reports, mut lanes) = (Vec::new(), 0);

@@ -11,7 +11,7 @@ use crate::spreadsheet::{Sheet, or_empty};
 /// One row's values.
 type Column = (&'static str, fn(&AlertReport, &Lane) -> String);
 
-const COLUMNS: [Column; 33] = [
+const COLUMNS: [Column; 34] = [
     ("alert", |alert, _| alert.number.to_string()),
     ("message_id", |alert, lane| {
         lane.message_id.unwrap_or(alert.message_id).to_string()
@@ -55,6 +55,9 @@ const COLUMNS: [Column; 33] = [
     }),
     ("whole_latency_is_upper_bound", |_, lane| {
         or_empty(lane.latency.whole_latency_is_upper_bound)
+    }),
+    ("before_issue_s", |_, lane| {
+        number(lane.latency.before_issue_s)
     }),
     ("delay_s", |_, lane| number(lane.delay_s)),
     ("period_s", |_, lane| number(lane.period_s)),

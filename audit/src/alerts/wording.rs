@@ -31,6 +31,10 @@ pub(super) struct Wording<'a> {
     pub(super) partial: Vec<(usize, &'a Transmission)>,
     /// The official alerts that it matches. Its latency counts from the first.
     pub(super) matches: Vec<Match>,
+    /// The last page of the same text before a silence in which it was issued anew.
+    pub(super) resumed_after: Option<Time>,
+    /// The more credible text that one of its cells also sent for the same official alert.
+    pub(super) second_to: Option<String>,
 }
 
 /// The cells that are compared with each other.
@@ -100,6 +104,8 @@ pub(super) fn wordings<'a>(
                 own: BTreeMap::new(),
                 partial: Vec::new(),
                 matches: Vec::new(),
+                resumed_after: None,
+                second_to: None,
             });
             Error::unless_within(wordings.len(), MOST_WORDINGS, "alerts")?;
         }
@@ -114,6 +120,10 @@ pub(super) fn wordings<'a>(
 impl Wording<'_> {
     pub(super) fn transmissions(&self) -> impl Iterator<Item = &Transmission> {
         self.own.values().flatten().copied()
+    }
+
+    pub(super) fn shares_a_cell_with(&self, other: &Wording<'_>) -> bool {
+        self.own.keys().any(|place| other.own.contains_key(place))
     }
 
     /// Whether it could be one alert with `other`, as far as their identifiers tell.

@@ -83,19 +83,20 @@ fn source(audit: &Audit, alert: &AlertReport) -> Markup {
     let timed = alert
         .operators
         .iter()
-        .filter(|o| o.latency.latency_s.is_some());
+        .filter(|o| o.latency.label().is_some());
     html! {
         @if let Some(found) = alert.official.first() {
             p {
                 "It is " a href={ "#official-" (found.number) } { "official alert " (found.number) }
                 ", issued " (moment(found.sent)) ". The match is " strong { (found.confidence) } "."
+                @if let Some(early) = alert.latency().before_issue() { " It was on the air " strong { (early) } "." }
             }
             div.scroll { table.numbers {
                 thead { tr { th { "Operator" } th { "On" } th { "First page after" } th { "Whole after" } } }
                 tbody { @for operator in timed { tr {
                     th scope="row" { (operator.operator.unwrap_or("Network")) " " span.identity { (operator.plmn()) } }
                     td { (operator.technologies()) }
-                    td { (or_dash(operator.latency.to_first_page())) }
+                    td { (or_dash(operator.latency.label())) }
                     td { (or_dash(operator.latency.to_whole())) }
                 } } }
             } }
@@ -123,7 +124,7 @@ fn figures(lanes: &[&Lane], is_official: bool) -> Markup {
                 th scope="row" { span.identity { (lane.cell) } }
                 td { (or_dash(lane.first_heard.map(clock))) }
                 td { (or_dash(lane.last_heard.map(clock))) }
-                @if is_official { td { (or_dash(lane.latency.to_first_page())) } }
+                @if is_official { td { (or_dash(lane.latency.label())) } }
                 td { (seconds(lane.delay_s)) }
                 td { (seconds(lane.period_s)) }
                 td { (lane.broadcasts) }

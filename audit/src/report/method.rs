@@ -47,7 +47,7 @@ pub(super) fn method(audit: &Audit) -> Markup {
             ul {
                 li { "An " em { "alert" } " is a message on identifiers 4352 to 6399, or on one that its "
                     "country uses for warnings. Within a country, texts that are the same or nearly so are "
-                    "one alert, unless one cell sent both. "
+                    "one alert, unless one cell sent both or the authority issued each. "
                     "After a pause of " (duration(settings.pause.as_secs_f64())) " it counts anew." }
                 li { "A cell is " em { "heard well" } " when at least " (percent(settings.heard_well))
                     " of its slots were decoded. Nothing is concluded from the silence of any other. "

@@ -43,7 +43,7 @@ pub(super) fn official(audit: &Audit) -> Markup {
                 }
             } }
             @if !problems.is_empty() {
-                h3 { (count(audit.settings.official.problem_count(), "thing")) " could not be read" }
+                h3 { (count(audit.settings.official.problem_count(), "thing")) " could not be read, or not surely" }
                 ul { @for problem in problems.iter().take(MOST_PROBLEMS) {
                     li { (broadcast_text(&problem.to_string())) }
                 } }
@@ -96,7 +96,7 @@ fn row(official: &OfficialReport) -> Markup {
                     }
                 }
             }
-            td data-label="First page after" { (or_dash(official.latency.to_first_page())) }
+            td data-label="First page after" { (or_dash(official.latency.label())) }
             td data-label="Whole after" { (or_dash(official.latency.to_whole())) }
         }
     }

@@ -171,6 +171,8 @@ fn verdict(alert: &AlertReport, plmn: Plmn) -> Markup {
             @if lanes.iter().any(|lane| lane.text_differs.is_some()) { span.aside { "≠ with other words" } }
             @if let Some(latency) = operator.and_then(|o| o.latency.to_first_page()) {
                 span.aside { (latency) " after issue" }
+            } @else if let Some(early) = operator.and_then(|o| o.latency.before_issue()) {
+                span.aside { (early) }
             } @else if let Some(delay) = delay {
                 span.aside { "+" (duration(delay)) }
             }

@@ -23,7 +23,7 @@ fn check(facts: &Facts<'_>, findings: &mut Findings) {
     for alert in facts.alerts {
         let first = Time::from(alert.first_heard);
         let carriers = alert.lanes(Carriage::Carried);
-        for lane in carriers.filter(|lane| lane.in_area != Some(false)) {
+        for lane in carriers.filter(|lane| lane.in_area != Some(false) && !lane.may_be_reissue) {
             let (listening, began) = (facts.surveys[lane.place].evidence(), lane.heard[0]);
             let coverage = listening.share(first, began.plus_slots(-1.0));
             let earliest = earliest_start(lane, listening, first);

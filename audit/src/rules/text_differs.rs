@@ -9,6 +9,7 @@ pub(super) const RULE: Rule = Rule {
     finds: "It sent an alert with other words: cut short, garbled or changed.",
     false_positives: &[
         "The authority gave operators different texts, or corrected the text meanwhile.",
+        "A long official text was sent as several messages.",
         "The operator adds a name or a time to every alert.",
         "The official text was copied wrongly, or the cells that agree are the ones in error.",
     ],
@@ -23,6 +24,7 @@ fn check(facts: &Facts<'_>, findings: &mut Findings) {
             };
             let measure = match differs.measure_is_official {
                 true => "the official text",
+                false if differs.is_second_text => "another text for the same official alert",
                 false => "that of other cells",
             };
             let (number, how) = (alert.number, differs.how);

@@ -152,8 +152,13 @@ impl Survey {
     /// Whether it was heard so well that an alert in this time would have been noticed. An LTE or
     /// NR cell must not have scheduled any warning, since that may have been the alert.
     pub(crate) fn is_witness(&self, first: Time, last: Time, settings: &Settings) -> bool {
-        let share = self.evidence().share(first, last);
-        settings.is_heard_well(share) && share >= self.listening.share(first, last)
+        settings.is_heard_well(self.evidence().share(first, last))
+            && !self.scheduled_a_warning(first, last)
+    }
+
+    /// Whether an LTE or NR cell's SIB1 scheduled one in this time.
+    pub(crate) fn scheduled_a_warning(&self, first: Time, last: Time) -> bool {
+        self.evidence().share(first, last) < self.listening.share(first, last)
     }
 
     /// The places of the sites that were listening to it at some moment of this time.

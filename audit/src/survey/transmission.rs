@@ -3,6 +3,7 @@
 //! The receiver's own messages will not do: it tells of each once for a whole network, and joins
 //! pages across cells.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Duration;
@@ -15,7 +16,7 @@ use crate::time::Time;
 const MOST_VERSIONS: usize = 32;
 
 /// One message in one cell, from when it was first heard until a long pause.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Transmission {
     /// The pages that came, in order. There is at least one.
     pub(crate) pages: Vec<Arc<Page>>,
@@ -80,6 +81,23 @@ impl Transmission {
             .iter()
             .filter(move |heard| heard.1 == first)
             .map(|heard| heard.0)
+    }
+
+    /// What was heard of it later than `after`, up to `until`.
+    pub(crate) fn between(&self, after: Time, until: Time) -> Option<Cow<'_, Self>> {
+        let holds = |time: &Time| after < *time && *time <= until;
+        if holds(&self.first) && holds(&self.last) {
+            return Some(Cow::Borrowed(self));
+        }
+        let mut heard = self.heard.iter().filter(|(time, _)| holds(time)).peekable();
+        let mut part = Self::new(heard.peek()?.0);
+        for &(time, number) in heard {
+            let page = self.pages.iter().find(|page| page.number() == number)?;
+            part.hear(page, time, false);
+        }
+        part.drx = self.drx.filter(holds);
+        part.sites.clone_from(&self.sites);
+        Some(Cow::Owned(part))
     }
 
     /// Whether both could be the same message.

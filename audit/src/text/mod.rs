@@ -26,6 +26,8 @@ const SHORTEST_QUOTATION: usize = 12;
 const MASKED: f64 = 0.005;
 const CUT: f64 = 0.01;
 const PADDED: f64 = MOST_CHANGED;
+/// The most that other punctuation counts for, however short the text.
+const PUNCTUATED: f64 = 0.1;
 
 /// How a cell's text departs from an alert's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -101,7 +103,13 @@ impl Normalised {
         let cut = short.start_of(long).map(|changed| CUT + changed);
         let changed = changed_share(&short.key, &long.key, MOST_CHANGED);
         let padded = 2 * short.key.len() >= long.key.len() && long.includes(short);
-        let distances = [cut, changed, padded.then_some(PADDED)];
+        let punctuated = self.signs().next().is_some() && self.signs().eq(other.signs());
+        let distances = [
+            cut,
+            changed,
+            padded.then_some(PADDED),
+            punctuated.then_some(PUNCTUATED),
+        ];
         distances.into_iter().flatten().min_by(f64::total_cmp)
     }
 
@@ -150,7 +158,11 @@ impl Normalised {
 
     /// Its letters and digits alone. A quotation seldom keeps the punctuation.
     pub(crate) fn bare(&self) -> String {
-        self.key.matches(char::is_alphanumeric).collect()
+        self.signs().collect()
+    }
+
+    fn signs(&self) -> impl Iterator<Item = char> {
+        self.key.chars().filter(|c| c.is_alphanumeric())
     }
 }
 
@@ -285,6 +297,12 @@ mod tests {
         let russian = "TEST: оставайтесь дома.";
         let garbled = (true, Some(Difference::Garbled));
         assert_eq!(compare(&masked(russian), russian), garbled);
+    }
+
+    #[test]
+    fn punctuation_does_not_part_even_the_shortest_texts() {
+        assert!(compare("TEST", "TEST.").0 && compare("TEST!!!", "(TEST)").0);
+        assert!(!compare("...", "!").0);
     }
 
     #[test]

@@ -1,7 +1,7 @@
 //! LTE and NR cells in the record, beside GSM's.
 
 use cbrx_audit::mqtt::Batch;
-use cbrx_audit::{Audit, Carriage, Fault, Record, Recorder, Settings};
+use cbrx_audit::{Audit, Carriage, Fault, Outcome, Record, Recorder, Settings};
 use cbrx_cbs::{Rat, hex};
 use cbrx_receiver::Event;
 use cbrx_sim::Carousel;
@@ -114,6 +114,20 @@ fn a_cell_is_silent_only_while_its_sib1s_schedule_no_warning() {
     assert_eq!(carriage(&unread), Carriage::Unknown);
     let briefly = [&quiet[..115], &unread[unread.len() - 9..]].concat();
     assert_eq!(carriage(&briefly), Carriage::Unknown);
+}
+
+#[test]
+fn a_scheduled_warning_may_be_the_alert_that_seems_missing() {
+    let outcome = |scheduled| {
+        let silent = Scene::new(operators([Carousel::default()])).record();
+        let record = add(silent, "a", &cell("lte", "02", scheduled, None));
+        let audit = Audit::new(&record, issued([Cap::new("a", SHORT).xml()])).unwrap();
+        audit.official[0].outcome
+    };
+    assert_eq!(
+        [false, true].map(outcome),
+        [Outcome::NeverBroadcast, Outcome::Unknown]
+    );
 }
 
 #[test]

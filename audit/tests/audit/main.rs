@@ -5,6 +5,7 @@ mod batches;
 mod fixture;
 mod formats;
 mod history;
+mod issues;
 mod lte;
 mod official;
 mod record;

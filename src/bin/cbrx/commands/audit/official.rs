@@ -98,6 +98,7 @@ impl Flags {
                 tracing::warn!("--position names {station}, but the record has no such station");
             }
         }
+        self.review_positions(audit);
         if audit.official.is_empty() {
             return;
         }
@@ -111,6 +112,34 @@ impl Flags {
             tracing::info!(
                 "{station} has no position, so no area is known to hold it; give --position"
             );
+        }
+    }
+
+    /// Names each stored position that kept a given one from being used.
+    fn review_positions(&self, audit: &Audit) {
+        for (named, given) in &self.position {
+            let is_meant = |station: &Station| match named {
+                Some(named) => named == station,
+                None => self
+                    .position
+                    .iter()
+                    .all(|other| other.0.as_ref() != Some(station)),
+            };
+            let taken = || audit.positions().filter(|(station, _)| is_meant(station));
+            // One that names no station is meant for those that lack a position, if any does.
+            if named.is_none() && taken().any(|(_, position)| position == *given) {
+                continue;
+            }
+            let was_given = |position| {
+                self.position
+                    .iter()
+                    .any(|other| other.0 == *named && other.1 == position)
+            };
+            for (station, stored) in taken().filter(|&(_, position)| !was_given(position)) {
+                tracing::warn!(
+                    "--position {given} is not used for runs of {station} that stored {stored}"
+                );
+            }
         }
     }
 }

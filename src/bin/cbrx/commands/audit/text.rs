@@ -84,7 +84,7 @@ fn official(audit: &Audit, out: &mut impl Write) -> io::Result<()> {
                 .confidence
                 .map(|c| c.to_string())
                 .unwrap_or_default(),
-            official.latency.to_first_page().unwrap_or_default(),
+            official.latency.label().unwrap_or_default(),
             escape::line(&excerpt(&official.text, EXCERPT)),
         ]);
     }
@@ -154,6 +154,9 @@ fn alert(report: &AlertReport, out: &mut impl Write) -> io::Result<()> {
             "  Official alert {number}, issued {sent}; the match is {confidence}"
         )?;
     }
+    if let Some(early) = report.latency().before_issue() {
+        writeln!(out, "  It was on the air {early}, so it has no latency")?;
+    }
     for operator in report.operators.iter().filter(|o| o.carried > 0) {
         let name = operator.operator.unwrap_or("Network");
         write!(
@@ -191,7 +194,7 @@ fn alert(report: &AlertReport, out: &mut impl Write) -> io::Result<()> {
                 (None, _) => lane.carriage.to_string(),
             },
             percent(lane.coverage),
-            lane.latency.to_first_page().unwrap_or_default(),
+            lane.latency.label().unwrap_or_default(),
             seconds(lane.delay_s),
             seconds(lane.period_s),
             lane.first_heard
