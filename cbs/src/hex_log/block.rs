@@ -1,10 +1,13 @@
 //! Tells blocks of the CBCH from those of the other control channels, by their content.
 
-use super::{BLOCK, evidence};
+use super::{BLOCK, PAGE, evidence, line};
 
 /// The protocol discriminator of radio resource management (TS 44.018 10.2).
 const RADIO_RESOURCE: u8 = 0x06;
 const FILL: u8 = 0x2b;
+/// Paging Request Types 1 to 3, and the three kinds of Immediate Assignment (TS 44.018 10.4).
+const PAGING: [u8; 3] = [0x21, 0x22, 0x24];
+const ASSIGNMENT: [u8; 3] = [0x39, 0x3a, 0x3f];
 
 /// What the Block Type says (TS 44.012 3.3.1).
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -61,6 +64,14 @@ pub(super) fn is_signalling(octets: &[u8]) -> bool {
             0x1c | 0x3f => length == 0x31,
             _ => false,
         },
+        // Phones log a block without its pseudo length, and one in five then has a valid header.
+        [RADIO_RESOURCE, message, ..] if PAGING.contains(&message) => !evidence::is_text(octets),
+        [RADIO_RESOURCE, message @ 0..=0x3f, ..] if octets.len() == BLOCK - 1 => {
+            match ASSIGNMENT.contains(&message) {
+                true => !evidence::is_text(octets),
+                false => !evidence::shows_a_sign(octets),
+            }
+        }
         // System Information on the SACCH, behind the layer 1 header (TS 44.004 7.1).
         [_, _, 0x03, 0x03, _, RADIO_RESOURCE, ..] => true,
         _ if from_octets(octets).is_none() && evidence::has_valid_header(octets) => false,
@@ -74,6 +85,38 @@ pub(super) fn is_signalling(octets: &[u8]) -> bool {
         }
         _ => false,
     }
+}
+
+/// Whether the octets end as a block of another channel does, behind a header of any kind. A page
+/// that ends early has the same fill, but in whole blocks.
+pub(super) fn ends_as_signalling(octets: &[u8]) -> bool {
+    if !octets.ends_with(&[FILL; 3]) || from_octets(octets).is_some() || evidence::is_text(octets) {
+        return false;
+    }
+    let is_whole_blocks = octets.len() >= BLOCK && octets.len().is_multiple_of(BLOCK - 1);
+    match octets.last_chunk::<BLOCK>() {
+        _ if octets.len() == PAGE => false,
+        _ if is_whole_blocks && !evidence::has_nonsense_header(octets) => false,
+        Some(last) if is_signalling(last) => true,
+        _ => !evidence::shows_a_sign(octets),
+    }
+}
+
+/// Whether hex digits hold a paging message so plainly that they are no part of any page.
+pub(super) fn holds_paging(digits: &[u8]) -> bool {
+    // The page mode leaves two bits spare. Type 1 goes on with an IMSI or a TMSI (9.1.22).
+    let is_type_1 = |digits: &[u8]| {
+        matches!(
+            digits,
+            [0, 6, 2, 1, _, 0..=3, 0, 8, 0..=9, 9] | [0, 6, 2, 1, _, 0..=3, 0, 5, 0xf, 4]
+        )
+    };
+    let octets = line::octets(digits);
+    let is_other_type = match octets.last_chunk::<{ BLOCK - 1 }>() {
+        Some(&[RADIO_RESOURCE, 0x22 | 0x24, mode, .., FILL]) => mode & 0x0c == 0,
+        _ => false,
+    };
+    digits.windows(10).any(is_type_1) || (is_other_type && !evidence::is_text(&octets))
 }
 
 /// The octets that the L2 pseudo length of a Paging Request Type 1 must count (9.1.22).

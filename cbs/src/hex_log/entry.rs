@@ -52,8 +52,13 @@ pub enum Problem {
         found: usize,
     },
     /// The rows of a hex dump do not follow one another, or end too soon.
-    #[error("rows of this hex dump are missing")]
+    #[error("rows of this hex dump are missing or doubled")]
     MissingRows,
+    /// A page in text mode was ended before a line that could be more of its text.
+    #[error(
+        "the text of this page may go on in the lines after it; AT+CMGF=0 makes the modem give hex"
+    )]
+    TextMayGoOn,
 }
 
 /// Why a line gives no entry.

@@ -41,6 +41,41 @@ pub(super) fn is_pdu(octets: &[u8], context: Context) -> bool {
     }
 }
 
+/// Whether the octets are a page of text, or begin with one in the UMTS format, on two signs that
+/// do not depend on their length.
+pub(super) fn is_text(octets: &[u8]) -> bool {
+    let page = match *octets {
+        [_, i0, i1, s0, s1, dcs, _, ref rest @ ..] if is_umts(octets) => {
+            Page::parse(&[&[s0, s1, i0, i1, dcs, 0x11], &rest[..Page::MAX_CONTENT]].concat())
+        }
+        _ => Page::parse(octets),
+    };
+    page.is_ok_and(|page| {
+        let header = has_valid_header(&page.to_octets());
+        let signs = [header, is_padded(&page), is_readable(&page)];
+        signs.into_iter().filter(|&sign| sign).count() >= 2
+    })
+}
+
+/// Whether anything but their length speaks for the octets.
+pub(super) fn shows_a_sign(octets: &[u8]) -> bool {
+    has_valid_header(octets)
+        || is_umts(octets)
+        || Page::parse(octets).is_ok_and(|page| is_padded(&page) || is_readable(&page))
+}
+
+/// Whether the header is one octet repeated, or has neither a page number within its total nor an
+/// identifier in use. Half of all random headers are such.
+pub(super) fn has_nonsense_header(octets: &[u8]) -> bool {
+    let Some(header @ &[_, _, i0, i1, _, parameter]) = octets.first_chunk() else {
+        return false;
+    };
+    let is_numbered = (1..=parameter & 0xf).contains(&(parameter >> 4));
+    // Dumps are full of zeros, so identifier 0 says nothing.
+    let is_named = is_in_use([i0, i1]) && [i0, i1] != [0, 0];
+    *header == [parameter; 6] || !(is_numbered || is_named)
+}
+
 /// Whether the first six octets hold an identifier that is in use, a coding that is defined for
 /// broadcasts to the public, and a page number within the total. One random header in 100 does.
 pub(super) fn has_valid_header(octets: &[u8]) -> bool {
@@ -65,7 +100,7 @@ pub(super) fn umts_length(octets: &[u8]) -> Option<usize> {
     }
 }
 
-fn is_umts(octets: &[u8]) -> bool {
+pub(super) fn is_umts(octets: &[u8]) -> bool {
     umts_length(octets).is_some_and(|length| length <= octets.len())
 }
 

@@ -52,14 +52,6 @@ pub(super) fn as_logged(text: &str) -> String {
     plain.replace(['\u{a0}', '\u{202f}'], " ")
 }
 
-/// Debug logs spell out a modem's line breaks.
-pub(super) fn unescape_breaks(text: &str) -> String {
-    let spellings = ["<CR><LF>", "\\r\\n", "<CR>", "<LF>", "\\r", "\\n"];
-    spellings
-        .iter()
-        .fold(text.to_owned(), |text, s| text.replace(s, "\n"))
-}
-
 pub(super) fn classify(whole: &str) -> Line<'_> {
     let upper = whole.to_ascii_uppercase();
     if SHORT_MESSAGE_CODES.iter().any(|code| upper.contains(code)) {
@@ -77,10 +69,10 @@ pub(super) fn classify(whole: &str) -> Line<'_> {
     if tokens(text).next().is_none() {
         return Line::Blank;
     }
-    if is_command(&upper) {
+    if is_command(text) {
         return Line::Command;
     }
-    if text.starts_with(['+', '^', '%', '$', '*']) || BASIC_RESULT_CODES.contains(&text) {
+    if extended_name(text).is_some() || BASIC_RESULT_CODES.contains(&text) {
         return Line::ResultCode;
     }
     let is_stamped = text != uncommented.trim_matches(is_space);
@@ -99,17 +91,38 @@ pub(super) fn classify(whole: &str) -> Line<'_> {
 
 /// Whether the line is a command or a result code, and not words that merely begin like one.
 pub(super) fn is_modems(text: &str) -> bool {
-    let extended = text.strip_prefix(['+', '^', '%', '$']);
-    extended.is_some_and(|name| name.starts_with(|c: char| c.is_ascii_uppercase()))
-        || BASIC_RESULT_CODES.contains(&text.trim())
-        || is_command(&text.trim().to_ascii_uppercase())
+    let text = text.trim();
+    let is_bare_code = text.starts_with(['+', '^']) && extended_name(text) == text.get(1..);
+    has_result(text) || is_bare_code || BASIC_RESULT_CODES.contains(&text) || is_command(text)
 }
 
-fn is_command(upper: &str) -> bool {
-    let rest = upper.strip_prefix("AT");
-    rest.is_some_and(|rest| {
-        rest.len() <= 2 || rest.starts_with(['+', '^', '%', '$', '*', '&', '!'])
-    })
+/// Whether the line is a result code with values, such as `+CREG: 1`. Asterisks also stress words.
+pub(super) fn has_result(text: &str) -> bool {
+    let name = extended_name(text).filter(|_| !text.starts_with('*'));
+    let rest = name.map(|name| &text[1 + name.len()..]);
+    rest.is_some_and(|rest| rest.starts_with(':') || rest.starts_with(" ERROR:"))
+}
+
+/// The name in capitals after the sign of an extended result code. A shell's prompt has none.
+fn extended_name(text: &str) -> Option<&str> {
+    let rest = text.strip_prefix(['+', '^', '%', '$', '*'])?;
+    let is_in_name = |c: char| c.is_ascii_uppercase() || c.is_ascii_digit() || c == '_';
+    let name = rest.split(|c| !is_in_name(c)).next()?;
+    name.starts_with(char::is_alphabetic).then_some(name)
+}
+
+/// A command begins with `AT` or `at`, never `At` (ITU-T V.250 5.2.1).
+fn is_command(text: &str) -> bool {
+    let Some(rest) = text.strip_prefix("AT").or(text.strip_prefix("at")) else {
+        return false;
+    };
+    match rest.to_ascii_uppercase().as_bytes() {
+        [] | [b'A' | b'H' | b'I' | b'O' | b'Z'] => true,
+        [b'+' | b'^' | b'%' | b'$' | b'*' | b'!', name, ..] => name.is_ascii_alphabetic(),
+        [b'&', b'A'..=b'Z'] | [b'&', b'A'..=b'Z', b'0'..=b'9', ..] => true,
+        [b'A'..=b'Z', b'0'..=b'9', ..] => !rest.contains(' '),
+        _ => false,
+    }
 }
 
 /// How much the words before some hex say for its being a page.
@@ -153,7 +166,7 @@ fn without_comment(text: &str) -> &str {
 }
 
 /// Drops the dates and times that begin a line: their digits would pass for hex.
-pub(super) fn without_stamps(mut text: &str) -> &str {
+fn without_stamps(mut text: &str) -> &str {
     loop {
         text = text.trim_matches(is_space);
         let bracketed = text

@@ -3,25 +3,36 @@
 //! Nothing marks the first row of a PDU, and lines of other processes come between the rows.
 
 use super::evidence::{self, Context};
+use super::rows::{ROW, begins, is_broken, is_doubtful, is_etws, is_in_step};
 use super::sink::{Sink, Span};
-use super::{MAX_PDU, PAGE, Problem, Reason, line};
+use super::{MAX_PDU, PAGE, Problem, Reason, line, prefix};
 use crate::Page;
 
 const LABEL: &str = "SMS CB pdu data:";
 /// What Android logs after the last row.
 const AFTER_LAST_ROW: &str = "header=SmsCbHeader";
-const ROW: usize = 8;
 /// A PDU no longer than this, with an ETWS identifier, is a primary notification (TS 23.041 9.4.1.3).
 const ETWS_PRIMARY: usize = 56;
 
-/// The rows that make no whole PDU yet.
+/// What came before the rows in hand.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum After {
+    #[default]
+    Pause,
+    Pdu,
+    /// Rows that made no PDU, among which a valid header may be chance.
+    StrayRows,
+}
+
+/// The rows that make no whole PDU yet: at most [`MAX_PDU`] octets and one line.
 #[derive(Default)]
 pub(super) struct Logcat {
     octets: Vec<u8>,
     /// The line of each row.
     lines: Vec<u64>,
     /// The time of day of the last row, in seconds.
-    second: Option<u32>,
+    second: Option<f64>,
+    after: After,
     /// The last row, if the line before this one held it.
     last_row: Option<(u64, Vec<u8>)>,
 }
@@ -31,12 +42,8 @@ impl Logcat {
     pub(super) fn take(&mut self, text: &str, sink: &mut Sink) -> bool {
         let labelled = text.split_once(LABEL);
         if let Some((prefix, Some(digits))) = labelled.map(|(p, row)| (p, line::digits(row))) {
-            // The rows of one PDU are logged at once.
-            let second = second_of_day(prefix);
-            if (self.second.zip(second)).is_some_and(|(last, now)| now.abs_diff(last) > 1) {
-                self.flush(sink);
-            }
-            self.second = second;
+            self.pass_time(prefix, sink);
+            self.second = second_of_day(prefix);
             sink.has_text = true;
             let row = line::octets(&digits);
             self.push(&row, sink);
@@ -45,6 +52,8 @@ impl Logcat {
         }
         if text.contains(AFTER_LAST_ROW) {
             self.flush(sink);
+        } else if !self.octets.is_empty() && text.starts_with(|c: char| c.is_ascii_digit()) {
+            self.pass_time(text, sink);
         }
         let Some(repeats) = identical_lines(text) else {
             return false;
@@ -59,6 +68,15 @@ impl Logcat {
     /// No more rows of this PDU will come.
     pub(super) fn flush(&mut self, sink: &mut Sink) {
         self.settle(true, sink);
+        self.after = After::Pause;
+    }
+
+    /// The rows of one PDU are logged at once.
+    fn pass_time(&mut self, prefix: &str, sink: &mut Sink) {
+        let times = self.second.zip(second_of_day(prefix));
+        if times.is_some_and(|(last, now)| (now - last).abs() > 1.0) {
+            self.flush(sink);
+        }
     }
 
     fn push(&mut self, row: &[u8], sink: &mut Sink) {
@@ -70,45 +88,71 @@ impl Logcat {
 
     fn settle(&mut self, ended: bool, sink: &mut Sink) {
         while let Some(length) = self.first_length(ended) {
-            let pdu = &self.octets[..length];
-            // After a lost row, or where a log begins, the rows are out of step with the PDUs.
-            let is_pdu = evidence::is_pdu(pdu, Context::Labelled);
-            let is_primary = length <= ETWS_PRIMARY && matches!(pdu, [_, _, 0x11, 0..=7, ..]);
-            let length = if is_pdu || is_primary {
-                length
-            } else {
-                length.min(ROW)
-            };
-            let span = Span {
-                first: self.lines[0],
-                lines: length.div_ceil(ROW),
-            };
-            self.lines.drain(..span.lines);
-            let pdu: Vec<u8> = self.octets.drain(..length).collect();
-            let is_padded = Page::parse(&pdu).is_ok_and(|page| evidence::is_padded(&page));
-            if is_primary && !is_padded {
+            let (pdu, next) = self.octets.split_at(length);
+            let is_padded = Page::parse(pdu).is_ok_and(|page| evidence::is_padded(&page));
+            if length <= ETWS_PRIMARY && is_etws(pdu) && !is_padded {
+                let span = self.remove(length, After::Pdu);
                 sink.pass_over(Reason::EtwsPrimary, span);
-            } else if !is_pdu {
-                sink.pass_over(Reason::OtherHex, span);
-            } else if length < PAGE && length.is_multiple_of(ROW) && !is_padded {
-                sink.problem(span.first, Problem::MissingRows);
-            } else {
-                sink.pdu(span.first, pdu);
+                continue;
+            }
+            let is_pdu = match self.after {
+                After::StrayRows if length < PAGE => evidence::is_text(pdu),
+                _ => evidence::is_pdu(pdu, Context::Labelled),
+            };
+            let is_adrift = self.after == After::StrayRows && !evidence::is_text(pdu);
+            if is_pdu && !is_broken(pdu) {
+                let is_in_step = match is_adrift || is_doubtful(pdu) {
+                    true => is_in_step(pdu, next, is_adrift, ended),
+                    false => Some(true),
+                };
+                let Some(is_in_step) = is_in_step else {
+                    return;
+                };
+                if is_in_step {
+                    let pdu = pdu.to_vec();
+                    sink.pdu(self.remove(length, After::Pdu).first, pdu);
+                    continue;
+                }
+            }
+            // A log may begin in the middle of a PDU. Any other stray rows are reported, once.
+            let is_reported = match self.after {
+                After::Pause => is_pdu || begins(pdu),
+                After::Pdu => true,
+                After::StrayRows => is_pdu && evidence::is_text(pdu),
+            };
+            let span = self.remove(length.min(ROW), After::StrayRows);
+            match is_reported {
+                true => sink.problem(span.first, Problem::MissingRows),
+                false => sink.pass_over(Reason::OtherHex, span),
             }
         }
+    }
+
+    fn remove(&mut self, length: usize, after: After) -> Span {
+        let span = Span {
+            first: self.lines[0],
+            lines: length.div_ceil(ROW),
+        };
+        self.lines.drain(..span.lines);
+        self.octets.drain(..length);
+        self.after = after;
+        span
     }
 
     /// The length of the first PDU, or `None` while more rows could belong to it.
     fn first_length(&self, ended: bool) -> Option<usize> {
         let octets = &self.octets[..];
-        let is_page = |at: usize| octets.get(at..).is_some_and(evidence::has_valid_header);
-        let begins = |at: usize| is_page(at) || evidence::umts_length(&octets[at..]).is_some();
         let length = match evidence::umts_length(octets) {
             None => PAGE,
             // A page whose serial number begins with 01 can pass for the start of a UMTS message.
-            Some(_) if is_page(0) && octets.get(..PAGE).is_some_and(is_text_page) => PAGE,
+            Some(_)
+                if evidence::has_valid_header(octets)
+                    && octets.get(..PAGE).is_some_and(is_text_page) =>
+            {
+                PAGE
+            }
             Some(plain) => match octets.get(plain..) {
-                Some([_, _, ..]) if plain.is_multiple_of(ROW) && begins(plain) => plain,
+                Some([_, _, ..]) if plain.is_multiple_of(ROW) && begins(&octets[plain..]) => plain,
                 Some(&[low, high, ..]) => plain + 2 + usize::from(u16::from_le_bytes([low, high])),
                 _ => usize::MAX,
             },
@@ -125,13 +169,8 @@ fn is_text_page(octets: &[u8]) -> bool {
     Page::parse(octets).is_ok_and(|page| evidence::is_padded(&page) || evidence::is_readable(&page))
 }
 
-/// From the first word like `10:15:00.123`.
-fn second_of_day(prefix: &str) -> Option<u32> {
-    prefix.split_whitespace().find_map(|word| {
-        let mut fields = word.split([':', '.']).map(|field| field.parse::<u8>().ok());
-        let mut next = || fields.next().flatten().map(u32::from);
-        Some(3600 * next()? + 60 * next()? + next()?)
-    })
+fn second_of_day(text: &str) -> Option<f64> {
+    prefix::time(text).map(|(seconds, _)| seconds.floor())
 }
 
 /// Android's log daemon puts `chatty: ... identical 4 lines` in place of repeats, such as padding.

@@ -20,17 +20,23 @@
 //! ```
 
 mod block;
+mod breaks;
 mod dump;
 mod entry;
 mod evidence;
 mod grgsm;
+mod identity;
 mod line;
 mod logcat;
 mod modem;
+mod prefix;
 mod qmi;
+mod rows;
+mod run;
 mod sink;
 #[cfg(test)]
 mod tests;
+mod text_end;
 mod text_mode;
 mod traffic;
 mod wrapped;
@@ -39,6 +45,7 @@ use std::mem;
 
 use encoding_rs::Decoder;
 
+use self::breaks::{Break, Lines};
 pub use self::entry::{Entry, PassedOver, Problem, Reason, Unit};
 use self::{
     dump::Dump, line::Line, logcat::Logcat, modem::Modem, qmi::HexDump, sink::Sink,
@@ -59,14 +66,16 @@ const MAX_LINE: usize = 32 * 1024;
 
 /// Turns a log in UTF-8 or UTF-16, in pieces of any size, into entries.
 ///
-/// A line may have 32 KiB and a PDU 4,096 octets. It holds no more than a few of either.
+/// A line may have 32 KiB and a PDU 4,096 octets. It holds no more than a few lines and
+/// twenty PDUs.
 #[derive(Default)]
 pub struct HexLog {
     /// The first octets, until there are enough to tell the encoding.
     head: Vec<u8>,
     decoder: Option<Decoder>,
-    text: String,
-    after_carriage_return: bool,
+    lines: Lines,
+    /// The last line spelt out a modem's line breaks.
+    was_escaped: bool,
     sink: Sink,
     logcat: Logcat,
     qmi: HexDump,
@@ -99,13 +108,15 @@ impl HexLog {
     pub fn finish(mut self, entries: &mut Vec<Entry>) -> PassedOver {
         let head = mem::take(&mut self.head);
         self.decode(&head);
-        self.end_line();
+        let (before, rest) = self.lines.rest();
+        self.line(before, &rest);
         let sink = &mut self.sink;
         self.modem.flush(sink);
         self.dump.flush(sink);
         self.traffic.flush(sink);
         self.qmi.flush(sink);
         self.logcat.flush(sink);
+        sink.release();
         entries.append(&mut sink.entries);
         self.sink.passed_over
     }
@@ -118,27 +129,26 @@ impl HexLog {
         let _ = decoder.decode_to_string(bytes, &mut text, false);
         // Serial lines give a NUL for a break.
         for c in text.chars().filter(|&c| c != '\0') {
-            let after_carriage_return = mem::replace(&mut self.after_carriage_return, c == '\r');
-            match c {
-                '\n' if after_carriage_return => {}
-                '\r' | '\n' => self.end_line(),
-                _ if self.text.len() <= MAX_LINE => self.text.push(c),
-                _ => {}
+            if let Some((before, text)) = self.lines.push(c) {
+                self.line(before, &text);
             }
         }
     }
 
     /// Offers the line to each form in turn, from the most particular down.
-    fn end_line(&mut self) {
-        let (text, sink) = (mem::take(&mut self.text), &mut self.sink);
+    fn line(&mut self, before: Break, text: &str) {
+        let sink = &mut self.sink;
         sink.line += 1;
         if text.len() > MAX_LINE {
             self.modem.flush(sink);
             self.dump.flush(sink);
             return sink.problem(sink.line, Problem::TooLong);
         }
-        let text = line::as_logged(&text);
-        if self.modem.take_text(&text, sink) {
+        let text = line::as_logged(text);
+        let unescaped = breaks::unescape(&text);
+        let is_escaped = unescaped != text;
+        let is_next_record = mem::replace(&mut self.was_escaped, is_escaped) && is_escaped;
+        if !is_next_record && self.modem.take_text(before, &text, sink) {
             return;
         }
         if self.dump.is_row(&text) {
@@ -154,10 +164,10 @@ impl HexLog {
             || self.traffic.take(&text, sink)
         {
             self.modem.flush(sink);
+        } else if is_escaped {
+            self.modem.take_record(&unescaped, sink);
         } else {
-            for part in line::unescape_breaks(&text).split('\n') {
-                self.modem.take(part, sink);
-            }
+            self.modem.take(before, &text, sink);
         }
     }
 }

@@ -1,11 +1,12 @@
 //! Lines of a modem's dialogue (TS 27.005), and of any text that has no form of its own.
 
+use super::breaks::{Break, Lines};
 use super::evidence::{self, Context};
 use super::line::{self, Line};
 use super::sink::Sink;
-use super::text_mode::TextPage;
+use super::text_end::TextPage;
 use super::wrapped::Wrapped;
-use super::{BLOCK, Problem, Reason, block};
+use super::{BLOCK, Problem, Reason, block, identity};
 
 /// What the lines before say about the next.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -31,16 +32,31 @@ pub(super) struct Modem {
 
 impl Modem {
     /// Whether the line is the data of a page in text mode, which could pass for any other form.
-    pub(super) fn take_text(&mut self, text: &str, sink: &mut Sink) -> bool {
-        let taken = self.text_page.as_mut().is_some_and(|page| page.take(text));
-        if let Some(page) = self.text_page.take_if(|page| !taken || page.is_complete()) {
-            page.finish(sink);
-        }
+    pub(super) fn take_text(&mut self, before: Break, text: &str, sink: &mut Sink) -> bool {
+        let page = self.text_page.as_mut();
+        let taken = page.is_some_and(|page| page.take(before, text, sink));
+        self.text_page.take_if(|page| page.is_done());
         taken
     }
 
-    pub(super) fn take(&mut self, text: &str, sink: &mut Sink) {
-        if self.take_text(text, sink) {
+    /// Takes the lines that one line of a log holds.
+    pub(super) fn take_record(&mut self, text: &str, sink: &mut Sink) {
+        let mut lines = Lines::default();
+        for (before, text) in text.chars().filter_map(|c| lines.push(c)) {
+            self.take(before, &text, sink);
+        }
+        let (before, rest) = lines.rest();
+        let is_closing_quote = rest.trim_matches(['\'', '"', ' ']).is_empty();
+        if !is_closing_quote || self.text_page.is_none() {
+            self.take(before, &rest, sink);
+        }
+        if let Some(page) = &mut self.text_page {
+            page.end_record(sink);
+        }
+    }
+
+    pub(super) fn take(&mut self, before: Break, text: &str, sink: &mut Sink) {
+        if self.take_text(before, text, sink) {
             return;
         }
         match (line::classify(text), self.expecting) {
@@ -55,15 +71,15 @@ impl Modem {
             }
             (Line::Announcement(length, digits), _) => {
                 self.flush(sink);
-                self.wrapped.announce(length);
+                self.wrapped.announce(length, sink.line);
                 if !digits.is_empty() {
                     self.wrapped.push(digits, Context::Trusted, sink);
                 }
             }
             (Line::TextMode(header), _) => {
                 self.flush(sink);
-                let stamped = line::without_stamps(text) != text.trim();
-                self.text_page = Some(TextPage::new(sink.line, header, stamped));
+                let at = text.to_ascii_uppercase().find("+CBM:").unwrap_or(0);
+                self.text_page = Some(TextPage::new(sink.line, header, &text[..at]));
             }
             (Line::ShortMessage, _) => self.pass(
                 Reason::Private,
@@ -77,9 +93,7 @@ impl Modem {
                 Expecting::ShortMessage { begun: true },
                 sink,
             ),
-            (Line::Hex(digits), expecting)
-                if is_identity(&digits, expecting) && !self.wrapped.is_open() =>
-            {
+            (Line::Hex(digits), Expecting::Answer) if identity::is_number(&digits) => {
                 sink.pass_over(Reason::Private, sink.here());
             }
             (Line::Hex(digits), Expecting::Continuation(context)) => {
@@ -120,7 +134,8 @@ impl Modem {
     pub(super) fn flush(&mut self, sink: &mut Sink) {
         self.expecting = Expecting::Anything;
         self.wrapped.flush(sink);
-        if let Some(page) = self.text_page.take() {
+        sink.release();
+        if let Some(mut page) = self.text_page.take() {
             page.finish(sink);
         }
     }
@@ -135,7 +150,11 @@ impl Modem {
         let (context, words) = (line::context(label), label.replace(char::is_numeric, ""));
         let is_new = self.label.replace(words) != self.label;
         let is_after_hex = matches!(self.expecting, Expecting::Continuation(_));
-        if (is_new || !is_after_hex) && !self.wrapped.is_announced() {
+        let is_apart = match self.wrapped.is_announced() {
+            true => is_new && self.wrapped.is_begun(),
+            false => is_new || !is_after_hex,
+        };
+        if is_apart {
             self.wrapped.flush(sink);
         }
         sink.has_text = true;
@@ -144,8 +163,19 @@ impl Modem {
     }
 
     /// Sets apart what is whole as it stands, since joining it with its neighbours would hide it.
-    fn hex(&mut self, digits: Vec<u8>, context: Context, sink: &mut Sink) {
+    fn hex(&mut self, digits: Vec<u8>, mut context: Context, sink: &mut Sink) {
         let (octets, here) = (line::octets(&digits), sink.here());
+        if self.wrapped.is_cut_before(digits.len()) {
+            self.wrapped.flush(sink);
+            // It may still be a stray part of that page, so it needs evidence.
+            context = Context::Labelled;
+            self.expecting = Expecting::Continuation(context);
+        }
+        if let Some(reason) = self.foreign(&digits, &octets, sink) {
+            self.wrapped.flush(sink);
+            sink.has_signalling |= reason == Reason::OtherChannel && octets.len() == BLOCK;
+            return sink.pass_over(reason, here);
+        }
         if self.wrapped.is_announced() {
             return self.wrapped.push(digits, Context::Trusted, sink);
         }
@@ -156,18 +186,27 @@ impl Modem {
                 return sink.block(here, &block, None, Context::OwnLine);
             }
         }
-        let begins_a_page = context != Context::Trusted && evidence::has_valid_header(&octets);
+        let is_among_others = context != Context::Trusted || sink.is_in_dump();
+        let begins_a_page = is_among_others && evidence::has_valid_header(&octets);
         if begins_a_page && evidence::is_pdu(&octets, Context::InText) {
             self.wrapped.flush(sink);
         }
         self.wrapped.push(digits, context, sink);
     }
-}
 
-/// An IMEI, IMSI or ICCID, the last of which may end in a filler. Only an ICCID is known without
-/// the command before it, by its industry identifier of 89 (ITU-T E.118).
-fn is_identity(digits: &[u8], expecting: Expecting) -> bool {
-    let is_decimal = digits.iter().rev().skip(1).all(|&digit| digit < 10);
-    let is_iccid = digits.starts_with(&[8, 9]) && digits.len() >= 18;
-    is_decimal && digits.len() <= 22 && (expecting == Expecting::Answer || is_iccid)
+    /// Why the line is no part of a page. It takes more to say so where a page could go on.
+    fn foreign(&self, digits: &[u8], octets: &[u8], sink: &Sink) -> Option<Reason> {
+        let goes_on = self.wrapped.is_continued_by(digits.len());
+        if identity::is_certain(digits) || (!goes_on && identity::is_likely(digits)) {
+            return Some(Reason::Private);
+        }
+        // Whole blocks are left to be sorted in their sequence.
+        let is_doubted = octets.len() != BLOCK && !goes_on;
+        let is_signalling = || {
+            block::is_signalling(octets) || (block::ends_as_signalling(octets) && !self.is_open())
+        };
+        let is_next_block = sink.has_signalling && block::from_octets(octets).is_some();
+        (!is_next_block && (block::holds_paging(digits) || (is_doubted && is_signalling())))
+            .then_some(Reason::OtherChannel)
+    }
 }

@@ -3,6 +3,7 @@
 use super::block::{self, Kind};
 use super::evidence::{self, Context};
 use super::grgsm::{self, HYPERFRAME, MULTIFRAME, Printed};
+use super::run::{Bare, Run};
 use super::{BLOCK, Entry, MAX_PDU, MIN_PAGE, PassedOver, Problem, Reason, Unit, line, qmi};
 
 /// The lines that some hex takes.
@@ -22,6 +23,7 @@ pub(super) struct Sink {
     pub(super) has_text: bool,
     /// The log has had blocks of other channels, so 23 octets are a block and never a short page.
     pub(super) has_signalling: bool,
+    run: Run,
     /// The index of the block that would continue the last one, and its frame if that is known.
     next_block: Option<(u8, Option<u32>)>,
 }
@@ -40,22 +42,73 @@ impl Sink {
     }
 
     pub(super) fn problem(&mut self, line: u64, problem: Problem) {
-        let unit = Err(problem);
-        self.entries.push(Entry { line, unit });
+        self.add(line, Err(problem));
     }
 
     /// Takes what is known to be a PDU.
     pub(super) fn pdu(&mut self, line: u64, octets: Vec<u8>) {
-        let unit = match octets.len() {
-            count @ ..MIN_PAGE => Err(Problem::TooShort(count)),
-            count if count > MAX_PDU => Err(Problem::TooLong),
-            _ => Ok(Unit::Pdu(octets)),
-        };
+        self.add(line, unit(octets));
+    }
+
+    fn add(&mut self, line: u64, unit: Result<Unit, Problem>) {
+        self.release();
         self.entries.push(Entry { line, unit });
     }
 
     /// Takes hex of no known form, as the value of each digit.
     pub(super) fn hex(&mut self, span: Span, digits: &[u8], context: Context) {
+        match self.sort(span, digits, context) {
+            Some((octets, true)) => self.pdu(span.first, octets),
+            Some((_, false)) => self.pass_over(Reason::OtherHex, span),
+            None => {}
+        }
+    }
+
+    /// Takes hex on lines of its own, whose first and last have `widths`. Its neighbours count too.
+    pub(super) fn bare(
+        &mut self,
+        span: Span,
+        digits: &[u8],
+        widths: (usize, usize),
+        context: Context,
+    ) {
+        if let Some((octets, is_page)) = self.sort(span, digits, context) {
+            let decided = self.run.push(Bare {
+                span,
+                octets,
+                widths,
+                is_page,
+            });
+            self.decide(decided);
+        }
+    }
+
+    /// Whether the latest bare hex was part of a dump or a list of digests.
+    pub(super) fn is_in_dump(&self) -> bool {
+        self.run.is_dump()
+    }
+
+    /// Stops waiting for the neighbours of bare hex.
+    pub(super) fn release(&mut self) {
+        let decided = self.run.release();
+        self.decide(decided);
+    }
+
+    fn decide(&mut self, decided: Vec<Bare>) {
+        for bare in decided {
+            match bare.is_page {
+                true => self.entries.push(Entry {
+                    line: bare.span.first,
+                    unit: unit(bare.octets),
+                }),
+                false => self.pass_over(Reason::OtherHex, bare.span),
+            }
+        }
+    }
+
+    /// Deals with hex that is damaged, a block or QMI. Any other comes back as octets, with
+    /// whether they have the evidence that `context` calls for.
+    fn sort(&mut self, span: Span, digits: &[u8], context: Context) -> Option<(Vec<u8>, bool)> {
         let octets = line::octets(digits);
         let is_meant = context == Context::Trusted
             || (context != Context::InText && evidence::has_valid_header(&octets));
@@ -69,11 +122,13 @@ impl Sink {
         } else if let Some(block) = block::from_octets(&octets) {
             self.block(span, &block, None, context);
         } else if !self.qmi(span.first, &octets) {
-            match is_meant || evidence::is_pdu(&octets, context) {
-                true => self.pdu(span.first, octets),
-                false => self.pass_over(Reason::OtherHex, span),
+            if !block::ends_as_signalling(&octets) {
+                let is_page = is_meant || evidence::is_pdu(&octets, context);
+                return Some((octets, is_page));
             }
+            self.pass_over(Reason::OtherChannel, span);
         }
+        None
     }
 
     /// Takes the broadcasts in QMI's framing, and says whether there were any.
@@ -130,9 +185,14 @@ impl Sink {
         }
         let next_frame = frame.map(|frame| (frame % HYPERFRAME + MULTIFRAME) % HYPERFRAME);
         self.next_block = index.map(|index| (index + 1, next_frame));
-        self.entries.push(Entry {
-            line: span.first,
-            unit: Ok(Unit::Block(*block)),
-        });
+        self.add(span.first, Ok(Unit::Block(*block)));
+    }
+}
+
+fn unit(octets: Vec<u8>) -> Result<Unit, Problem> {
+    match octets.len() {
+        count @ ..MIN_PAGE => Err(Problem::TooShort(count)),
+        count if count > MAX_PDU => Err(Problem::TooLong),
+        _ => Ok(Unit::Pdu(octets)),
     }
 }

@@ -3,16 +3,14 @@
 //! Each log line holds what one read gave, with its line ends spelt out. A read may end anywhere,
 //! even inside a page, and the daemon's other lines come between.
 
-use std::mem;
-
+use super::breaks::{self, Lines};
 use super::modem::Modem;
 use super::sink::Sink;
-use super::{MAX_LINE, line};
+use super::{MAX_LINE, Problem};
 
 #[derive(Default)]
 pub(super) struct Traffic {
-    /// The start of a line that the modem has not ended yet.
-    unfinished: String,
+    lines: Lines,
     modem: Modem,
 }
 
@@ -23,19 +21,22 @@ impl Traffic {
             return false;
         };
         sink.has_text = true;
-        self.unfinished.push_str(&line::unescape_breaks(traffic));
-        let text = mem::take(&mut self.unfinished);
-        let mut lines = text.split('\n');
-        self.unfinished = lines.next_back().unwrap_or_default().into();
-        lines.for_each(|line| self.modem.take(line, sink));
-        if self.unfinished.len() > MAX_LINE {
-            self.flush(sink);
+        for c in breaks::unescape(traffic).chars() {
+            match self.lines.push(c) {
+                Some((_, text)) if text.len() > MAX_LINE => {
+                    self.modem.flush(sink);
+                    sink.problem(sink.line, Problem::TooLong);
+                }
+                Some((before, text)) => self.modem.take(before, &text, sink),
+                None => {}
+            }
         }
         true
     }
 
     pub(super) fn flush(&mut self, sink: &mut Sink) {
-        self.modem.take(&mem::take(&mut self.unfinished), sink);
+        let (before, rest) = self.lines.rest();
+        self.modem.take(before, &rest, sink);
         self.modem.flush(sink);
     }
 }

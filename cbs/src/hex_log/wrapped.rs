@@ -28,7 +28,8 @@ struct Piece {
 pub(super) struct Wrapped {
     pieces: Vec<Piece>,
     digits: Vec<u8>,
-    announced: Option<usize>,
+    /// The octets that a modem has announced, and the line on which it did.
+    announced: Option<(usize, u64)>,
     gap: bool,
     /// The digits on the first line of the latest page of full length.
     columns: Option<usize>,
@@ -36,8 +37,9 @@ pub(super) struct Wrapped {
 
 impl Wrapped {
     /// The next lines hold `length` octets.
-    pub(super) fn announce(&mut self, length: usize) {
-        self.announced = Some(length.min(MAX_PDU));
+    pub(super) fn announce(&mut self, length: usize, line: u64) {
+        self.announced = Some((length.min(MAX_PDU), line));
+        self.gap = false;
     }
 
     pub(super) fn is_announced(&self) -> bool {
@@ -47,6 +49,30 @@ impl Wrapped {
     /// Whether the next line could be the rest of a page.
     pub(super) fn is_open(&self) -> bool {
         self.is_announced() || !self.pieces.is_empty()
+    }
+
+    /// Whether some of an announced page has come.
+    pub(super) fn is_begun(&self) -> bool {
+        self.is_announced() && !self.pieces.is_empty()
+    }
+
+    /// Whether a line of so many digits is something else than the rest of the announced page. A
+    /// modem puts an empty line before its next answer, and only a double-spaced log has one earlier.
+    pub(super) fn is_cut_before(&self, digits: usize) -> bool {
+        let (Some((length, _)), Some(first)) = (self.announced, self.pieces.first()) else {
+            return false;
+        };
+        let total = self.digits.len() + digits;
+        (self.gap && !first.after_gap) || (total > 2 * length && total != 2 * PAGE)
+    }
+
+    /// Whether a line of so many digits stands where more of a page would.
+    pub(super) fn is_continued_by(&self, digits: usize) -> bool {
+        let whole = self.announced.map_or(PAGE, |(length, _)| length);
+        let is_as_wide = |last: &Piece| last.digits.len() == digits;
+        let fits =
+            self.digits.len() + digits == 2 * whole || self.pieces.last().is_some_and(is_as_wide);
+        self.is_open() && (!self.gap || fits)
     }
 
     pub(super) fn mark_gap(&mut self) {
@@ -67,8 +93,7 @@ impl Wrapped {
             after_gap,
         });
         match self.announced {
-            Some(length) if self.digits.len() >= 2 * length || is_whole => {
-                self.announced = None;
+            Some((length, _)) if self.digits.len() >= 2 * length || is_whole => {
                 self.emit(self.pieces.len(), sink);
             }
             Some(_) => {}
@@ -78,11 +103,15 @@ impl Wrapped {
 
     /// No more lines of this page will come.
     pub(super) fn flush(&mut self, sink: &mut Sink) {
-        if let (Some(announced), Some(first)) = (self.announced.take(), self.pieces.first()) {
+        if let Some((announced, line)) = self.announced {
             // Some modems announce 88 octets for a short last page, so it is decoded as well.
             let found = self.digits.len() / 2;
-            sink.problem(first.line, Problem::CutShort { announced, found });
-            self.emit(self.pieces.len(), sink);
+            let line = self.pieces.first().map_or(line, |first| first.line);
+            sink.problem(line, Problem::CutShort { announced, found });
+            match self.pieces.len() {
+                0 => self.announced = None,
+                count => self.emit(count, sink),
+            }
         }
         self.settle(true, sink);
     }
@@ -99,7 +128,15 @@ impl Wrapped {
             first: self.pieces[0].line,
             lines: count,
         };
-        sink.hex(span, &self.digits[..length], self.pieces[0].context);
+        let (digits, context) = (&self.digits[..length], self.pieces[0].context);
+        let widths = (
+            self.pieces[0].digits.len(),
+            self.pieces[count - 1].digits.len(),
+        );
+        match (self.announced.take(), context) {
+            (None, Context::Trusted | Context::OwnLine) => sink.bare(span, digits, widths, context),
+            _ => sink.hex(span, digits, context),
+        }
         if length == 2 * PAGE {
             self.columns = Some(self.pieces[0].digits.len());
         }

@@ -150,7 +150,7 @@ fn spelt(octets: &[u8], separator: &str) -> String {
 }
 
 /// gr-gsm's text in each layout.
-pub(super) fn grgsm_logs() -> [String; 4] {
+pub(super) fn grgsm_logs() -> [String; 6] {
     let log = |line: fn(u32, &Block) -> String| {
         let lines = |sent: Sent| {
             let after = sent
@@ -167,13 +167,15 @@ pub(super) fn grgsm_logs() -> [String; 4] {
             format!("{frame} {count}:  {}\n", spelt(block, " "))
         }),
         log(|frame, block| format!("{frame}:  {}\n", spelt(block, " "))),
+        log(|frame, block| format!("{frame}: {}\n", spelt(block, " "))),
+        log(|frame, block| format!("0204010000140000{frame:08x}02000000{}\n", spelt(block, ""))),
         log(|_, block| format!(" {}\n", spelt(block, " "))),
         log(|_, block| format!("{}\n", spelt(block, ""))),
     ]
 }
 
 /// The logs of modems and phones, with the IMSI, short messages that hold it, and damaged lines.
-pub(super) fn phone_logs() -> [String; 5] {
+pub(super) fn phone_logs() -> [String; 7] {
     let page = pages::text(4380, pages::serial(Scope::Cell, 1, 0), TEXT).remove(0);
     let (imsi, page_hex) = (Subscriber::TEST.imsi, spelt(&page, ""));
     // As long as a page, so that only its framing tells it from one.
@@ -202,6 +204,8 @@ pub(super) fn phone_logs() -> [String; 5] {
     };
     [
         format!("+CBM: 16,4380,1,1,1\r\n{TEXT}\r\n+CMT: \"+15550100\"\r\n{imsi}\r\n"),
+        format!("+CBM: 16,4380,1,1,1\n{TEXT}\nIMSI: {imsi}\n"),
+        format!("[1.0] +CBM: 16,4380,1,1,1\n[1.0] {TEXT}\n[1.1] {imsi}\n"),
         rows.collect(),
         format!(
             "ofonod[801]: Aux: < {}\nofonod[801]: IMSI: {imsi}\n",

@@ -2,7 +2,8 @@
 
 use super::*;
 
-const PAGING: &str = "31 06 21 00 08 09 10 10 10 32 54 76 98 2b 2b 2b 2b 2b 2b 2b 2b 2b 2b";
+pub(super) const PAGING: &str =
+    "31 06 21 00 08 09 10 10 10 32 54 76 98 2b 2b 2b 2b 2b 2b 2b 2b 2b 2b";
 const SI4: &str = "31 06 1c 00 f1 10 00 64 65 00 e5 04 00 2b 2b 2b 2b 2b 2b 2b 2b 2b 2b";
 const ASSIGNMENT: &str = "31 06 3f 00 41 b0 05 93 4c 21 02 01 07 2b 2b 2b 2b 2b 2b 2b 2b 2b 2b";
 const PAGING_RESPONSE: &str =
@@ -28,8 +29,25 @@ fn numbered(frame: u32, octets: &str) -> String {
 
 #[test]
 fn only_the_cbch_is_taken_from_each_of_grgsms_layouts() {
-    let layouts: [fn(u32, &str) -> String; 6] = [
+    let layouts: [fn(u32, &str) -> String; 12] = [
         numbered,
+        |frame, octets| format!("{frame}: {octets}\n"),
+        |frame, octets| format!("Mar 01 10:15:00 pi grgsm[77]: {frame}: {octets}\n"),
+        |frame, octets| format!("{frame}   {octets}\n"),
+        |frame, octets| format!("{frame}\t{}\n", octets.replace(' ', "")),
+        |frame, octets| {
+            format!(
+                "02040100001ec400{frame:08x}02000000{}\n",
+                octets.replace(' ', "")
+            )
+        },
+        |frame, octets| {
+            let packet = format!(
+                "02 04 01 00 00 1e c4 00 {} 02 00 00 00 {octets}",
+                spelt(&frame.to_be_bytes(), "", " ")
+            );
+            format!("17\t{}\n", packet.replace(' ', ":"))
+        },
         |frame, octets| format!("{frame}:  {octets}\n"),
         |_, octets| format!(" {octets}\n"),
         |_, octets| format!("{octets}\n"),
@@ -47,7 +65,7 @@ fn only_the_cbch_is_taken_from_each_of_grgsms_layouts() {
     .concat();
     for (layout, page) in layouts
         .iter()
-        .flat_map(|l| [(l, page(1, PAGE)), (l, arabic.clone())])
+        .flat_map(|l| [page(1, PAGE), text_page("TEST"), arabic.clone()].map(|page| (l, page)))
     {
         let mut text = String::new();
         for (block, frame) in blocks(&page).iter().zip((SLOT..).step_by(51)) {
@@ -97,7 +115,7 @@ fn no_part_of_a_paging_line_or_a_burst_is_a_page() {
     assert_eq!((entries.len(), passed_over.lines(Reason::Burst)), (0, 2));
 }
 
-fn logcat(second: u32, pdu: &[u8]) -> String {
+pub(super) fn logcat(second: u32, pdu: &[u8]) -> String {
     let row = |row| {
         let prefix = format!("03-01 10:15:{second:02}.123  2101  2188 D GsmCellBroadcastHandler");
         format!("{prefix}: SMS CB pdu data: {} \n", spelt(row, "", " "))

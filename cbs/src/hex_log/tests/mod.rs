@@ -1,8 +1,12 @@
 mod forms;
+mod lost_rows;
 mod other_hex;
+mod runs;
+mod subscribers;
+mod text_ends;
 
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
+use proptest::test_runner::{RngAlgorithm, RngSeed, TestRng};
 
 use super::*;
 use crate::alphabet;
@@ -67,6 +71,32 @@ fn text_page(text: &str) -> Vec<u8> {
         &alphabet::pack(&septets)[..],
     ]
     .concat()
+}
+
+/// The same, as a page of 4380 in UCS-2.
+fn ucs2_page(text: &str) -> Vec<u8> {
+    let units = text.encode_utf16().chain([0x0d; 41]).take(41);
+    let header = [0x42, 0x20, 0x11, 0x1c, 0x48, 0x11].into_iter();
+    header.chain(units.flat_map(u16::to_be_bytes)).collect()
+}
+
+/// Gives so many seeded random octets at each call.
+fn noise() -> impl FnMut(usize) -> Vec<u8> {
+    let mut random = TestRng::deterministic_rng(RngAlgorithm::ChaCha);
+    move |count| (0..count).map(|_| random.random()).collect()
+}
+
+/// The PDUs and the problems of a log, which must hold no blocks.
+fn outcome(text: &str) -> (Vec<Vec<u8>>, Vec<Problem>) {
+    let (mut pdus, mut problems) = (Vec::new(), Vec::new());
+    for entry in entries(text.as_bytes(), 61) {
+        match entry.unit {
+            Ok(Unit::Pdu(pdu)) => pdus.push(pdu),
+            Ok(Unit::Block(_)) => panic!("a block in {text}"),
+            Err(problem) => problems.push(problem),
+        }
+    }
+    (pdus, problems)
 }
 
 fn config(cases: u32) -> ProptestConfig {

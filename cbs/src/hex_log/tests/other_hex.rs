@@ -1,13 +1,10 @@
 //! Hex of no known form among other text.
 
-use proptest::test_runner::{RngAlgorithm, TestRng};
-
 use super::*;
 
 #[test]
 fn digests_and_dumps_are_passed_over_and_counted() {
-    let mut random = TestRng::deterministic_rng(RngAlgorithm::ChaCha);
-    let mut octets = |count| Vec::from_iter((0..count).map(|_| random.random::<u8>()));
+    let mut octets = noise();
     let mut log = String::new();
     for _ in 0..200 {
         let rows = octets(32);
