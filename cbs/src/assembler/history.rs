@@ -169,6 +169,11 @@ impl<T: Clone> History<T> {
 
     /// Moves one partial message to its next stage.
     fn step(&mut self, place: usize, out: &mut Vec<Outcome<T>>) {
+        let place = self.borrow_from_earlier_turn(place);
+        if self.partials[place].pdu.is_complete() {
+            let Partial { pdu, origin, .. } = self.partials.remove(place);
+            return self.conclude(pdu, origin, out);
+        }
         let partial = &mut self.partials[place];
         let timed_out = partial.stage == Stage::Resting;
         partial.stage = if timed_out {
@@ -191,6 +196,22 @@ impl<T: Clone> History<T> {
         } else if timed_out {
             self.give_up(joined, origin, out);
         }
+    }
+
+    /// Gives a partial the pages that its cell sent only in an earlier turn. Returns its new place.
+    fn borrow_from_earlier_turn(&mut self, place: usize) -> usize {
+        let (earlier, later) = self.partials.split_at(place);
+        let own = &later[0];
+        let found = earlier.iter().position(|p| {
+            p.origin.cell == own.origin.cell
+                && p.pdu.head().is_sibling_of(own.pdu.head())
+                && p.pdu.agrees_with(&own.pdu)
+                && (p.after_change || !self.shows_change(&p.pdu, &own.pdu))
+        });
+        let Some(found) = found else { return place };
+        let earlier = self.partials.remove(found);
+        self.partials[place - 1].pdu.absorb(&earlier.pdu);
+        place - 1
     }
 
     /// `own` and the pages at rest in other cells, unless the region has shown two contents.

@@ -106,9 +106,17 @@ fn a_page_of_an_earlier_turn_is_used_only_if_it_does_not_come_again() {
             network.wait(pause);
             network.send(0, pages);
             network.wait(5);
-            Vec::from_iter(network.news().into_iter().filter(|news| news != "new b..."))
+            Vec::from_iter(
+                network
+                    .news()
+                    .into_iter()
+                    .filter(|news| !news.ends_with("...")),
+            )
         };
-        assert_eq!(after_the_old_page(&new), ["conflict xy"]);
+        assert_eq!(
+            after_the_old_page(&[&new[..], &new].concat()),
+            ["conflict xy"]
+        );
         assert_eq!(after_the_old_page(&old), ["new ab"]);
         assert_eq!(after_the_old_page(&old[..1]), ["new ab"]);
     }
@@ -303,6 +311,7 @@ fn an_incomplete_message_times_out_once_and_comes_again_whole() {
     network.wait(3600);
     assert!(network.news().is_empty());
     network.send(0, &all[1..2]);
+    network.wait(4);
     assert_eq!(network.news(), ["new abc"]);
     assert!(network.finish().is_empty());
 }
