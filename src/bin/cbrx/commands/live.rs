@@ -1,5 +1,6 @@
 //! `cbrx live`: from a radio to the outputs, for as long as it is left running.
 
+use std::io::{self, IsTerminal};
 use std::time::Duration;
 use std::{process, thread};
 
@@ -7,6 +8,7 @@ use anyhow::Result;
 use cbrx::radio;
 
 use crate::flags::{Opened, RadioFlags, ReceptionFlags, TuningFlags, value};
+use crate::logging;
 use crate::output::Job;
 use crate::overwrite::Guard;
 
@@ -63,13 +65,17 @@ fn rescan_after(text: &str) -> Result<Duration, String> {
 }
 
 pub(crate) fn run(args: Args) -> Result<()> {
+    // On a terminal, notes keep their place among the lines of standard output.
+    if !io::stderr().is_terminal() {
+        logging::detach();
+    }
     follow(args).inspect_err(|error| {
         // A hung driver may also block its library's destructors, and a station that cannot end
         // is never restarted.
         if let Some(cbrx::Error::Radio(radio::Error::Hung)) = error.downcast_ref() {
             thread::spawn(|| {
                 thread::sleep(EXITING);
-                crate::logging::flush();
+                logging::flush();
                 process::abort();
             });
         }

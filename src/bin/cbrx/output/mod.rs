@@ -18,7 +18,6 @@ mod testing;
 pub(crate) mod text;
 pub(crate) mod tui;
 
-use std::io::{self, IsTerminal};
 use std::sync::Arc;
 
 use anyhow::Result;
@@ -31,7 +30,7 @@ use self::printer::Printer;
 use self::queued::Queued;
 use self::receipt::Receipts;
 use crate::progress::{self, Progress};
-use crate::{logging, stop};
+use crate::stop;
 
 /// Somewhere that events go.
 pub(crate) trait Output: Send {
@@ -94,10 +93,6 @@ impl Outputs {
     /// record and `--exec` always have, since they wait on other programs.
     pub(crate) fn open(flags: &OutputFlags, job: Job) -> Result<Self> {
         stop::on_signals();
-        // On a terminal, notes keep their place among the lines of standard output.
-        if job.is_live() && !io::stderr().is_terminal() {
-            logging::detach();
-        }
         let filtered = |output| flags.print.filter.apply(output);
         // What may refuse without making a file comes first.
         let exec = exec::open(flags, job)?.map(filtered);
