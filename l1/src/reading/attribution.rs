@@ -28,9 +28,9 @@ const SHARE: f32 = 0.25;
 const BEYOND_DOUBT: f32 = 42.0;
 /// A Rayleigh fade rises this far (13 dB) above its mean once in 5e8 times.
 const HIGHEST_RISE: f32 = 20.0;
-/// A cell's other carriers may be this much (10 dB) stronger than its BCCH, through multipath that
-/// stands still, or the slope of the radio's filter.
-const OTHER_CARRIER: f32 = 10.0;
+/// Multipath that stands still can make a cell's other carriers stronger yet. A block there passes
+/// if it leaves less than this share of the BCCH's power, so that the cell cannot lie beneath it.
+const NO_ROOM: f32 = 0.5;
 /// The power of a static channel stays within this factor (1.8 dB) of its mean.
 const STATIC_SPREAD: f32 = 1.5;
 /// A second transmitter of the training sequence makes it explain more of what the first leaves
@@ -66,6 +66,8 @@ pub(crate) struct Sender {
     /// The mean powers of signal and noise.
     pub(crate) power: f32,
     pub(crate) noise: f32,
+    /// All that the signal leaves, the error of its model included.
+    left: f32,
     /// The log-odds of the expected training sequence against the best other.
     lead: f32,
     /// Whether another training sequence has nearly as much of the weight.
@@ -86,10 +88,11 @@ struct Second {
 
 impl Sender {
     /// A transmitter whose data and expected training sequence explain nearly all that was received.
-    pub(super) fn alone(power: f32, noise: f32) -> Self {
+    pub(super) fn alone(power: f32, noise: f32, left: f32) -> Self {
         Self {
             power,
             noise,
+            left,
             lead: f32::INFINITY,
             contested: false,
             second: None,
@@ -120,6 +123,7 @@ impl Sender {
         Self {
             power: mean(midambles, Midamble::power),
             noise,
+            left: noise,
             lead,
             contested,
             second: untouched.then(|| Second::of(midambles, tsc)),
@@ -250,8 +254,8 @@ impl Attribution {
             peers,
             ..
         } = place;
-        let other_carrier = if on_own_carrier { 1.0 } else { OTHER_CARRIER };
-        let too_strong = sender.power > HIGHEST_RISE * other_carrier * lock.recent_power();
+        let too_strong = sender.power > HIGHEST_RISE * lock.recent_power()
+            && (on_own_carrier || sender.left > NO_ROOM * lock.recent_power());
         let own_training = match repeated {
             Some(block) => self.tally(block, sender.lead),
             None => sender.lead > LEAD && !sender.contested,

@@ -200,6 +200,7 @@ impl Bursts {
             return Sender::alone(
                 power,
                 lock.noise().max(noise - MODEL_ERROR * power).min(noise),
+                noise,
             );
         }
         let midambles = bursts().map(|(burst, symbols)| {

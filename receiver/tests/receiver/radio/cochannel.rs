@@ -133,7 +133,7 @@ fn a_block_with_another_training_sequence_is_counted_and_withheld() {
 #[test]
 fn a_stronger_cell_s_cbch_in_the_same_place_is_not_taken_for_the_cell_s_own() {
     // With its BCCH on 22 the other cell is known. On 40 it lies outside the band.
-    for (arfcn, power_db) in [(22, 12.0), (22, 20.0), (40, 20.0), (40, 30.0)] {
+    for (arfcn, power_db) in [(22, 12.0), (22, 20.0), (40, 10.0), (40, 16.0), (40, 30.0)] {
         let own = numbered(1, 0o12, 0.0, None).off_carrier(1, 21);
         let other = Cell::new(arfcn)
             .bsic(0o32)
