@@ -20,7 +20,8 @@ use crate::{
     cochannel::CoChannel,
     indication::News,
     reading::{
-        Allowance, Attribution, Budget, Bursts, History, Outcome, Place, Reading, Refusal, Repeats,
+        ALL, Allowance, Attribution, Budget, Bursts, History, Outcome, Place, Reading, Refusal,
+        Repeats,
     },
     tracking::Lock,
 };
@@ -243,12 +244,12 @@ impl Reader {
         let cbch = self.listening.cbch.as_ref().filter(|_| channel.is_cbch());
         let tsc = cbch.map_or(lock.bsic.tsc(), |cbch| Placement::tsc(lock, cbch));
         let mut first_pass = |slots| {
-            Bursts::new(tsc, &lock.profile, |n| {
-                Some(air.extract(
-                    self.spot(air, lock, frame + n as i64, channel, slots)?,
-                    work,
-                ))
-            })
+            let mut bursts = Bursts::new(tsc);
+            bursts.demodulate(ALL, &lock.profile, |n| {
+                let spot = self.spot(air, lock, frame + n as i64, channel, slots);
+                spot.map(|spot| air.extract(spot, work))
+            });
+            bursts
         };
         let bursts = if cbch.is_some_and(|cbch| self.placement.is_undecided(cbch)) {
             let [equal, whole] = [Slots::Equal, Slots::Whole].map(first_pass);
@@ -260,7 +261,7 @@ impl Reader {
                 equal
             }
         } else {
-            first_pass(self.placement.slots())
+            Bursts::new(tsc)
         };
 
         let slots = self.placement.slots();
@@ -297,7 +298,8 @@ impl Reader {
         let separate = |n: usize, budget: &mut Budget, work: &mut Workspace| {
             cochannel.normal_burst(air, spots[n]?, expected, budget, work)
         };
-        let decode = |budget: &mut Budget| reading.decode(bursts, separate, budget, work);
+        let extract = |n: usize, work: &mut Workspace| Some(air.extract(spots[n]?, work));
+        let decode = |budget: &mut Budget| reading.decode(bursts, extract, separate, budget, work);
         let urgent = match channel {
             Channel::Bcch => !self.listening.settled,
             Channel::Ccch => self.listening.etws_under_way || self.paging.is_alert(frame),

@@ -19,3 +19,12 @@ pub(super) fn encode(word: &[u8], coded: &mut [u8]) {
         *pair = GENERATORS.map(|generator| (register & generator).count_ones() as u8 & 1);
     }
 }
+
+/// The only word whose even coded bits, those of G0, begin as `even` does.
+pub(super) fn invert(even: impl Iterator<Item = u8>) -> impl Iterator<Item = u8> {
+    even.scan(0, |register: &mut u8, coded| {
+        let bit = coded ^ (*register << 1 & GENERATORS[0]).count_ones() as u8 & 1;
+        *register = *register << 1 | bit;
+        Some(bit)
+    })
+}

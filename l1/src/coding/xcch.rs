@@ -16,6 +16,9 @@ pub(crate) const FIRST_PARITY_BIT: usize = 2 * DATA_BITS;
 pub(crate) const MOST_PATHS: u64 = 1000;
 /// The logarithm of 1e9: the odds by which a block must beat its nearest rivals.
 pub(crate) const SAFE_MARGIN: f32 = 21.0;
+/// The fewest even coded bits in which two blocks differ. Their difference is a multiple of the Fire
+/// code's generator, so its weight is even, and two bits would lie 3 million places apart.
+const EVEN_DISTANCE: f32 = 4.0;
 
 /// Soft or hard coded bits, in the encoder's order.
 pub(crate) type Coded<T> = [T; CODED_BITS];
@@ -84,6 +87,21 @@ impl Codeword {
             .iter()
             .all(|&margin| margin >= SAFE_MARGIN)
             .then_some(found)
+    }
+
+    /// The block that the even coded bits spell, if none of them is in doubt and it passes the Fire
+    /// code. The first and the third burst hold them all.
+    pub(crate) fn from_even_bits(soft: &Coded<f32>) -> Option<Self> {
+        let even = || soft.iter().step_by(2);
+        if !even().all(|odds| odds.abs() >= SAFE_MARGIN / EVEN_DISTANCE) {
+            return None;
+        }
+        let bits = Vec::from_iter(convolutional::invert(
+            even().map(|&odds| u8::from(odds < 0.0)),
+        ));
+        let (word, tail) = bits.split_at(WORD_BITS);
+        let remainder = word.iter().fold(0, |rest, &bit| FIRE.shift(rest, bit));
+        (remainder == FIRE.valid_remainder() && !tail.contains(&1)).then(|| Self::of_word(word))
     }
 
     /// The log-odds of this block against each of its nearest rivals.
@@ -155,6 +173,22 @@ mod tests {
         assert!(Codeword::search(&mut ListDecoder::default(), &soft, 1).is_some());
         RIVAL.iter().for_each(|k| soft[k + 100] *= 0.01);
         assert!(Codeword::search(&mut ListDecoder::default(), &soft, 1).is_none());
+    }
+
+    #[test]
+    fn two_bursts_give_a_block_only_if_every_bit_is_sure_and_right() {
+        let sent = Codeword::new(Random::new(3).block());
+        let mut bursts = interleave(&sent.bits.map(|bit| 30.0 * symbol(bit)), 0.0);
+        (bursts[1], bursts[3]) = ([0.0; 116], [0.0; 116]);
+        let soft = deinterleave(&bursts);
+        assert_eq!(Codeword::from_even_bits(&soft).unwrap().bits, sent.bits);
+        for k in (0..CODED_BITS).step_by(2) {
+            for factor in [-1.0, 0.1, f32::NAN] {
+                let mut harmed = soft;
+                harmed[k] *= factor;
+                assert!(Codeword::from_even_bits(&harmed).is_none(), "{k} {factor}");
+            }
+        }
     }
 
     #[test]

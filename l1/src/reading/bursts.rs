@@ -43,6 +43,10 @@ const MODEL_ERROR: f32 = 0.016;
 /// A burst with those that overlap it: its 176 samples, and 160 on each side.
 pub(crate) type Separation = Canceller<496>;
 
+/// The numbers of the bursts that hold the even coded bits, and of all.
+pub(super) const EVEN: &[usize] = &[0, 2];
+pub(crate) const ALL: &[usize] = &[0, 1, 2, 3];
+
 /// The bursts of one block. One that lies outside the band is missing.
 pub(crate) struct Bursts {
     tsc: Tsc,
@@ -53,20 +57,30 @@ pub(crate) struct Bursts {
 }
 
 impl Bursts {
-    /// Makes the first pass over what `samples` gives for each burst.
-    pub(crate) fn new(
-        tsc: Tsc,
-        profile: &DelayProfile,
-        mut samples: impl FnMut(usize) -> Option<Samples>,
-    ) -> Self {
-        let known = burst::known_of_normal(tsc);
-        let first_pass =
-            |samples| Demodulator::new(&samples, profile, &known, NORMAL_LAYOUT.training());
+    /// A block of which no burst has been looked at.
+    pub(crate) fn new(tsc: Tsc) -> Self {
         Self {
             tsc,
-            known,
-            bursts: array::from_fn(|n| samples(n).map(first_pass)),
+            known: burst::known_of_normal(tsc),
+            bursts: [const { None }; 4],
             separations: Vec::new(),
+        }
+    }
+
+    /// Makes the first pass over what `samples` gives for those of `numbers` that have not had it.
+    pub(crate) fn demodulate(
+        &mut self,
+        numbers: &[usize],
+        profile: &DelayProfile,
+        mut samples: impl FnMut(usize) -> Option<Samples>,
+    ) {
+        for &n in numbers {
+            if self.bursts[n].is_none()
+                && let Some(samples) = samples(n)
+            {
+                let training = NORMAL_LAYOUT.training();
+                self.bursts[n] = Some(Demodulator::new(&samples, profile, &self.known, training));
+            }
         }
     }
 
@@ -176,41 +190,40 @@ impl Bursts {
         }
     }
 
-    /// What the bursts show of the transmitter of the block that was decoded from them.
-    pub(super) fn sender(&self, sent: &Codeword, lock: &Lock) -> Sender {
-        let coded = xcch::interleave(&sent.bits, 1);
-        let symbols = coded.map(|bits| burst::symbols(&burst::normal(&bits, self.tsc)));
-        let bursts = || {
-            let pairs = self.bursts.iter().zip(&symbols);
-            pairs.filter_map(|(burst, symbols)| Some((burst.as_ref()?, symbols)))
-        };
-        let count = bursts().count() as f32;
-        let (power, noise) = bursts()
+    /// Each burst, with the symbols that it has in the block `sent`.
+    fn with_symbols(&self, sent: &Codeword) -> Vec<(&Demodulator, Soft)> {
+        let symbols = |bits| burst::symbols(&burst::normal(&bits, self.tsc));
+        let pairs = self.bursts.iter().zip(xcch::interleave(&sent.bits, 1));
+        Vec::from_iter(pairs.filter_map(|(burst, bits)| Some((burst.as_ref()?, symbols(bits)))))
+    }
+
+    /// The transmitter of the block `sent`, if it explains nearly all that was received. If not,
+    /// the power of the noise.
+    pub(super) fn lone_sender(&self, sent: &Codeword, lock: &Lock) -> Result<Sender, f32> {
+        let bursts = self.with_symbols(sent);
+        let count = bursts.len() as f32;
+        let (power, noise) = (bursts.iter())
             .map(|(burst, symbols)| burst.powers(symbols))
             .fold((0.0, 0.0), |sum, one| {
                 (sum.0 + one.0 / count, sum.1 + one.1 / count)
             });
-        let in_band = || {
-            bursts()
-                .map(|(burst, symbols)| burst.in_band_noise(symbols))
-                .sum::<f32>()
-        };
-        if power > CLEAN * noise || power > CLEAN * in_band() / count {
+        let in_band = (bursts.iter()).map(|(burst, symbols)| burst.in_band_noise(symbols));
+        if power > CLEAN * noise || power > CLEAN * in_band.sum::<f32>() / count {
             // What the linear model cannot resolve, the SCH's replicas have measured.
-            return Sender::alone(
-                power,
-                lock.noise().max(noise - MODEL_ERROR * power).min(noise),
-                noise,
-            );
+            let resolved = lock.noise().max(noise - MODEL_ERROR * power).min(noise);
+            return Ok(Sender::alone(power, resolved, noise));
         }
-        let midambles = bursts().map(|(burst, symbols)| {
-            burst.midamble(symbols, NORMAL_LAYOUT.training(), &lock.profile)
-        });
-        Sender::of(
-            &Vec::from_iter(midambles),
-            self.tsc,
-            noise,
-            self.separations.is_empty(),
-        )
+        Err(noise)
+    }
+
+    /// What the bursts show of the transmitter of the block that was decoded from them.
+    pub(super) fn sender(&self, sent: &Codeword, lock: &Lock) -> Sender {
+        self.lone_sender(sent, lock).unwrap_or_else(|noise| {
+            let midambles = self.with_symbols(sent).into_iter().map(|(burst, symbols)| {
+                burst.midamble(&symbols, NORMAL_LAYOUT.training(), &lock.profile)
+            });
+            let untouched = self.separations.is_empty();
+            Sender::of(&Vec::from_iter(midambles), self.tsc, noise, untouched)
+        })
     }
 }

@@ -9,13 +9,13 @@ mod history;
 mod reception;
 mod repeats;
 
-use cbrx_dsp::{dot, expected_symbol};
+use cbrx_dsp::{Samples, dot, expected_symbol};
 
 pub(crate) use self::{
     allowance::Allowance,
     attribution::{Attribution, Peer, Place, Refusal, Sender},
     budget::Budget,
-    bursts::{Bursts, Separation},
+    bursts::{ALL, Bursts, Separation},
     evidence::MOST_ODDS,
     history::History,
     repeats::Repeats,
@@ -24,6 +24,9 @@ use crate::{
     air::Workspace,
     coding::xcch::{CODED_BITS, Coded, Codeword, MOST_PATHS},
 };
+
+/// Early decoding tries one path.
+const EARLY_PATHS: u64 = 1;
 
 // A block is tried as it came, without other cells, and with its repeats.
 const _: () = assert!(2 * bursts::SHALLOW_PATHS + repeats::PATHS < MOST_PATHS / 2);
@@ -57,21 +60,36 @@ pub(crate) struct Reading<'a> {
 }
 
 impl Reading<'_> {
-    /// Decodes `bursts` as far as `budget` allows. `separate` takes other cells out of one of them.
+    /// Decodes `bursts` as far as `budget` allows. `extract` gives the samples of one of them, and
+    /// `separate` takes other cells out of one.
     pub(crate) fn decode(
         mut self,
-        bursts: Bursts,
+        mut bursts: Bursts,
+        extract: impl Fn(usize, &mut Workspace) -> Option<Samples>,
         separate: impl FnMut(usize, &mut Budget, &mut Workspace) -> Option<Separation>,
         budget: &mut Budget,
         work: &mut Workspace,
     ) -> Outcome {
         let (tried, paths) = (work.decoder.tried, self.allowance.grant());
-        self.outcome.decoded = self.stages(bursts, separate, paths, budget, work);
-        self.allowance.spend(work.decoder.tried - tried);
+        let profile = &self.place.lock.profile;
+        bursts.demodulate(bursts::EVEN, profile, |n| extract(n, work));
+        self.outcome.decoded = self.early(&bursts).or_else(|| {
+            bursts.demodulate(ALL, profile, |n| extract(n, work));
+            self.stages(bursts, separate, paths - EARLY_PATHS, budget, work)
+        });
+        (self.allowance).spend(EARLY_PATHS + work.decoder.tried - tried);
         if let (Some(decoded), Some(repeats)) = (&self.outcome.decoded, self.repeats) {
             repeats.remember(&decoded.codeword);
         }
         self.outcome
+    }
+
+    /// Early decoding: two clean bursts are enough, so a strong cell costs half as much.
+    fn early(&mut self, bursts: &Bursts) -> Option<Decoded> {
+        let has_no_peer = self.place.peers.is_empty();
+        let codeword = has_no_peer.then(|| Codeword::from_even_bits(&bursts.soft()))??;
+        let sender = bursts.lone_sender(&codeword, self.place.lock).ok()?;
+        self.judge(codeword, sender, false)
     }
 
     fn stages(
@@ -128,6 +146,10 @@ impl Reading<'_> {
     ) -> Option<Decoded> {
         let codeword = found?;
         let sender = bursts.sender(&codeword, self.place.lock);
+        self.judge(codeword, sender, combined)
+    }
+
+    fn judge(&mut self, codeword: Codeword, sender: Sender, combined: bool) -> Option<Decoded> {
         match self
             .attribution
             .judge(&sender, self.place, combined.then_some(&codeword.block))
