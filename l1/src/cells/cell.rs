@@ -147,13 +147,17 @@ impl Cell {
         }
     }
 
-    /// What other cells need to subtract its bursts, while its lock can be trusted.
-    pub(super) fn as_interferer(&self) -> Option<Interferer> {
-        (!self.lost && self.lock.failures() < MOST_FAILURES).then(|| Interferer {
+    /// Whether its lock is good enough for other cells to subtract its bursts.
+    pub(super) fn is_trusted(&self) -> bool {
+        !self.lost && self.lock.failures() < MOST_FAILURES
+    }
+
+    pub(super) fn as_interferer(&self) -> Interferer {
+        Interferer {
             id: self.id,
             lock: self.lock.clone(),
             cbch: self.reader.listening().cbch.clone(),
-        })
+        }
     }
 
     /// Whether both sent the same BCCH blocks in the same frames, if that is known.

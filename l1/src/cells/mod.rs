@@ -181,9 +181,9 @@ impl Cells {
 
     /// Cells see each other as they stood before a step, so that their order does not matter.
     fn interferers(&self) -> Vec<Interferer> {
-        let mut all: Vec<_> = self.cells.iter().filter_map(Cell::as_interferer).collect();
-        all.sort_by(|a, b| b.lock.profile.power().total_cmp(&a.lock.profile.power()));
-        all
+        let mut cells = Vec::from_iter(self.cells.iter().filter(|cell| cell.is_trusted()));
+        cells.sort_by(|a, b| b.lock.profile.power().total_cmp(&a.lock.profile.power()));
+        cells.into_iter().map(Cell::as_interferer).collect()
     }
 
     fn advance_cells(

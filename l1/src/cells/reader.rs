@@ -243,7 +243,7 @@ impl Reader {
         }
         let cbch = self.listening.cbch.as_ref().filter(|_| channel.is_cbch());
         let tsc = cbch.map_or(lock.bsic.tsc(), |cbch| Placement::tsc(lock, cbch));
-        let mut first_pass = |slots| {
+        let first_pass = |slots| {
             let mut bursts = Bursts::new(tsc);
             bursts.demodulate(ALL, &lock.profile, |n| {
                 let spot = self.spot(air, lock, frame + n as i64, channel, slots);

@@ -129,6 +129,12 @@ impl Sender {
             second: untouched.then(|| Second::of(midambles, tsc)),
         }
     }
+
+    /// Whether its training sequence is beyond doubt, with no sign of a second transmitter.
+    pub(super) fn is_clear(&self) -> bool {
+        let is_alone = (self.second).is_none_or(|second| second.excess < EXCESS_ALLOWED);
+        self.lead > BEYOND_DOUBT && !self.contested && is_alone
+    }
 }
 
 impl Second {
@@ -228,6 +234,11 @@ pub(crate) struct Attribution {
 }
 
 impl Attribution {
+    /// Whether the latest blocks have shown any sign of a second transmitter.
+    pub(super) fn suspects_second(&self) -> bool {
+        self.watch.sum > 0.0 || self.watch.found > 0.0
+    }
+
     /// Whether the receptions of a repeated block have shown the cell's training sequence.
     fn tally(&mut self, block: &Block, lead: f32) -> bool {
         let place = self.tallies.iter().position(|(known, _)| known == block);

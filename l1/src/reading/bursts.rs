@@ -190,17 +190,13 @@ impl Bursts {
         }
     }
 
-    /// Each burst, with the symbols that it has in the block `sent`.
-    fn with_symbols(&self, sent: &Codeword) -> Vec<(&Demodulator, Soft)> {
-        let symbols = |bits| burst::symbols(&burst::normal(&bits, self.tsc));
-        let pairs = self.bursts.iter().zip(xcch::interleave(&sent.bits, 1));
-        Vec::from_iter(pairs.filter_map(|(burst, bits)| Some((burst.as_ref()?, symbols(bits)))))
-    }
-
-    /// The transmitter of the block `sent`, if it explains nearly all that was received. If not,
-    /// the power of the noise.
-    pub(super) fn lone_sender(&self, sent: &Codeword, lock: &Lock) -> Result<Sender, f32> {
-        let bursts = self.with_symbols(sent);
+    /// What the bursts show of the transmitter of the block that was decoded from them.
+    pub(super) fn sender(&self, sent: &Codeword, lock: &Lock) -> Sender {
+        let symbols = |bits| burst::symbols(&burst::normal(bits, self.tsc));
+        let coded = xcch::interleave(&sent.bits, 1);
+        let pairs = self.bursts.iter().zip(&coded);
+        let mut bursts = Vec::with_capacity(coded.len());
+        bursts.extend(pairs.filter_map(|(burst, bits)| Some((burst.as_ref()?, symbols(bits)))));
         let count = bursts.len() as f32;
         let (power, noise) = (bursts.iter())
             .map(|(burst, symbols)| burst.powers(symbols))
@@ -211,19 +207,12 @@ impl Bursts {
         if power > CLEAN * noise || power > CLEAN * in_band.sum::<f32>() / count {
             // What the linear model cannot resolve, the SCH's replicas have measured.
             let resolved = lock.noise().max(noise - MODEL_ERROR * power).min(noise);
-            return Ok(Sender::alone(power, resolved, noise));
+            return Sender::alone(power, resolved, noise);
         }
-        Err(noise)
-    }
-
-    /// What the bursts show of the transmitter of the block that was decoded from them.
-    pub(super) fn sender(&self, sent: &Codeword, lock: &Lock) -> Sender {
-        self.lone_sender(sent, lock).unwrap_or_else(|noise| {
-            let midambles = self.with_symbols(sent).into_iter().map(|(burst, symbols)| {
-                burst.midamble(&symbols, NORMAL_LAYOUT.training(), &lock.profile)
-            });
-            let untouched = self.separations.is_empty();
-            Sender::of(&Vec::from_iter(midambles), self.tsc, noise, untouched)
-        })
+        let midambles = bursts.iter().map(|(burst, symbols)| {
+            burst.midamble(symbols, NORMAL_LAYOUT.training(), &lock.profile)
+        });
+        let untouched = self.separations.is_empty();
+        Sender::of(&Vec::from_iter(midambles), self.tsc, noise, untouched)
     }
 }

@@ -84,12 +84,16 @@ impl Reading<'_> {
         self.outcome
     }
 
-    /// Early decoding: two clean bursts are enough, so a strong cell costs half as much.
+    /// Early decoding: where two bursts leave no doubt of a block or its sender, they are enough.
     fn early(&mut self, bursts: &Bursts) -> Option<Decoded> {
-        let has_no_peer = self.place.peers.is_empty();
-        let codeword = has_no_peer.then(|| Codeword::from_even_bits(&bursts.soft()))??;
-        let sender = bursts.lone_sender(&codeword, self.place.lock).ok()?;
-        self.judge(codeword, sender, false)
+        if !self.place.peers.is_empty() || self.attribution.suspects_second() {
+            return None;
+        }
+        let codeword = Codeword::from_even_bits(&bursts.soft())?;
+        let sender = bursts.sender(&codeword, self.place.lock);
+        sender
+            .is_clear()
+            .then(|| self.judge(codeword, sender, false))?
     }
 
     fn stages(
