@@ -1,11 +1,15 @@
 //! What all cells share: the samples, and each thread's working memory.
 
-use std::{ops::Range, sync::Mutex, thread};
+use std::{
+    ops::Range,
+    sync::{Arc, Mutex},
+};
 
 use cbrx_dsp::{
     BURST_SYMBOLS, ChannelFilter, FrontEnd, Health, LEAD, Planar, Ring, Scratch, Spot, Spur,
     SpurModel,
 };
+use rayon_core::{ThreadPool, ThreadPoolBuilder};
 
 use crate::{Tuning, coding::ListDecoder};
 
@@ -26,6 +30,21 @@ pub(crate) struct Air {
 pub(crate) struct Workspace {
     scratch: Scratch,
     pub(crate) decoder: ListDecoder,
+    /// The threads besides the caller's. They are kept, since a new one's stack takes page faults.
+    pool: Option<Arc<ThreadPool>>,
+}
+
+impl Workspace {
+    /// One for each of `threads`. If the system refuses them, the caller's thread does all the work.
+    pub(crate) fn for_threads(threads: usize) -> Vec<Self> {
+        let builder = ThreadPoolBuilder::new().num_threads(threads - 1);
+        let pool = (threads > 1).then(|| builder.build().ok().map(Arc::new));
+        let workspace = |_| Self {
+            pool: pool.clone().flatten(),
+            ..Self::default()
+        };
+        (0..threads).map(workspace).collect()
+    }
 }
 
 impl Air {
@@ -106,13 +125,14 @@ pub(crate) fn share_out<T: Send>(
             job(item, work);
         }
     };
-    match workspaces {
-        [] => {}
-        [own] => drain(own),
-        [own, others @ ..] => thread::scope(|scope| {
+    let Some((own, others)) = workspaces.split_first_mut() else {
+        return;
+    };
+    match own.pool.clone() {
+        None => drain(own),
+        Some(pool) => pool.in_place_scope(|scope| {
             for work in others.iter_mut().take(helpers) {
-                // If the system refuses a thread, this one does that share too.
-                drop(thread::Builder::new().spawn_scoped(scope, || drain(work)));
+                scope.spawn(|_| drain(work));
             }
             drain(own);
         }),

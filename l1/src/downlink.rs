@@ -17,7 +17,7 @@ const STEP_FRAMES: f64 = 12.0;
 const HELD_STEPS: u64 = 5;
 /// The search stays so many frames behind, for the SCH after an FCCH to have come.
 const SEARCH_LAG_FRAMES: f64 = 1.3;
-/// Below this rate, starting threads costs more than sharing the work saves.
+/// Below this rate, waking threads costs more than sharing the work saves.
 const THREADED_RATE: f64 = 4e6;
 /// The FFTs that are averaged for [`Downlink::spectrum`].
 const SPECTRUM_WINDOWS: i64 = 24;
@@ -79,7 +79,7 @@ impl Downlink {
             searches: 0,
             spacing: None,
             cells: Cells::new(&options),
-            workspaces: (0..threads).map(|_| Workspace::default()).collect(),
+            workspaces: Workspace::for_threads(threads),
             step,
             done: 0,
             health: Health::default(),
