@@ -38,9 +38,10 @@ impl Workspace {
     /// One for each of `threads`. If the system refuses them, the caller's thread does all the work.
     pub(crate) fn for_threads(threads: usize) -> Vec<Self> {
         let builder = ThreadPoolBuilder::new().num_threads(threads - 1);
-        let pool = (threads > 1).then(|| builder.build().ok().map(Arc::new));
+        let pool = (threads > 1).then(|| builder.build());
+        let pool = pool.and_then(Result::ok).map(Arc::new);
         let workspace = |_| Self {
-            pool: pool.clone().flatten(),
+            pool: pool.clone(),
             ..Self::default()
         };
         (0..threads).map(workspace).collect()

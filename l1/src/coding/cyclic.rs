@@ -31,6 +31,11 @@ impl CyclicCode {
         ((remainder << 1 | bit as u64) & self.valid_remainder()) ^ (carry * self.generator)
     }
 
+    /// What `word` leaves when divided by the generator.
+    pub(super) fn remainder(self, word: &[u8]) -> u64 {
+        word.iter().fold(0, |rest, &bit| self.shift(rest, bit))
+    }
+
     /// The generator polynomial's bits, from its highest term down.
     pub(super) fn generator_bits(self) -> impl Iterator<Item = u8> {
         let whole = self.generator | 1 << self.parity_bits;
@@ -43,9 +48,7 @@ impl CyclicCode {
     pub(super) fn write_parity(self, word: &mut [u8]) {
         let data = word.len() - self.parity_bits;
         word[data..].fill(0);
-        let parity = !word
-            .iter()
-            .fold(0, |remainder, &bit| self.shift(remainder, bit));
+        let parity = !self.remainder(word);
         for (n, bit) in word[data..].iter_mut().rev().enumerate() {
             *bit = (parity >> n) as u8 & 1;
         }

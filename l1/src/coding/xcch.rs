@@ -100,8 +100,8 @@ impl Codeword {
             even().map(|&odds| u8::from(odds < 0.0)),
         ));
         let (word, tail) = bits.split_at(WORD_BITS);
-        let remainder = word.iter().fold(0, |rest, &bit| FIRE.shift(rest, bit));
-        (remainder == FIRE.valid_remainder() && !tail.contains(&1)).then(|| Self::of_word(word))
+        (FIRE.remainder(word) == FIRE.valid_remainder() && !tail.contains(&1))
+            .then(|| Self::of_word(word))
     }
 
     /// The log-odds of this block against each of its nearest rivals.
