@@ -3,7 +3,7 @@
 //! Nothing marks the first row of a PDU, and lines of other processes come between the rows.
 
 use super::evidence::{self, Context};
-use super::rows::{ROW, begins, is_broken, is_doubtful, is_etws, is_in_step};
+use super::rows::{ROW, begins, is_broken, is_doubtful, is_etws, is_in_step, with_areas};
 use super::sink::{Sink, Span};
 use super::{MAX_PDU, PAGE, Problem, Reason, line, prefix};
 use crate::Page;
@@ -153,8 +153,7 @@ impl Logcat {
             }
             Some(plain) => match octets.get(plain..) {
                 Some([_, _, ..]) if plain.is_multiple_of(ROW) && begins(&octets[plain..]) => plain,
-                Some(&[low, high, ..]) => plain + 2 + usize::from(u16::from_le_bytes([low, high])),
-                _ => usize::MAX,
+                _ => with_areas(octets, plain).unwrap_or(usize::MAX),
             },
         };
         match octets.len() {

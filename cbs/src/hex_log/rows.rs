@@ -32,15 +32,18 @@ fn has_doubled_row(pdu: &[u8]) -> bool {
     rows.windows(2).any(is_doubled)
 }
 
+/// The length of a UMTS message of `plain` octets with the warning areas that follow it, if their
+/// length has come.
+pub(super) fn with_areas(octets: &[u8], plain: usize) -> Option<usize> {
+    let length = octets.get(plain..)?.first_chunk()?;
+    Some(plain + 2 + usize::from(u16::from_le_bytes(*length)))
+}
+
 /// Whether the octets show by themselves that rows are lost or doubled.
 pub(super) fn is_broken(pdu: &[u8]) -> bool {
     let Ok(page) = Page::parse(pdu) else {
         let plain = evidence::umts_length(pdu).unwrap_or(pdu.len());
-        let with_areas = match pdu.get(plain..) {
-            Some(&[low, high, ..]) => plain + 2 + usize::from(u16::from_le_bytes([low, high])),
-            _ => plain,
-        };
-        let lengths = [plain, with_areas];
+        let lengths = [plain, with_areas(pdu, plain).unwrap_or(plain)];
         let is_rows_off = |length: &usize| length.abs_diff(pdu.len()).is_multiple_of(ROW);
         return !lengths.contains(&pdu.len()) && lengths.iter().any(is_rows_off);
     };
