@@ -1,11 +1,12 @@
-//! Signal processing for GMSK bursts: channel filters, estimation and equalisation.
+//! Signal processing: a stream of samples, and the filters and equalisers for GMSK bursts in it.
 //!
-//! Raw samples wait in a [`Ring`]. A [`Periodogram`] looks for tones in them, and a
-//! [`ChannelFilter`] cuts one burst out of them, given its time and frequency. A [`Sounding`] of a
-//! known burst teaches a [`DelayProfile`], with which a [`Demodulator`] turns other bursts into
-//! soft bits. A [`FrontEnd`] finds the radio's spurs and I/Q imbalance, so that they can be taken
-//! out on the way. Nothing here knows of frames. A [`Canceller`] subtracts overlapping bursts from
-//! each other, each as a [`Replica`].
+//! A [`Stream`] is what every physical layer reads. Its raw samples wait in a [`Ring`], and its
+//! [`FrontEnd`] finds the radio's spurs and I/Q imbalance, so that they can be taken out on the way.
+//!
+//! For GSM, a [`Periodogram`] looks for tones, and a [`ChannelFilter`] cuts out one burst, given its
+//! time and frequency. A [`Sounding`] of a known burst teaches a [`DelayProfile`], with which a
+//! [`Demodulator`] turns other bursts into soft bits. A [`Canceller`] subtracts overlapping bursts
+//! from each other, each as a [`Replica`]. Nothing here knows of frames.
 //!
 //! A *soft bit* is the natural logarithm of the odds that the bit is 0.
 //!
@@ -30,48 +31,35 @@
 #[macro_use]
 mod simd;
 
-mod burst;
-mod cancellation;
-mod channel_filter;
 mod cholesky;
 mod convert;
-mod demodulator;
-mod equaliser;
-mod estimate;
 mod format;
 mod frontend;
 mod gmsk;
-mod imbalance;
-mod midamble;
 mod periodogram;
 mod planar;
-mod profile;
-mod replica;
 mod ring;
-mod sounding;
+mod spectrum;
 mod spur;
+mod stream;
 #[cfg(test)]
 mod testing;
-mod trellis;
-mod viterbi;
-mod whitening;
+mod tuning;
 
-pub use burst::{BURST_SYMBOLS, KNOWN, LEAD, Samples, Soft, expected_symbol};
-pub use cancellation::{Canceller, Pattern};
-pub use channel_filter::{ChannelFilter, Scratch, Spot};
-pub use demodulator::Demodulator;
 pub use format::{SampleFormat, UnknownFormat};
 pub use frontend::FrontEnd;
-pub use midamble::Midamble;
+pub use gmsk::{
+    BURST_SYMBOLS, Canceller, ChannelFilter, DelayProfile, Demodulator, KNOWN, LEAD, Margins,
+    Midamble, Pattern, Replica, Samples, Scratch, Soft, Sounding, Spot, SpurModel, Viterbi,
+    expected_symbol, locate,
+};
 pub use periodogram::{Periodogram, Tone};
 pub use planar::Planar;
-pub use profile::DelayProfile;
-pub use replica::Replica;
 pub use ring::{Health, Ring};
-pub use simd::{dot, instruction_set};
-pub use sounding::{Sounding, locate};
-pub use spur::{Spur, SpurModel};
-pub use viterbi::{Margins, Viterbi};
+pub use simd::{dot, fft as forward_fft, instruction_set, level as simd_level};
+pub use spur::Spur;
+pub use stream::Stream;
+pub use tuning::{RateError, Tuning};
 
 /// GSM's symbols per second (TS 45.004 2.1).
 pub const SYMBOL_RATE: f64 = 1_625_000.0 / 6.0;

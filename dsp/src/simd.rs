@@ -33,7 +33,8 @@ static LEVEL: LazyLock<Level> = LazyLock::new(|| match std::env::var_os("CBRX_PO
     _ => Level::new(),
 });
 
-pub(crate) fn level() -> Level {
+/// The instruction set for which kernels are to be dispatched.
+pub fn level() -> Level {
     #[cfg(test)]
     if crate::testing::PORTABLE.get() {
         return Level::baseline();
@@ -58,7 +59,7 @@ pub fn instruction_set() -> &'static str {
 }
 
 /// A forward FFT. rustfft would choose AVX by itself, even on the portable path.
-pub(crate) fn fft(size: usize) -> Arc<dyn Fft<f32>> {
+pub fn fft(size: usize) -> Arc<dyn Fft<f32>> {
     if cfg!(target_arch = "x86_64") && instruction_set() == "portable" {
         FftPlannerScalar::new().plan_fft_forward(size)
     } else {

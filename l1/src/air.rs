@@ -6,23 +6,22 @@ use std::{
 };
 
 use cbrx_dsp::{
-    BURST_SYMBOLS, ChannelFilter, FrontEnd, Health, LEAD, Planar, Ring, Scratch, Spot, Spur,
-    SpurModel,
+    BURST_SYMBOLS, ChannelFilter, LEAD, Planar, Ring, Scratch, Spot, Spur, SpurModel, Stream,
 };
 use rayon_core::{ThreadPool, ThreadPoolBuilder};
 
-use crate::{Tuning, coding::ListDecoder};
+use crate::{coding::ListDecoder, tuning::GsmTuning};
 
 /// Symbols on each side of a burst that its echoes and the channel filter need. The filter reaches
 /// 5, and 2 are for errors of timing.
 const MARGIN: f64 = LEAD as f64 + 7.0;
 
 /// The latest samples, and the means to cut bursts out of them.
-pub(crate) struct Air {
-    pub(crate) tuning: Tuning,
-    pub(crate) ring: Ring,
-    filter: ChannelFilter,
-    front_end: FrontEnd,
+pub(crate) struct Air<'a> {
+    pub(crate) tuning: GsmTuning,
+    pub(crate) ring: &'a Ring,
+    stream: &'a Stream,
+    filter: &'a ChannelFilter,
 }
 
 /// The memory that one thread works in, so that no burst allocates.
@@ -48,25 +47,18 @@ impl Workspace {
     }
 }
 
-impl Air {
-    pub(crate) fn new(tuning: Tuning, capacity: usize) -> Self {
+impl<'a> Air<'a> {
+    pub(crate) fn new(stream: &'a Stream, filter: &'a ChannelFilter) -> Self {
         Self {
-            tuning,
-            ring: Ring::new(tuning.format(), capacity),
-            filter: ChannelFilter::new(tuning.rate()),
-            front_end: FrontEnd::new(tuning.rate()),
+            tuning: GsmTuning(stream.tuning()),
+            ring: stream.ring(),
+            stream,
+            filter,
         }
     }
 
-    /// Learns the radio's faults from the newest `samples`: DC, level, spurs and I/Q imbalance.
-    pub(crate) fn calibrate(&mut self, samples: Range<u64>) -> Health {
-        let health = self.ring.calibrate(samples.clone());
-        self.front_end.update(&mut self.ring, samples);
-        health
-    }
-
     pub(crate) fn spurs(&self) -> &[Spur] {
-        self.front_end.spurs()
+        self.stream.front_end().spurs()
     }
 
     /// The symbols from `spot` on, without the radio's faults.
@@ -80,9 +72,10 @@ impl Air {
         spot: Spot,
         work: &mut Workspace,
     ) -> Planar<N> {
-        let mut samples = self.filter.extract(&self.ring, spot, &mut work.scratch);
-        self.front_end
-            .cancel_spurs(&self.ring, spot, model, &mut samples);
+        let mut samples = self.filter.extract(self.ring, spot, &mut work.scratch);
+        self.stream
+            .front_end()
+            .cancel_spurs(self.ring, spot, model, &mut samples);
         samples
     }
 
@@ -104,7 +97,7 @@ impl Air {
 
     /// A power of extracted samples, in dB relative to a full-scale tone.
     pub(crate) fn dbfs(&self, power: f32) -> f32 {
-        decibels(power) - self.ring.full_scale_db()
+        self.stream.dbfs(power)
     }
 }
 

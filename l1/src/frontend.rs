@@ -1,6 +1,8 @@
 //! The faults of the radio's front end that are being undone, in the user's terms.
 
-use crate::air::{Air, decibels};
+use cbrx_dsp::Stream;
+
+use crate::air::decibels;
 
 /// The measurements, about half a second's, that must have found a spur before it is told of. By
 /// then the images of spurs are gone, and a cell has shown whether I and Q are swapped.
@@ -34,19 +36,21 @@ pub struct Spur {
 }
 
 impl Impairments {
-    pub(crate) fn of(air: &Air, swapped: Option<bool>) -> Self {
-        let sign = if swapped == Some(true) { -1.0 } else { 1.0 };
-        let confirmed = air
+    /// Those of a stream, in which I and Q may be known to be `swapped`.
+    pub fn of(stream: &Stream, swapped: bool) -> Self {
+        let sign = if swapped { -1.0 } else { 1.0 };
+        let confirmed = stream
+            .front_end()
             .spurs()
             .iter()
             .filter(|spur| spur.seen >= CONFIRMED && spur.excess >= TOLD_EXCESS);
         let spurs = confirmed.map(|spur| Spur {
             offset_hz: sign * spur.hz,
-            frequency_hz: air.tuning.centre_hz().map(|hz| hz + sign * spur.hz),
-            level_dbfs: air.dbfs(spur.power),
+            frequency_hz: stream.tuning().centre_hz().map(|hz| hz + sign * spur.hz),
+            level_dbfs: stream.dbfs(spur.power),
             excess_db: decibels(spur.excess),
         });
-        let image = air.ring.imbalance().norm_sqr();
+        let image = stream.ring().imbalance().norm_sqr();
         Self {
             spurs: spurs.collect(),
             image_rejection_db: (image > 0.0).then(|| -decibels(image)),

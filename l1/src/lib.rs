@@ -3,6 +3,7 @@
 //! A [`Downlink`] finds and follows every cell in a stream of samples, and gives [`Indication`]s.
 //! It does not know what blocks mean: a caller that has read a cell's System Information tells it
 //! where the CBCH is, in a [`Listening`]. It reads no channel but the BCCH, the CCCH and the CBCH.
+//! A [`Phy`] does the same on a stream that it shares with other physical layers.
 //!
 //! ```
 //! use cbrx_dsp::SampleFormat;
@@ -37,6 +38,7 @@ mod frame;
 mod frontend;
 mod hopping;
 mod indication;
+mod phy;
 mod reading;
 #[cfg(test)]
 mod testing;
@@ -44,12 +46,13 @@ mod tracking;
 mod tuning;
 
 pub use band::{Arfcn, Band, CHANNEL_SPACING_HZ, UnknownBand};
+pub use cbrx_dsp::{RateError, Tuning};
 pub use cells::Listening;
 pub use channel::{Block, Bsic, Cbch, CbchKind, Channel, Signal, Tsc};
-pub use downlink::{Downlink, Options};
+pub use downlink::Downlink;
 pub use frame::{FRAME_SECONDS, FRAME_SYMBOLS, FrameNumber, HYPERFRAME, MULTIFRAME, Timeslot};
 pub use frontend::{Impairments, Spur};
 pub use hopping::Hopping;
 pub use indication::{CellId, Indication, News};
 pub use number::OutOfRange;
-pub use tuning::{RateError, Tuning};
+pub use phy::{Options, Phy};

@@ -1,31 +1,25 @@
 //! Measures the faults of a radio's front end in a fine spectrum, and keeps their remedies current.
 
+mod imbalance;
 #[cfg(test)]
 mod tests;
 
-use std::{
-    f64::consts::{FRAC_PI_2, TAU},
-    ops::Range,
-    sync::Arc,
-};
+use std::{f64::consts::TAU, ops::Range, sync::Arc};
 
 use num_complex::Complex32;
 use rustfft::Fft;
 
+use self::imbalance::Imbalance;
 use crate::{
-    BURST_SYMBOLS, LEAD, Planar, Ring, SYMBOL_RATE, Spot, Spur, SpurModel,
-    channel_filter::{REACH, STOP_HZ},
-    imbalance::Imbalance,
-    simd, spur,
+    Ring, SYMBOL_RATE, Spur, simd,
+    spectrum::{BLOCK_HZ, Spectrum, WINDOWS},
+    spur,
 };
 
-/// The windows of one measurement.
-pub(crate) const WINDOWS: usize = 4;
 /// The longest window, in symbols. It tells spurs apart that lie 1.5 kHz from each other.
 const LONGEST: f64 = 1024.0;
-/// Bins are pooled in blocks this wide: narrow beside a channel, and wide beside the 1.7 kHz
-/// between the lines of a burst that is repeated in every timeslot.
-pub(crate) const BLOCK_HZ: f64 = 8e3;
+/// The shortest, in symbols: one burst.
+const SHORTEST: f64 = 148.0;
 /// The measurements that come one after another at the start. The second refines the imbalance.
 const AT_ONCE: u32 = 2;
 /// The seconds between measurements: within the second for which a lock outlasts a new spur, and
@@ -33,31 +27,9 @@ const AT_ONCE: u32 = 2;
 const PERIOD: f64 = 0.85;
 const PERIOD_WITH_SPURS: f64 = 0.2;
 
-/// The power in each bin over one measurement's windows. A tone has its own power.
-pub(crate) struct Spectrum {
-    pub(crate) mean: Vec<f32>,
-    pub(crate) least: Vec<f32>,
-    pub(crate) bin_hz: f64,
-    pub(crate) block_bins: usize,
-    /// The window's equivalent noise bandwidth.
-    pub(crate) noise_bins: f32,
-    /// How many bins it takes to make one independent value.
-    pub(crate) correlated_bins: f32,
-    /// Whether gaps have kept the windows short.
-    pub(crate) single_bursts: bool,
-}
-
-impl Spectrum {
-    /// A bin's distance above the centre frequency.
-    pub(crate) fn hz(&self, bin: f64) -> f64 {
-        let size = self.mean.len() as f64;
-        (bin - size * (bin / size).round()) * self.bin_hz
-    }
-}
-
 /// Finds spurs and I/Q imbalance in a [`Ring`], with no knowledge of the signals in it.
 pub struct FrontEnd {
-    rate: f64,
+    pub(crate) rate: f64,
     fft: Arc<dyn Fft<f32>>,
     window: Vec<f32>,
     bins: Vec<Complex32>,
@@ -145,7 +117,7 @@ impl FrontEnd {
             return Some((starts, size as usize));
         }
         // The evidence for an alert holds single bursts, with gaps between them.
-        let burst = (BURST_SYMBOLS as f64 * self.rate / SYMBOL_RATE) as u64;
+        let burst = (SHORTEST * self.rate / SYMBOL_RATE) as u64;
         let runs: Vec<_> = ring
             .runs()
             .filter(|run| run.end - run.start >= burst)
@@ -180,38 +152,6 @@ impl FrontEnd {
         self.spectrum.noise_bins = 2.0 * padding;
         self.spectrum.correlated_bins = 2.76 * padding;
         self.spectrum.single_bursts = length < self.bins.len();
-    }
-
-    /// Takes the spurs out of `samples`, which a [`ChannelFilter`](crate::ChannelFilter) has
-    /// extracted from `ring` at `spot`.
-    pub fn cancel_spurs<const N: usize>(
-        &self,
-        ring: &Ring,
-        spot: Spot,
-        model: SpurModel,
-        samples: &mut Planar<N>,
-    ) {
-        let offsets = self.spurs.iter().map(|spur| {
-            let hz = if spot.swapped { -spur.hz } else { spur.hz } - spot.carrier_hz;
-            hz - self.rate * (hz / self.rate).round()
-        });
-        let mut turns = offsets
-            .filter(|hz| hz.abs() < STOP_HZ)
-            .map(|hz| TAU * hz / SYMBOL_RATE - FRAC_PI_2)
-            .peekable();
-        if turns.peek().is_none() {
-            return;
-        }
-        // A spur stops at a gap, like all else.
-        let per_symbol = self.rate / SYMBOL_RATE;
-        let place = |sample: u64| (sample as f64 - spot.sample) / per_symbol + LEAD as f64;
-        let within = |place: f64| (place as usize).min(N);
-        let runs = ring
-            .runs()
-            .map(|run| within(place(run.start) + REACH)..within(place(run.end) - REACH + 1.0));
-        if let Some(valid) = runs.filter(|run| !run.is_empty()).max_by_key(Range::len) {
-            spur::cancel(samples, turns, valid, model);
-        }
     }
 }
 

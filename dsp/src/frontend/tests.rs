@@ -1,6 +1,8 @@
+use std::f64::consts::FRAC_PI_2;
+
 use super::*;
 use crate::{
-    ChannelFilter, Periodogram, Samples, Scratch,
+    ChannelFilter, Periodogram, Samples, Scratch, Spot, SpurModel,
     testing::{Random, ring_of},
 };
 

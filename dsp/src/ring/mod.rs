@@ -138,7 +138,7 @@ impl Ring {
     }
 
     /// The held samples between the gaps, oldest first.
-    pub(crate) fn runs(&self) -> impl Iterator<Item = Range<u64>> {
+    pub fn runs(&self) -> impl Iterator<Item = Range<u64>> {
         let held = self.held();
         let starts = [0].into_iter().chain(self.gaps.iter().map(|gap| gap.end));
         let ends = self.gaps.iter().map(|gap| gap.start).chain([held.end]);

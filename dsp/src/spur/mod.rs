@@ -3,12 +3,10 @@
 //! They are found in the front end's fine spectrum, and subtracted at the two places where samples
 //! are used: in the periodogram, and in each extracted burst. Nothing has to run at the full rate.
 
-mod burst;
 mod notch;
 
-pub use self::burst::SpurModel;
-pub(crate) use self::{burst::cancel, notch::Notches};
-use crate::frontend::{BLOCK_HZ, Spectrum};
+pub(crate) use self::notch::Notches;
+use crate::spectrum::{BLOCK_HZ, Spectrum};
 
 /// The width of a channel.
 const CHANNEL_HZ: f64 = 200e3;

@@ -10,10 +10,11 @@ use cbrx_dsp::dot;
 
 use super::sch::{Acquired, Detection};
 use crate::{
-    Bsic, FRAME_SYMBOLS, FrameNumber, MULTIFRAME, Tuning,
+    Bsic, FRAME_SYMBOLS, FrameNumber, MULTIFRAME,
     burst::symbol,
     coding::{ListDecoder, sch},
     frame::SUPERFRAME,
+    tuning::GsmTuning,
 };
 
 /// The detections that are kept, for all carriers together.
@@ -38,7 +39,7 @@ impl Combiner {
     /// Gives the cell if the detections now suffice, and whether more of them are worth a search.
     pub(super) fn add(
         &mut self,
-        tuning: &Tuning,
+        tuning: &GsmTuning,
         latest: Detection,
         decoder: &mut ListDecoder,
     ) -> (Option<Acquired>, bool) {

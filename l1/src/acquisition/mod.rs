@@ -119,7 +119,7 @@ impl Search {
             &mut self.segments,
             workspaces,
             |(periodogram, windows), _| {
-                periodogram.measure_with(&air.ring, windows.clone(), overlapping, air.spurs());
+                periodogram.measure_with(air.ring, windows.clone(), overlapping, air.spurs());
             },
         );
         let [(whole, _), later @ ..] = &mut self.segments[..] else {

@@ -1,9 +1,9 @@
 //! Finds the true sample rate from the spacing of FCCHs: 10, 10, 10, 10 and 11 frames.
 
-use cbrx_dsp::{Periodogram, Ring, Tone};
+use cbrx_dsp::{Periodogram, Ring, Tone, Tuning};
 
 use super::WIDE_RATE;
-use crate::{FRAME_SECONDS, tuning::RATES};
+use crate::FRAME_SECONDS;
 
 /// The true rate is sought near these multiples of the claimed one, each within a factor of 2.
 const SCALES: [f64; 4] = [1.0, 3.0, 9.0, 1.0 / 3.0];
@@ -51,7 +51,7 @@ impl Spacing {
     pub(crate) fn new(claimed_rate: f64, ring: &Ring) -> Self {
         let rates = SCALES.iter().map(|scale| scale * claimed_rate);
         let scales = rates
-            .filter(|rate| (RATES.start() / 2.0..=*RATES.end()).contains(rate))
+            .filter(|rate| (Tuning::RATES.start() / 2.0..=*Tuning::RATES.end()).contains(rate))
             .map(|rate| {
                 let period = Periodogram::new(rate);
                 let start = (ring.held().start / period.hop() as u64) as i64 + 2;

@@ -2,7 +2,7 @@
 
 use cbrx_dsp::Spot;
 
-use crate::{Arfcn, Band, Block, Cbch, CbchKind, Timeslot, Tsc, Tuning, tracking::Lock};
+use crate::{Arfcn, Band, Block, Cbch, CbchKind, Timeslot, Tsc, tracking::Lock, tuning::GsmTuning};
 
 /// The log-likelihood by which one length of timeslots must lead before the other is dropped.
 const DECIDED: f32 = 60.0;
@@ -76,7 +76,7 @@ impl Placement {
 
     fn carrier_hz(
         &self,
-        tuning: &Tuning,
+        tuning: &GsmTuning,
         lock: &Lock,
         own_hz: f64,
         cbch: &Cbch,
@@ -88,7 +88,7 @@ impl Placement {
     }
 
     /// How many of the CBCH's carriers lie inside the band.
-    pub(super) fn carriers_in_band(&self, tuning: &Tuning, lock: &Lock, cbch: &Cbch) -> usize {
+    pub(super) fn carriers_in_band(&self, tuning: &GsmTuning, lock: &Lock, cbch: &Cbch) -> usize {
         let held = |&&arfcn: &&Arfcn| {
             self.carrier_hz(tuning, lock, lock.carrier_hz(), cbch, arfcn)
                 .is_some()
@@ -99,7 +99,7 @@ impl Placement {
     /// The CBCH's burst in `frame`, unless it lies outside the band.
     pub(super) fn spot(
         &self,
-        tuning: &Tuning,
+        tuning: &GsmTuning,
         lock: &Lock,
         cbch: &Cbch,
         frame: i64,

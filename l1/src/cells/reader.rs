@@ -32,7 +32,7 @@ const SUSPICIOUS: u32 = 2;
 /// What a cell's blocks are read from in one step.
 #[derive(Clone, Copy)]
 pub(super) struct Scene<'a> {
-    pub(super) air: &'a Air,
+    pub(super) air: &'a Air<'a>,
     pub(super) cochannel: CoChannel<'a>,
     /// Whether a paging block has a segment of an ETWS primary notification.
     pub(super) has_segment: fn(&Block) -> bool,

@@ -1,12 +1,16 @@
 //! Keeps the samples behind an alert: its own bursts, and those that it takes to find them again.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::{
+    collections::{BTreeMap, VecDeque},
+    ops::Range,
+};
 
-use cbrx_l1::{Block, Channel, Downlink, Indication, News, Tuning};
+use cbrx_dsp::{Stream, Tuning};
+use cbrx_l1::{Block, Channel, Indication, News};
 use cbrx_l2::cbch::BlockType;
 use jiff::Timestamp;
 
-use super::Timebase;
+use super::timebase::Timebase;
 use crate::{CellKey, Event};
 
 /// The most bytes of samples that are held for all cells together; the oldest go first.
@@ -82,7 +86,13 @@ impl Archive {
     }
 
     /// Keeps the samples of a block of System Information or of a page. Paging is never kept.
-    pub(super) fn keep(&mut self, cell: CellKey, indication: &Indication, downlink: &Downlink) {
+    pub(super) fn keep(
+        &mut self,
+        cell: CellKey,
+        indication: &Indication,
+        bursts: impl FnOnce() -> Vec<Range<u64>>,
+        stream: &Stream,
+    ) {
         let News::Block { channel, block, .. } = indication.news else {
             return;
         };
@@ -92,14 +102,14 @@ impl Archive {
         if page.is_none() && !describes_cell {
             return;
         }
-        let spans = downlink.bursts_behind(indication).into_iter();
+        let spans = bursts().into_iter();
         let kept = Kept {
             cell,
             sample: indication.sample,
             page,
             channel,
             bursts: spans
-                .filter_map(|span| Some((span.start, downlink.raw(span)?)))
+                .filter_map(|span| Some((span.start, stream.raw(span)?)))
                 .collect(),
         };
         self.size += kept.size();

@@ -99,8 +99,8 @@ impl Faults {
         }
     }
 
-    pub(super) fn note_swap(&mut self, swapped: bool, time: Timestamp, events: &mut Vec<Event>) {
-        if swapped && !std::mem::replace(&mut self.swap_told, true) {
+    pub(super) fn note_swap(&mut self, time: Timestamp, events: &mut Vec<Event>) {
+        if !std::mem::replace(&mut self.swap_told, true) {
             let text =
                 "I and Q are swapped in these samples; this is corrected, and needs no action";
             events.push(Event::Warning(Warning::new(

@@ -3,16 +3,25 @@
 mod contradiction;
 mod evidence;
 mod faults;
+mod gsm;
+mod layer;
 mod timebase;
 
-use std::{collections::BTreeMap, mem, num::NonZeroUsize};
+use std::{mem, num::NonZeroUsize};
 
-use cbrx_l1::{CellId, Downlink, Indication, Listening, News, Signal, Tuning};
+use cbrx_dsp::{Stream, Tuning};
+use cbrx_l1::{Impairments, Phy};
 use jiff::Timestamp;
 
 pub use self::evidence::{Evidence, Span};
-use self::{contradiction::Pages, evidence::Archive, faults::Faults, timebase::Timebase};
-use crate::{Carrier, CellKey, Event, Heard, Measurements, Monitor, Plan, event::LostReason};
+use self::{
+    evidence::Archive,
+    faults::Faults,
+    gsm::Gsm,
+    layer::{Layer, Step},
+    timebase::Timebase,
+};
+use crate::{Event, Measurements, Monitor};
 
 /// A stream of samples.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -68,10 +77,9 @@ pub struct Options {
 /// ```
 pub struct Receiver {
     options: Options,
-    downlink: Downlink,
+    stream: Stream,
     timebase: Timebase,
-    cells: BTreeMap<CellId, (CellKey, Pages)>,
-    indications: Vec<Indication>,
+    gsm: Gsm,
     faults: Faults,
     archive: Archive,
     /// What earlier tunings measured.
@@ -86,14 +94,11 @@ impl Receiver {
         physical.threads = options.threads.unwrap_or(NonZeroUsize::MIN);
         physical.ppm_hint = options.ppm_hint;
         physical.all_blocks = options.all_blocks;
-        let mut downlink = Downlink::new(source.tuning, physical);
-        downlink.watch_paging(cbrx_l2::etws::has_segment);
         Self {
             options,
-            downlink,
-            timebase: Timebase::new(source),
-            cells: BTreeMap::new(),
-            indications: Vec::new(),
+            stream: Stream::new(source.tuning, Phy::step(source.tuning)),
+            timebase: Timebase::new(source.tuning.rate(), source.start),
+            gsm: Gsm::new(source.tuning, physical),
             faults: Faults::default(),
             archive: Archive::new(source.tuning),
             earlier: Measurements::default(),
@@ -106,37 +111,29 @@ impl Receiver {
         if !mem::replace(&mut self.started, true) {
             monitor.advance(self.time(), events);
         }
-        while self
-            .downlink
-            .step(&mut bytes, &mut self.indications)
-            .is_some()
-        {
-            self.deliver(monitor, events);
+        while self.stream.fill(&mut bytes) {
+            self.advance(false, monitor, events);
         }
     }
 
     /// So many samples were lost here. A count that is not exact costs a new lock and no more.
     pub fn gap(&mut self, mut lost: u64, monitor: &mut Monitor, events: &mut Vec<Event>) {
         monitor.counters_mut().gaps += 1;
-        while self
-            .downlink
-            .step_over(&mut lost, &mut self.indications)
-            .is_some()
-        {
-            self.deliver(monitor, events);
+        self.gsm.phy.note_gap();
+        while self.stream.skip(&mut lost, !self.is_busy()) {
+            self.advance(false, monitor, events);
+            self.gsm.phy.note_gap();
         }
     }
 
     /// The samples that follow are another source's. Its cells are sought afresh.
     pub fn retune(&mut self, mut source: Source, monitor: &mut Monitor, events: &mut Vec<Event>) {
         let (end, measured) = self.close(monitor, events);
-        for &(key, _) in self.cells.values() {
-            monitor.drop_cell(key, end, LostReason::Retuned, events);
-        }
         source.start.get_or_insert(end);
         self.options.ppm_hint = measured.ppm.or(self.options.ppm_hint);
         let (faults, ready) = (mem::take(&mut self.faults), self.take_evidence());
-        *self = Self::new(source, self.options);
+        let old = mem::replace(self, Self::new(source, self.options));
+        old.gsm.leave(end, monitor, events);
         (self.faults, self.archive.ready, self.earlier) = (faults, ready, measured);
     }
 
@@ -146,43 +143,45 @@ impl Receiver {
         monitor: &mut Monitor,
         events: &mut Vec<Event>,
     ) -> (Timestamp, Measurements) {
-        self.downlink.close(&mut self.indications);
-        self.deliver(monitor, events);
+        self.stream.end_step();
+        self.advance(true, monitor, events);
         let mut measured = self.earlier;
         measured.ppm = self.ppm();
-        measured.likely_rate = self.downlink.likely_rate().or(measured.likely_rate);
+        measured.likely_rate = self.gsm.phy.likely_rate().or(measured.likely_rate);
         (self.time(), measured)
     }
 
     /// The time of the next sample.
     pub fn time(&self) -> Timestamp {
-        self.timebase.time(self.downlink.position())
+        self.timebase.time(self.stream.position())
     }
 
     /// Says when the next sample is taken. It moves the times of events, and nothing else.
     pub fn set_time(&mut self, time: Timestamp) {
-        self.timebase.set(self.downlink.position(), time);
+        self.timebase.set(self.stream.position(), time);
     }
 
     /// Whether any cell is followed, or may be about to be.
     pub fn is_busy(&self) -> bool {
-        self.downlink.is_busy()
+        self.layers().any(|layer| layer.is_busy())
     }
 
     /// The crystal's error, if a cell has shown it. Positive is fast.
     pub fn ppm(&self) -> Option<f64> {
-        self.downlink.ppm().or(self.earlier.ppm)
+        self.layers()
+            .find_map(|layer| layer.ppm())
+            .or(self.earlier.ppm)
     }
 
     /// The share of the latest samples' values that are at full scale. It is 0 for floats.
     pub fn clipping(&self) -> f32 {
-        self.downlink.health().clipped
+        self.stream.health().clipped
     }
 
     /// The power of the latest samples in equal bins from the band's low edge to its high edge, in
     /// dB relative to a full-scale tone.
     pub fn spectrum(&mut self) -> Vec<f32> {
-        self.downlink.spectrum()
+        self.stream.spectrum(self.is_swapped())
     }
 
     /// The samples behind the alerts since the last call, if [`Options::evidence`] is set.
@@ -190,17 +189,36 @@ impl Receiver {
         mem::take(&mut self.archive.ready)
     }
 
-    /// Hands one step's indications up, and the monitor's plans down.
-    fn deliver(&mut self, monitor: &mut Monitor, events: &mut Vec<Event>) {
+    fn layers(&self) -> impl Iterator<Item = &dyn Layer> {
+        [&self.gsm as &dyn Layer].into_iter()
+    }
+
+    fn is_swapped(&self) -> bool {
+        self.layers().any(|layer| layer.is_swapped())
+    }
+
+    /// Lends the step that has just ended to each physical layer.
+    fn advance(&mut self, last: bool, monitor: &mut Monitor, events: &mut Vec<Event>) {
         let (now, first) = (self.time(), events.len());
-        self.faults.check(self.downlink.health(), now, events);
-        self.faults
-            .note_impairments(&self.downlink.impairments(), now, events);
-        let mut indications = mem::take(&mut self.indications);
-        for indication in indications.drain(..) {
-            self.indicate(&indication, monitor, events);
+        let mut layers = [&mut self.gsm as &mut dyn Layer];
+        for layer in &mut layers {
+            layer.read(&self.stream, last);
         }
-        self.indications = indications;
+        let swapped = layers.iter().any(|layer| layer.is_swapped());
+        self.faults.check(self.stream.health(), now, events);
+        self.faults
+            .note_impairments(&Impairments::of(&self.stream, swapped), now, events);
+        let mut step = Step {
+            stream: &self.stream,
+            timebase: &self.timebase,
+            faults: &mut self.faults,
+            archive: self.options.evidence.then_some(&mut self.archive),
+            monitor,
+            events,
+        };
+        for layer in layers {
+            layer.deliver(&mut step);
+        }
         monitor.advance(now, events);
         if self.options.evidence {
             self.faults
@@ -208,91 +226,4 @@ impl Receiver {
             self.archive.gather(&events[first..], &self.timebase);
         }
     }
-
-    fn indicate(
-        &mut self,
-        indication: &Indication,
-        monitor: &mut Monitor,
-        events: &mut Vec<Event>,
-    ) {
-        let &Indication {
-            cell, frame, news, ..
-        } = indication;
-        let time = self.timebase.time(indication.sample);
-        if let News::Found {
-            bsic,
-            frequency_hz,
-            offset_hz,
-            swapped,
-            ..
-        } = news
-        {
-            let carrier = frequency_hz.map_or(Carrier::offset(offset_hz), Carrier::at);
-            let key = monitor.add_cell(carrier, Some(bsic), time);
-            self.cells.insert(cell, (key, Pages::default()));
-            self.faults.note_swap(swapped, time, events);
-        }
-        let Some(&mut (key, ref mut pages)) = self.cells.get_mut(&cell) else {
-            return;
-        };
-        if let Some(ppm) = self.downlink.ppm_of(cell) {
-            monitor.set_ppm(key, ppm);
-        }
-        let heard = |signal: Signal| Heard {
-            time,
-            frame,
-            signal,
-        };
-        match news {
-            News::Sync(signal) => monitor.sync(key, heard(signal), events),
-            News::Block {
-                channel,
-                block,
-                doubtful,
-                ..
-            } if channel.is_cbch() && !pages.admit(frame, &block, doubtful) => {
-                monitor.counters_mut().unconfirmed_blocks += 1;
-                monitor.cbch_block_lost(key, time, frame, events);
-            }
-            News::Block {
-                channel,
-                block,
-                signal,
-                ..
-            } => {
-                monitor.block(key, channel, heard(signal), &block, events);
-                if self.options.evidence {
-                    self.archive.keep(key, indication, &self.downlink);
-                }
-            }
-            News::CbchBlockLost => monitor.cbch_block_lost(key, time, frame, events),
-            News::Unattributed => monitor.counters_mut().unattributed_blocks += 1,
-            News::Unconfirmed => monitor.counters_mut().unconfirmed_blocks += 1,
-            News::SharedTrainingSequence => monitor.shared_training_sequence(key, time, events),
-            News::LockLost => monitor.lock_lost(key, time, events),
-            News::Vanished | News::Replaced => {
-                let reason = if news == News::Vanished {
-                    LostReason::Vanished
-                } else {
-                    LostReason::Replaced
-                };
-                monitor.drop_cell(key, time, reason, events);
-                self.cells.remove(&cell);
-            }
-            _ => {}
-        }
-        if let Some(plan) = monitor.plan(key) {
-            self.downlink.listen(cell, listening(plan));
-            monitor.set_cbch_in_band(key, self.downlink.holds_cbch(cell), time, events);
-        }
-    }
-}
-
-fn listening(plan: Plan<'_>) -> Listening {
-    let mut listening = Listening::default();
-    listening.cbch = plan.cbch.cloned();
-    listening.settled = !(plan.wants_si1 || plan.wants_si3 || plan.wants_si4);
-    listening.combined_ccch = plan.combined_ccch;
-    listening.etws_under_way = plan.etws_under_way;
-    listening
 }

@@ -2,8 +2,6 @@
 
 use jiff::{SignedDuration, Timestamp};
 
-use super::Source;
-
 pub(super) struct Timebase {
     rate: f64,
     /// One sample whose time is known.
@@ -11,10 +9,10 @@ pub(super) struct Timebase {
 }
 
 impl Timebase {
-    pub(super) fn new(source: Source) -> Self {
+    pub(super) fn new(rate: f64, start: Option<Timestamp>) -> Self {
         Self {
-            rate: source.tuning.rate(),
-            known: (0, source.start.unwrap_or(Timestamp::UNIX_EPOCH)),
+            rate,
+            known: (0, start.unwrap_or(Timestamp::UNIX_EPOCH)),
         }
     }
 

@@ -4,8 +4,10 @@ use std::{array, ops::Range};
 
 use crate::{
     DelayProfile, LEAD, Samples, Soft,
-    burst::correlate,
-    gmsk::{PATH_TAPS, PATHS, delay},
+    gmsk::{
+        burst::correlate,
+        pulse::{PATH_TAPS, PATHS, delay},
+    },
 };
 
 /// What lies in the place of a burst's training sequence.

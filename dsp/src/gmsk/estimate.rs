@@ -4,12 +4,14 @@ use std::{array, ops::Range};
 
 use crate::{
     DelayProfile, Samples, Soft,
-    burst::{TAPS, Taps, autocorrelate, correlate},
     cholesky::Cholesky,
-    gmsk::PATH_TAPS,
-    profile::MOST_PATHS,
+    gmsk::{
+        burst::{TAPS, Taps, autocorrelate, correlate},
+        profile::MOST_PATHS,
+        pulse::PATH_TAPS,
+        whitening::Whitener,
+    },
     simd::slide,
-    whitening::Whitener,
 };
 
 /// Real unknowns: interference need not be circular, so a path's two parts count apart.

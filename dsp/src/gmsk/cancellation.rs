@@ -9,11 +9,13 @@ use num_complex::Complex32;
 
 use crate::{
     BURST_SYMBOLS, DelayProfile, Demodulator, LEAD, Planar, Replica, SYMBOL_RATE, Samples, Soft,
-    burst::{SAMPLES, Taps, correlate, expected_symbol, residual},
-    estimate::{Basis, Estimator},
-    gmsk::PATH_TAPS,
+    gmsk::{
+        burst::{SAMPLES, Taps, correlate, expected_symbol, residual},
+        estimate::{Basis, Estimator},
+        pulse::PATH_TAPS,
+        whitening::Whitener,
+    },
     simd::dot,
-    whitening::Whitener,
 };
 
 /// A burst whose symbols are all known cannot be demodulated wrongly, so it goes before others that

@@ -4,13 +4,15 @@ use std::{array, ops::Range};
 
 use crate::{
     BURST_SYMBOLS, DelayProfile, KNOWN, LEAD, Midamble, Samples, Soft,
-    burst::{INTERIOR, Taps, expected_symbol, residual},
-    channel_filter::NOISE_BANDWIDTH,
-    equaliser::Observation,
-    estimate::{Basis, Estimator},
+    gmsk::{
+        burst::{INTERIOR, Taps, expected_symbol, residual},
+        channel_filter::NOISE_BANDWIDTH,
+        equaliser::Observation,
+        estimate::{Basis, Estimator},
+        sounding::matched_power,
+        whitening::{NoiseModel, Whitener},
+    },
     simd::dot,
-    sounding::matched_power,
-    whitening::{NoiseModel, Whitener},
 };
 
 /// The linear model of GMSK is no truer than this share of the received power.

@@ -3,8 +3,8 @@
 use fearless_simd::{f32x16, prelude::*};
 
 use crate::{
+    gmsk::trellis::{arrivals, departures, survivors},
     simd::{LANES, load},
-    trellis::{arrivals, departures, survivors},
 };
 
 /// For each state after one step, how much better the way from the even state is than the way from

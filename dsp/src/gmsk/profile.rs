@@ -7,9 +7,11 @@ use std::{array, sync::LazyLock};
 
 use crate::{
     Samples, Sounding,
-    burst::INTERIOR,
-    gmsk::{DIRECT, PATH_TAPS, PATHS, delay},
-    sounding::CHANGE_SPAN,
+    gmsk::{
+        burst::INTERIOR,
+        pulse::{DIRECT, PATH_TAPS, PATHS, delay},
+        sounding::CHANGE_SPAN,
+    },
 };
 
 /// The most paths that an estimate uses.

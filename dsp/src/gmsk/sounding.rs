@@ -6,9 +6,11 @@ use num_complex::Complex32;
 
 use crate::{
     BURST_SYMBOLS, LEAD, Planar, SYMBOL_RATE, Samples, Soft,
-    burst::{INTERIOR, TAPS, Taps, autocorrelate, correlate, residual},
     cholesky::Cholesky,
-    gmsk::{DIRECT, PATH_TAPS, PATHS, delay},
+    gmsk::{
+        burst::{INTERIOR, TAPS, Taps, autocorrelate, correlate, residual},
+        pulse::{DIRECT, PATH_TAPS, PATHS, delay},
+    },
     simd::{dot, slide, slide_both},
 };
 

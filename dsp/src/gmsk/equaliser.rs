@@ -9,9 +9,11 @@ use fearless_simd::{f32x16, prelude::*};
 
 use crate::{
     BURST_SYMBOLS, Samples, Soft,
-    burst::{PADDED_SYMBOLS, Taps, matched},
+    gmsk::{
+        burst::{PADDED_SYMBOLS, Taps, matched},
+        trellis::{Metrics, arrivals, departures, margin, survivors},
+    },
     simd::{LANES, dot},
-    trellis::{Metrics, arrivals, departures, margin, survivors},
 };
 
 /// Lags in the long trellis (64 states), which hilly terrain needs. The short one has 4.
@@ -142,7 +144,7 @@ mod tests {
     use super::*;
     use crate::{
         KNOWN,
-        burst::residual,
+        gmsk::burst::residual,
         testing::{Random, on_both_paths},
     };
 

@@ -9,9 +9,11 @@ use num_complex::Complex32;
 
 use crate::{
     BURST_SYMBOLS, Samples, Soft,
-    burst::{INTERIOR, TAPS, Taps, autocorrelate, correlate, residual},
-    channel_filter::NOISE_BANDWIDTH,
     cholesky::Cholesky,
+    gmsk::{
+        burst::{INTERIOR, TAPS, Taps, autocorrelate, correlate, residual},
+        channel_filter::NOISE_BANDWIDTH,
+    },
 };
 
 const SYMBOLS: f32 = BURST_SYMBOLS as f32;

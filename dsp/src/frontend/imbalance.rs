@@ -7,7 +7,7 @@
 
 use num_complex::Complex32;
 
-use crate::frontend::{BLOCK_HZ, Spectrum, WINDOWS};
+use crate::spectrum::{BLOCK_HZ, Spectrum, WINDOWS};
 
 /// A GMSK carrier a quarter of the symbol rate off the centre is related to its own mirror image.
 /// So pairs count only beyond `GUARD_HZ`, and only above the skirts of what lies within

@@ -6,8 +6,10 @@ use num_complex::Complex32;
 
 use crate::{
     LEAD,
-    burst::Taps,
-    channel_filter::{REACH, impulse_response},
+    gmsk::{
+        burst::Taps,
+        channel_filter::{REACH, impulse_response},
+    },
 };
 
 /// Paths lie half a symbol apart, up to 5.5 symbols (20 µs) before and after the nominal time.

@@ -3,11 +3,17 @@
 //! Each fitted term also takes one dimension in 176 of the wanted signal, which is a noise 22 dB
 //! below it. So a spur gets more terms than its first only if the burst shows the need.
 
-use std::ops::Range;
+use std::{
+    f64::consts::{FRAC_PI_2, TAU},
+    ops::Range,
+};
 
 use num_complex::{Complex32, Complex64};
 
-use crate::Planar;
+use crate::{
+    FrontEnd, LEAD, Planar, Ring, SYMBOL_RATE, Spot,
+    gmsk::channel_filter::{REACH, STOP_HZ},
+};
 
 /// The most spurs that are taken out of one burst.
 const MOST_SPURS: usize = 8;
@@ -28,8 +34,42 @@ pub enum SpurModel {
     Drifting,
 }
 
+impl FrontEnd {
+    /// Takes the spurs out of `samples`, which a [`ChannelFilter`](crate::ChannelFilter) has
+    /// extracted from `ring` at `spot`.
+    pub fn cancel_spurs<const N: usize>(
+        &self,
+        ring: &Ring,
+        spot: Spot,
+        model: SpurModel,
+        samples: &mut Planar<N>,
+    ) {
+        let offsets = self.spurs().iter().map(|spur| {
+            let hz = if spot.swapped { -spur.hz } else { spur.hz } - spot.carrier_hz;
+            hz - self.rate * (hz / self.rate).round()
+        });
+        let mut turns = offsets
+            .filter(|hz| hz.abs() < STOP_HZ)
+            .map(|hz| TAU * hz / SYMBOL_RATE - FRAC_PI_2)
+            .peekable();
+        if turns.peek().is_none() {
+            return;
+        }
+        // A spur stops at a gap, like all else.
+        let per_symbol = self.rate / SYMBOL_RATE;
+        let place = |sample: u64| (sample as f64 - spot.sample) / per_symbol + LEAD as f64;
+        let within = |place: f64| (place as usize).min(N);
+        let runs = ring
+            .runs()
+            .map(|run| within(place(run.start) + REACH)..within(place(run.end) - REACH + 1.0));
+        if let Some(valid) = runs.filter(|run| !run.is_empty()).max_by_key(Range::len) {
+            cancel(samples, turns, valid, model);
+        }
+    }
+}
+
 /// Removes tones that advance by `turns` radians a sample. Samples outside `valid` become 0.
-pub(crate) fn cancel<const N: usize>(
+fn cancel<const N: usize>(
     samples: &mut Planar<N>,
     turns: impl Iterator<Item = f64>,
     valid: Range<usize>,

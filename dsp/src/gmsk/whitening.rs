@@ -11,8 +11,8 @@ use fearless_simd::{f32x8, prelude::*};
 
 use crate::{
     BURST_SYMBOLS, LEAD, Planar, Samples, Soft,
-    burst::{SAMPLES, TAPS, Taps},
     cholesky::Cholesky,
+    gmsk::burst::{SAMPLES, TAPS, Taps},
 };
 
 /// The earlier samples that predict one: the length of a GMSK pulse, with a short echo.
