@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use crate::state::alerts::Gravity;
+use cbrx_state::alerts::Gravity;
 
 /// Terminals swallow strokes that come closer together.
 const STROKE_GAP: Duration = Duration::from_millis(350);

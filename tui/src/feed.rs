@@ -2,13 +2,14 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
 use cbrx_receiver::Event;
 
-use crate::state::State;
-use crate::state::waterfall::Tuning;
 use crate::ui::Ui;
 use crate::{Gauges, Level};
+use cbrx_state::State;
+use cbrx_state::waterfall::Tuning;
 
 /// Tells a [`Screen`](crate::Screen) what to show, from any thread.
 ///
@@ -51,6 +52,13 @@ impl Feed {
     /// Adds a line to the log.
     pub fn log(&self, level: Level, text: &str) {
         self.change(|state| state.log.push(state.now, level, text));
+    }
+
+    /// Tells the state how long the screen has been open, so that it notices silence.
+    pub(crate) fn advance(&self, uptime: Duration) {
+        if self.lock().state.uptime().as_secs() < uptime.as_secs() {
+            self.change(|state| state.advance(uptime));
+        }
     }
 
     /// Whether anything was fed since the last call.

@@ -32,7 +32,6 @@ mod bell;
 mod controls;
 mod feed;
 mod screen;
-mod state;
 #[cfg(unix)]
 mod stderr;
 mod terminal;
@@ -43,9 +42,9 @@ mod theme;
 mod ui;
 mod view;
 
+pub use cbrx_state::log::Level;
+pub use cbrx_state::radios::Gauges;
 pub use feed::Feed;
 pub use screen::{Host, Screen};
-pub use state::log::Level;
-pub use state::radios::Gauges;
 pub use text::wrap;
 pub use ui::Options;

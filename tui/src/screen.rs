@@ -108,7 +108,8 @@ struct Session<H: Host> {
 impl<H: Host> Session<H> {
     fn run(&mut self, inputs: &Receiver<Input>) -> io::Result<()> {
         let mut bell = Bell::default();
-        let mut next_frame = Instant::now();
+        let opened = Instant::now();
+        let mut next_frame = opened;
         self.repaint()?;
         while self.is_wanted() {
             match inputs.recv_deadline(next_frame) {
@@ -120,6 +121,7 @@ impl<H: Host> Session<H> {
                 },
                 Err(RecvTimeoutError::Timeout) => {
                     next_frame = Instant::now() + FRAME;
+                    self.feed.advance(opened.elapsed());
                     if self.feed.take_changed() {
                         self.draw()?;
                     }

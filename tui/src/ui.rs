@@ -3,12 +3,12 @@
 use cbrx_cbs::handset;
 use ratatui::buffer::Buffer;
 
+use crate::controls::phone::Phone;
 use crate::controls::{Controls, View};
-use crate::state::State;
-use crate::state::phone::Phone;
 use crate::text::Bidi;
 use crate::theme::{Colours, Theme};
 use crate::view;
+use cbrx_state::State;
 
 /// How the UI starts.
 #[derive(Debug, Clone, Default)]
@@ -35,15 +35,14 @@ pub(crate) struct Ui {
 
 impl Ui {
     pub(crate) fn new(options: Options, colours: Colours, bidi: Bidi) -> Self {
+        let mut state = State::default();
+        state.filtered = options.filtered;
         Self {
-            state: State {
-                phone: Phone::new(options.phone),
-                filtered: options.filtered,
-                ..State::default()
-            },
+            state,
             controls: Controls {
                 muted: options.muted,
                 bidi,
+                phone: Phone::new(options.phone),
                 ..Controls::default()
             },
             theme: Theme(colours),

@@ -3,8 +3,8 @@
 use ratatui::crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
 use super::{Controls, Cursor, Focus, Scheduled, Scroll, View, notices, schedules};
-use crate::state::State;
 use crate::text::Bidi;
+use cbrx_state::State;
 
 /// What a key asks of the terminal.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -70,7 +70,7 @@ impl Controls {
                 .step(notices(state).map(|notice| notice.id), rows),
             (_, View::Phone) => {
                 if let Some(cell) = self.selected_cell(state) {
-                    let topics = state.phone.camp(cell, &state.messages).topics;
+                    let topics = self.phone.camp(cell, &state.messages).topics;
                     self.topic.step(topics.iter().map(|topic| topic.id), rows);
                 }
             }
@@ -177,17 +177,17 @@ impl Controls {
         }
     }
 
-    fn in_phone(&mut self, code: KeyCode, state: &mut State) {
+    fn in_phone(&mut self, code: KeyCode, state: &State) {
         let Some(cell) = self.selected_cell(state) else {
             return;
         };
-        let camped = state.phone.camp(cell, &state.messages);
+        let camped = self.phone.camp(cell, &state.messages);
         let topic = camped
             .topics
             .get(self.topic.index(camped.topics.iter().map(|topic| topic.id)));
         match (code, topic, sideways(code)) {
-            (KeyCode::Char(' '), Some(topic), _) => state.phone.switch(topic),
-            (KeyCode::Enter, ..) => state.phone.press_ok(&camped),
+            (KeyCode::Char(' '), Some(topic), _) => self.phone.switch(topic),
+            (KeyCode::Enter, ..) => self.phone.press_ok(&camped),
             (_, _, Some(cells)) => self.step_cell(cells, state),
             _ => {}
         }

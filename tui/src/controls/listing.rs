@@ -2,8 +2,8 @@
 
 use cbrx_cbs::MessageId;
 
-use crate::state::cells::CellId;
-use crate::state::messages::{Entry, Messages};
+use cbrx_state::cells::CellId;
+use cbrx_state::messages::{Entry, Messages};
 
 const MOST_SEARCH_CHARACTERS: usize = 60;
 

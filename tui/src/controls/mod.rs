@@ -3,6 +3,7 @@
 mod cursor;
 mod keys;
 mod listing;
+pub(crate) mod phone;
 
 use cbrx_cbs::MessageId;
 use cbrx_l1::Channel;
@@ -10,12 +11,12 @@ use cbrx_l1::Channel;
 pub(crate) use self::cursor::{Cursor, Scroll};
 pub(crate) use self::keys::Request;
 pub(crate) use self::listing::Listing;
-use crate::state::State;
-use crate::state::alerts::{Notice, NoticeId};
-use crate::state::cells::{Cell, CellId};
-use crate::state::messages::EntryId;
-use crate::state::slots::Slots;
 use crate::text::Bidi;
+use cbrx_state::State;
+use cbrx_state::alerts::{Notice, NoticeId};
+use cbrx_state::cells::{Cell, CellId};
+use cbrx_state::messages::EntryId;
+use cbrx_state::slots::Slots;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub(crate) enum View {
@@ -56,6 +57,7 @@ pub(crate) struct Controls {
     pub(crate) view: View,
     pub(crate) focus: Focus,
     pub(crate) listing: Listing,
+    pub(crate) phone: phone::Phone,
     pub(crate) cell: Cursor<CellId>,
     pub(crate) entry: Cursor<EntryId>,
     pub(crate) notice: Cursor<NoticeId>,

@@ -4,7 +4,7 @@ use insta::assert_snapshot;
 
 use super::rig::Rig;
 use super::scenes::{DRILL, cell, message, sending};
-use crate::state::alerts::Gravity;
+use cbrx_state::alerts::Gravity;
 
 fn rings(rig: &mut Rig) -> Option<Gravity> {
     rig.feed.lock().state.alerts.take_unrung()

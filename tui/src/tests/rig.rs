@@ -152,14 +152,9 @@ impl Rig {
         };
         let power_db: Vec<f32> = (0..512).map(power_db).collect();
         (0..60).for_each(|_| self.feed.spectrum(0, Some(947e6), 2.4e6, &power_db));
-        self.feed.gauges(
-            0,
-            Gauges {
-                gain_db: Some(29.7),
-                load: Some(0.07),
-                ..Gauges::new("rtlsdr")
-            },
-        );
+        let mut gauges = Gauges::new("rtlsdr");
+        (gauges.gain_db, gauges.load) = (Some(29.7), Some(0.07));
+        self.feed.gauges(0, gauges);
         self
     }
 

@@ -126,3 +126,11 @@ fn q_quits_unless_it_is_typed_or_closes_the_help() {
     assert_eq!(rig.keys("\x1b?").press(KeyCode::Char('q')), None);
     assert_eq!(rig.press(KeyCode::Char('q')), Some(Request::Quit));
 }
+
+#[test]
+fn silence_shows_as_deafness_until_a_slot_is_read_again() {
+    let mut rig = Rig::new([cbrx_sim::Cell::new(25)]);
+    rig.until(6.0).lacks("DEAF");
+    rig.feed.advance(std::time::Duration::from_secs(30));
+    rig.shows("DEAF").until(10.0).lacks("DEAF");
+}

@@ -7,9 +7,9 @@ use ratatui::text::Line;
 use super::canvas::{Canvas, Ink};
 use super::words;
 use crate::controls::{Controls, notices};
-use crate::state::State;
-use crate::state::alerts::Notice;
 use crate::theme::Tone;
+use cbrx_state::State;
+use cbrx_state::alerts::Notice;
 
 /// Longer lines are hard to read.
 const MOST_COLUMNS: u16 = 110;

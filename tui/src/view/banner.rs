@@ -5,10 +5,10 @@ use ratatui::text::{Line, Span};
 
 use super::canvas::{Canvas, split_columns, split_rows};
 use super::{alerts, words};
-use crate::state::State;
-use crate::state::alerts::Gravity;
 use crate::text;
 use crate::theme::Tone;
+use cbrx_state::State;
+use cbrx_state::alerts::Gravity;
 
 /// Gives what is left of `area`.
 pub(super) fn draw(canvas: &mut Canvas, area: Rect, state: &State) -> Rect {

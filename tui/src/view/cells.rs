@@ -2,7 +2,7 @@
 
 use cbrx_cbs::Rat;
 use cbrx_l1::CbchKind;
-use cbrx_receiver::event::{CbchPlace, Diagnosis, LostReason};
+use cbrx_receiver::event::{CbchPlace, LostReason};
 use ratatui::layout::Rect;
 use ratatui::text::{Line, Span};
 
@@ -10,10 +10,11 @@ use super::canvas::{Canvas, Ink};
 use super::table::{Column, Window};
 use super::{stage, words};
 use crate::controls::Controls;
-use crate::state::State;
-use crate::state::cells::Cell;
-use crate::state::slots::Slots;
 use crate::theme::Tone;
+use cbrx_state::State;
+use cbrx_state::cells::Cell;
+use cbrx_state::log::Level;
+use cbrx_state::slots::Slots;
 
 #[derive(Clone, Copy)]
 enum Field {
@@ -101,7 +102,7 @@ fn value(ink: Ink, cell: &Cell, field: Field, width: u16) -> Line<'static> {
             .origin
             .frequency_hz
             .map(|hz| format!("{:.1}", hz / 1e6)),
-        Field::Operator => words::operator(cell),
+        Field::Operator => cell.operator_name(),
         Field::Network => identity.map(|id| id.plmn.to_string()),
         Field::Identity => identity.map(|id| match id.area_code {
             Some(code) => format!("{code}/{}", id.ci),
@@ -164,20 +165,13 @@ fn place(cbch: &CbchPlace, cell: &Cell) -> String {
 
 /// The strip of its basic CBCH, or why there is none. For LTE and NR, what its SIB1 says.
 fn slots(ink: Ink, cell: &Cell, width: u16) -> Line<'static> {
-    let (tone, why) = match (cell.lost, cell.diagnosis) {
-        (Some(LostReason::Lock), _) => (Tone::Bad, "lock lost"),
-        (Some(LostReason::Retuned), _) => (Tone::Faint, "tuned away"),
-        (Some(LostReason::Vanished | LostReason::Replaced), _) => (Tone::Faint, "gone"),
-        _ if cell.origin.rat != Rat::Gsm => match cell.warning_scheduled {
-            Some(true) => (Tone::Caution, "warning scheduled"),
-            Some(false) => (Tone::Faint, "no warning"),
-            None => (Tone::Faint, "not known"),
-        },
-        _ if cell.fault.is_some() && cell.cbch.is_none() => (Tone::Caution, "CBCH unknown"),
-        (_, Diagnosis::NoSystemInformation) => (Tone::Faint, "identifying"),
-        (_, Diagnosis::NoCbch) => (Tone::Faint, "no CBCH"),
-        (_, Diagnosis::CbchOutOfBand) => (Tone::Caution, "out of band"),
-        _ => return strip(ink, &cell.basic, width),
+    let Some((level, why)) = cell.condition() else {
+        return strip(ink, &cell.basic, width);
+    };
+    let tone = match level {
+        Level::Error => Tone::Bad,
+        Level::Warning => Tone::Caution,
+        _ => Tone::Faint,
     };
     ink.fit(tone, why, width).into()
 }

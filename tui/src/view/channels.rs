@@ -5,8 +5,8 @@ use ratatui::layout::Rect;
 use super::canvas::{Canvas, split_rows};
 use super::{cells, messages, spectrum, stage};
 use crate::controls::Controls;
-use crate::state::State;
-use crate::state::cells::Cell;
+use cbrx_state::State;
+use cbrx_state::cells::Cell;
 
 /// The least rows of each panel, with its frame.
 const SPECTRUM_ROWS: u16 = 7;

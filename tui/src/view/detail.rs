@@ -8,10 +8,10 @@ use ratatui::text::{Line, Span};
 use super::canvas::{Canvas, Ink};
 use super::words;
 use crate::controls::Scroll;
-use crate::state::State;
-use crate::state::alerts::Gravity;
-use crate::state::messages::Entry;
 use crate::theme::Tone;
+use cbrx_state::State;
+use cbrx_state::alerts::Gravity;
+use cbrx_state::messages::Entry;
 
 const LABEL_COLUMNS: u16 = 12;
 
@@ -230,7 +230,10 @@ impl Sheet {
         self.heading("Cells");
         for carrier in &entry.carriers {
             let parts = [
-                state.cells.get(carrier.cell).and_then(words::operator),
+                state
+                    .cells
+                    .get(carrier.cell)
+                    .and_then(|cell| cell.operator_name()),
                 carrier
                     .origin
                     .cell_identity()

@@ -6,9 +6,9 @@ use ratatui::text::Line;
 use super::canvas::{Canvas, Ink, split_columns};
 use super::words;
 use crate::controls::Controls;
-use crate::state::State;
-use crate::state::log::{Level, LogLine};
 use crate::theme::Tone;
+use cbrx_state::State;
+use cbrx_state::log::{Level, LogLine};
 
 /// The time and the level.
 const MARGIN_COLUMNS: u16 = 18;
@@ -48,7 +48,7 @@ fn rows(ink: Ink, line: &LogLine, state: &State, columns: u16) -> Vec<Line<'stat
     let (tone, level) = match line.level {
         Level::Note => (Tone::Faint, "note"),
         Level::Warning => (Tone::Caution, "warning"),
-        Level::Error => (Tone::Bad, "error"),
+        _ => (Tone::Bad, "error"),
     };
     let text = match line.count {
         1 => line.text.clone(),

@@ -9,10 +9,10 @@ use super::canvas::{Canvas, Ink, split_columns, split_rows};
 use super::table::{Column, Window};
 use super::{detail, stage, words};
 use crate::controls::{Controls, Cursor, Focus, Listing, Scroll};
-use crate::state::State;
-use crate::state::alerts::Gravity;
-use crate::state::messages::Entry;
 use crate::theme::Tone;
+use cbrx_state::State;
+use cbrx_state::alerts::Gravity;
+use cbrx_state::messages::Entry;
 
 /// From this width the detail is beside the list.
 const WIDE: u16 = 140;

@@ -22,8 +22,8 @@ use ratatui::buffer::Buffer;
 
 use self::canvas::{Canvas, Ink, split_rows};
 use crate::controls::{Controls, Focus, View};
-use crate::state::State;
 use crate::theme::{Theme, Tone};
+use cbrx_state::State;
 
 const LEAST_COLUMNS: u16 = 40;
 const LEAST_ROWS: u16 = 10;

@@ -9,11 +9,11 @@ use super::canvas::{Canvas, Ink, split_columns, split_rows};
 use super::table::{Column, Window};
 use super::{stage, words};
 use crate::controls::Controls;
-use crate::state::State;
-use crate::state::alerts::Gravity;
-use crate::state::cells::Cell;
-use crate::state::phone::Topic;
+use crate::controls::phone::Topic;
 use crate::theme::Tone;
+use cbrx_state::State;
+use cbrx_state::alerts::Gravity;
+use cbrx_state::cells::Cell;
 
 #[derive(Clone, Copy)]
 enum Field {
@@ -35,7 +35,7 @@ pub(super) fn draw(canvas: &mut Canvas, area: Rect, state: &State, controls: &Co
         let inside = canvas.panel(area, "Phone");
         return stage::draw(canvas, inside, state);
     };
-    let camped = state.phone.camp(cell, &state.messages);
+    let camped = controls.phone.camp(cell, &state.messages);
     let (left, right) = split_columns(area, (area.width * 2 / 5).min(40));
     handset(canvas, split_rows(left, 32).0, &camped.handset, cell, state);
     topics(canvas, right, &camped.topics, cell, controls);
@@ -62,7 +62,9 @@ fn handset(canvas: &mut Canvas, area: Rect, handset: &Handset, cell: &Cell, stat
     let columns = display.width;
     let key = match handset.screen() {
         Screen::Idle => {
-            let operator = words::operator(cell).unwrap_or_else(|| "Searching…".to_owned());
+            let operator = cell
+                .operator_name()
+                .unwrap_or_else(|| "Searching…".to_owned());
             let mut lines = vec![ink.fit(Tone::Strong, &operator, columns).into()];
             let area_name = handset
                 .idle_display()

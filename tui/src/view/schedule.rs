@@ -10,10 +10,10 @@ use super::canvas::{Canvas, Ink, first_shown, split_rows};
 use super::table::{Column, Window};
 use super::{stage, words};
 use crate::controls::{Controls, Scheduled, schedules};
-use crate::state::State;
-use crate::state::messages::Entry;
-use crate::state::slots::{Mark, Period};
 use crate::theme::Tone;
+use cbrx_state::State;
+use cbrx_state::messages::Entry;
+use cbrx_state::slots::{Mark, Period};
 
 #[derive(Clone, Copy)]
 enum Field {

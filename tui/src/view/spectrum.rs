@@ -6,10 +6,10 @@ use ratatui::text::{Line, Span};
 
 use super::canvas::{Canvas, split_rows};
 use super::words;
-use crate::state::State;
-use crate::state::cells::Cell;
-use crate::state::waterfall::{Tuning, Waterfall, resample};
 use crate::theme::{HEAT_STEPS, Tone};
+use cbrx_state::State;
+use cbrx_state::cells::Cell;
+use cbrx_state::waterfall::{Tuning, Waterfall, resample};
 
 const EIGHTHS: [&str; 9] = [" ", "▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"];
 /// The waterfall's scale on a terminal with few colours or none.

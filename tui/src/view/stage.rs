@@ -7,9 +7,9 @@ use ratatui::layout::Rect;
 use ratatui::text::Line;
 
 use super::canvas::Canvas;
-use crate::state::State;
-use crate::state::stage::Stage;
 use crate::theme::Tone;
+use cbrx_state::State;
+use cbrx_state::stage::Stage;
 
 pub(super) fn draw(canvas: &mut Canvas, area: Rect, state: &State) {
     let ink = canvas.ink;

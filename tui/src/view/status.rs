@@ -7,10 +7,11 @@ use ratatui::text::{Line, Span};
 use super::canvas::{Canvas, Ink};
 use super::words;
 use crate::controls::Controls;
-use crate::state::State;
-use crate::state::cells::Cell;
-use crate::state::radios::Gauges;
 use crate::theme::Tone;
+use cbrx_state::cells::Cell;
+use cbrx_state::health::Status;
+use cbrx_state::radios::Gauges;
+use cbrx_state::{Health, State};
 
 /// A receiver that is busier than this will soon drop samples.
 const HIGH_LOAD: f32 = 0.8;
@@ -55,7 +56,14 @@ fn condition(ink: Ink, state: &State) -> Option<Span<'static>> {
     } else if state.radios.in_state(RadioState::Lost).is_some() {
         Some(ink.badge(Tone::Bad, "RADIO LOST"))
     } else {
-        (state.radios.in_state(RadioState::Scanning)).map(|_| ink.badge(Tone::Data, "SCANNING"))
+        let status = Health::of(state).status;
+        let badge = |tone| Some(ink.badge(tone, &status.label().to_uppercase()));
+        match (status, state.radios.in_state(RadioState::Scanning)) {
+            (Status::Deaf, _) => badge(Tone::Bad),
+            (_, Some(_)) => Some(ink.badge(Tone::Data, "SCANNING")),
+            (Status::Partial, _) => badge(Tone::Caution),
+            _ => None,
+        }
     }
 }
 

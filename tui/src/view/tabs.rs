@@ -5,8 +5,8 @@ use ratatui::text::Line;
 
 use super::canvas::Canvas;
 use crate::controls::View;
-use crate::state::State;
 use crate::theme::Tone;
+use cbrx_state::State;
 
 pub(super) fn draw(canvas: &mut Canvas, area: Rect, simulated: bool, state: &State, shown: View) {
     let ink = canvas.ink;

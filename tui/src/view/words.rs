@@ -6,10 +6,10 @@ use jiff::Timestamp;
 use ratatui::text::Span;
 
 use super::canvas::Ink;
-use crate::state::alerts::Gravity;
-use crate::state::cells::Cell;
-use crate::state::slots::Mark;
 use crate::theme::Tone;
+use cbrx_state::alerts::Gravity;
+use cbrx_state::cells::Cell;
+use cbrx_state::slots::Mark;
 
 /// Eight columns: the time of day in UTC, or the time from the start of a recording.
 pub(super) fn clock(time: Timestamp) -> String {
@@ -86,32 +86,22 @@ pub(super) fn carrier(origin: &Origin) -> String {
     }
 }
 
-/// The operator's name, or else its numbers.
-pub(super) fn operator(cell: &Cell) -> Option<String> {
-    let plmn = cell.origin.plmn()?;
-    Some(match &cell.operator {
-        // All test networks have one name.
-        Some(name) if plmn.mcc.value() == 1 => format!("{name} {}", plmn.mnc),
-        Some(name) => name.clone(),
-        None => plmn.to_string(),
-    })
-}
-
 /// As in `ARFCN 20, Test network`.
 pub(super) fn cell(cell: &Cell) -> String {
-    match operator(cell) {
+    match cell.operator_name() {
         Some(operator) => format!("{}, {operator}", cell.origin),
         None => cell.origin.to_string(),
     }
 }
 
 pub(super) fn gravity(gravity: Gravity) -> (Tone, &'static str) {
-    match gravity {
-        Gravity::Test => (Tone::Accent, "TEST"),
-        Gravity::Other => (Tone::Data, "ALERT"),
-        Gravity::Severe => (Tone::Caution, "SEVERE"),
-        Gravity::Extreme => (Tone::Bad, "EXTREME"),
-    }
+    let tone = match gravity {
+        Gravity::Test => Tone::Accent,
+        Gravity::Other => Tone::Data,
+        Gravity::Severe => Tone::Caution,
+        Gravity::Extreme => Tone::Bad,
+    };
+    (tone, gravity.label())
 }
 
 pub(super) fn gravity_badge(ink: Ink, of: Gravity) -> Span<'static> {

@@ -8,8 +8,8 @@ use std::collections::BTreeMap;
 use cbrx_cbs::handset::{Channel, Handset, Key, Reason, Screen, Settings, Verdict};
 use cbrx_cbs::{Alert, Category, MessageId};
 
-use super::cells::Cell;
-use super::messages::{Entry, EntryId, Messages};
+use cbrx_state::cells::Cell;
+use cbrx_state::messages::{Entry, EntryId, Messages};
 
 /// How many of a cell's latest messages the phone receives, and how many it remembers as read.
 const MOST_MESSAGES: usize = 200;

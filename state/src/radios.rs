@@ -2,10 +2,10 @@
 
 use cbrx_receiver::event::{RadioEvent, RadioState};
 
-use super::waterfall::{Tuning, Waterfall};
+use crate::waterfall::{Tuning, Waterfall};
 
 /// Radios shown; further ones are received from, but have no spectrum or status.
-const MOST_RADIOS: usize = 16;
+const MAX_RADIOS: usize = 16;
 
 /// What the status line shows of a radio or a file.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -33,37 +33,44 @@ impl Gauges {
     }
 }
 
+/// One radio or file.
 #[derive(Debug, Default)]
-pub(crate) struct Radio {
-    pub(crate) gauges: Gauges,
-    pub(crate) waterfall: Option<Waterfall>,
+#[non_exhaustive]
+pub struct Radio {
+    /// Its readings.
+    pub gauges: Gauges,
+    /// Its spectrum, once it has given samples.
+    pub waterfall: Option<Waterfall>,
 }
 
+/// Every radio or file of a run.
 #[derive(Debug, Default)]
-pub(crate) struct Radios {
+pub struct Radios {
     list: Vec<Radio>,
     /// The last event of each device.
     reports: Vec<RadioEvent>,
 }
 
 impl Radios {
-    pub(crate) fn all(&self) -> &[Radio] {
+    /// By their numbers.
+    pub fn all(&self) -> &[Radio] {
         &self.list
     }
 
     /// The radio whose band holds `hz`, or else the first.
-    pub(crate) fn covering(&self, hz: Option<f64>) -> Option<&Radio> {
+    pub fn covering(&self, hz: Option<f64>) -> Option<&Radio> {
         let holds = |waterfall: &Waterfall| waterfall.tuning.column(hz?, 1);
         let covers = |radio: &&Radio| radio.waterfall.as_ref().and_then(holds).is_some();
         self.list.iter().find(covers).or(self.list.first())
     }
 
     /// The last event of a device that is in this state.
-    pub(crate) fn in_state(&self, state: RadioState) -> Option<&RadioEvent> {
+    pub fn in_state(&self, state: RadioState) -> Option<&RadioEvent> {
         self.reports.iter().find(|report| report.state == state)
     }
 
-    pub(crate) fn are_all_lost(&self) -> bool {
+    /// Whether no radio gives samples.
+    pub fn are_all_lost(&self) -> bool {
         let lost = self
             .reports
             .iter()
@@ -71,13 +78,15 @@ impl Radios {
         lost.count() >= self.list.len().max(1)
     }
 
-    pub(crate) fn set_gauges(&mut self, radio: usize, gauges: Gauges) {
+    /// Takes a radio's readings.
+    pub fn set_gauges(&mut self, radio: usize, gauges: Gauges) {
         if let Some(radio) = self.numbered(radio) {
             radio.gauges = gauges;
         }
     }
 
-    pub(crate) fn push_spectrum(&mut self, radio: usize, tuning: Tuning, power_db: &[f32]) {
+    /// Takes the power in equal bins from the low edge of a radio's band to its high edge.
+    pub fn push_spectrum(&mut self, radio: usize, tuning: Tuning, power_db: &[f32]) {
         let usable = !power_db.is_empty() && tuning.is_valid();
         match self
             .numbered(radio)
@@ -90,17 +99,17 @@ impl Radios {
         }
     }
 
-    pub(super) fn report(&mut self, event: &RadioEvent) {
+    pub(crate) fn report(&mut self, event: &RadioEvent) {
         let passing = matches!(event.state, RadioState::Gain | RadioState::Overflow);
         if !passing {
             self.reports.retain(|report| report.device != event.device);
-            super::make_room(&mut self.reports, MOST_RADIOS, |report| report.time);
+            crate::bounded::make_room(&mut self.reports, MAX_RADIOS, |report| report.time);
             self.reports.push(event.clone());
         }
     }
 
     fn numbered(&mut self, radio: usize) -> Option<&mut Radio> {
-        if (self.list.len()..MOST_RADIOS).contains(&radio) {
+        if (self.list.len()..MAX_RADIOS).contains(&radio) {
             self.list.resize_with(radio + 1, Radio::default);
         }
         self.list.get_mut(radio)

@@ -1,49 +1,57 @@
-//! What the UI knows. Nothing here draws, reads a clock or grows without bound.
+//! Everything together.
 
-pub(crate) mod alerts;
-pub(crate) mod cells;
-pub(crate) mod log;
-pub(crate) mod messages;
-pub(crate) mod phone;
-pub(crate) mod radios;
-pub(crate) mod slots;
-pub(crate) mod stage;
-pub(crate) mod waterfall;
+use std::time::Duration;
 
 use cbrx_cbs::Page;
 use cbrx_receiver::Event;
 use cbrx_receiver::event::{Outcome, Summary};
 use jiff::Timestamp;
 
-use self::{
-    alerts::Alerts, cells::Cells, log::Log, messages::Messages, phone::Phone, radios::Radios,
-};
+use crate::{alerts::Alerts, cells::Cells, log::Log, messages::Messages, radios::Radios};
 
+/// What is known of a run so far.
 #[derive(Debug, Default)]
-pub(crate) struct State {
+pub struct State {
     /// The time of the last event.
-    pub(crate) now: Timestamp,
-    pub(crate) radios: Radios,
-    pub(crate) cells: Cells,
-    pub(crate) messages: Messages,
-    pub(crate) alerts: Alerts,
-    pub(crate) phone: Phone,
-    pub(crate) log: Log,
+    pub now: Timestamp,
+    /// The radios or files.
+    pub radios: Radios,
+    /// The cells.
+    pub cells: Cells,
+    /// The messages.
+    pub messages: Messages,
+    /// The public warnings among them.
+    pub alerts: Alerts,
+    /// What has happened, in words.
+    pub log: Log,
     /// Present from the end of an input to the start of the next.
-    pub(crate) summary: Option<Summary>,
-    /// As [`Options::filtered`](crate::Options::filtered).
-    pub(crate) filtered: bool,
+    pub summary: Option<Summary>,
+    /// Whether some messages are withheld from it. Their pages must then not show as messages that
+    /// are arriving.
+    pub filtered: bool,
+    uptime: Duration,
 }
 
 impl State {
-    pub(crate) fn apply(&mut self, event: &Event) {
+    /// Tells it how long it has run, by a steady clock. Silence brings no event to tell the time.
+    pub fn advance(&mut self, uptime: Duration) {
+        self.uptime = self.uptime.max(uptime);
+    }
+
+    /// What it was last [advanced](Self::advance) to.
+    pub fn uptime(&self) -> Duration {
+        self.uptime
+    }
+
+    /// Takes the next event.
+    pub fn apply(&mut self, event: &Event) {
         // Cells lag one another by a second or so, which must not make the clock stutter.
         if !(0..5).contains(&(self.now.as_second() - event.time().as_second())) {
             self.now = event.time();
         }
         self.summary = None;
         self.log.note(event);
-        let cell = self.cells.apply(event);
+        let cell = self.cells.apply(event, self.uptime);
         match (event, cell) {
             (Event::Slot(slot), Some(cell)) if !self.filtered => {
                 if let Outcome::Page { octets, .. } = &slot.outcome
@@ -62,14 +70,5 @@ impl State {
             (Event::Summary(summary), _) => self.summary = Some(Summary::clone(summary)),
             _ => {}
         }
-    }
-}
-
-/// Drops the item of least `worth` from a list that is full.
-fn make_room<T, W: Ord>(list: &mut Vec<T>, most: usize, worth: impl Fn(&T) -> W) {
-    if list.len() >= most
-        && let Some(least) = (0..list.len()).min_by_key(|&index| worth(&list[index]))
-    {
-        list.remove(least);
     }
 }

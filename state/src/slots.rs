@@ -12,35 +12,44 @@ const SCHEDULE_PATIENCE: u32 = 96;
 
 /// A slot, as a strip shows it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Mark {
+pub enum Mark {
+    /// It held a page.
     Page,
+    /// It held a Schedule Message.
     Schedule,
+    /// It held the null message.
     Null,
+    /// It was not decoded.
     Lost,
     /// It was invalid, or broke its schedule.
     Fault,
 }
 
+/// The recent slots of one CBCH.
 #[derive(Debug, Default)]
-pub(crate) struct Slots {
+pub struct Slots {
     /// Oldest first.
-    pub(crate) marks: VecDeque<Mark>,
+    pub marks: VecDeque<Mark>,
     /// Whether it has carried a page or a schedule.
-    pub(crate) used: bool,
-    pub(crate) period: Option<Period>,
-    pub(crate) deviations: u64,
+    pub used: bool,
+    /// The schedule in force.
+    pub period: Option<Period>,
+    /// How many slots broke their schedule.
+    pub deviations: u64,
     unscheduled_run: u32,
 }
 
 /// A schedule period, as far as it has gone.
 #[derive(Debug)]
-pub(crate) struct Period {
-    pub(crate) schedule: Schedule,
+pub struct Period {
+    /// What was announced.
+    pub schedule: Schedule,
     received: Vec<SlotEvent>,
 }
 
 impl Mark {
-    pub(crate) fn of(slot: &SlotEvent) -> Self {
+    /// The mark of a slot.
+    pub fn of(slot: &SlotEvent) -> Self {
         match slot.outcome {
             _ if slot.deviation.is_some() => Self::Fault,
             Outcome::Page { .. } => Self::Page,
@@ -53,7 +62,7 @@ impl Mark {
 }
 
 impl Slots {
-    pub(super) fn push(&mut self, slot: &SlotEvent) {
+    pub(crate) fn push(&mut self, slot: &SlotEvent) {
         if self.marks.len() == MARKS {
             self.marks.pop_front();
         }
@@ -72,7 +81,7 @@ impl Slots {
     }
 
     /// An unscheduled Schedule Message comes within its period, whose earlier slots stand.
-    pub(super) fn announce(&mut self, schedule: &Schedule) {
+    pub(crate) fn announce(&mut self, schedule: &Schedule) {
         let mut period = Period {
             schedule: schedule.clone(),
             received: self.period.take().map_or(Vec::new(), |old| old.received),
@@ -84,12 +93,13 @@ impl Slots {
 }
 
 impl Period {
-    pub(crate) fn received(&self, number: u8) -> Option<&SlotEvent> {
+    /// The slot with this number, if it has come.
+    pub fn received(&self, number: u8) -> Option<&SlotEvent> {
         self.received.iter().find(|slot| number_of(slot) == number)
     }
 
     /// The number of the slot that comes next.
-    pub(crate) fn next(&self) -> u8 {
+    pub fn next(&self) -> u8 {
         let after = self.received.last().map_or(0, number_of).saturating_add(1);
         after.max(self.schedule.begin_slot)
     }

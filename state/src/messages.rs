@@ -7,56 +7,67 @@ use cbrx_cbs::{Message, Page, Status};
 use cbrx_receiver::event::{MessageEvent, Origin};
 use jiff::Timestamp;
 
-use super::cells::CellId;
+use crate::cells::CellId;
 
 /// Messages kept; one more drops the one heard longest ago, and an alert only if all are alerts.
-const MOST_ENTRIES: usize = 2000;
+const MAX_ENTRIES: usize = 2000;
 /// Cells kept for each message, likewise.
-const MOST_CARRIERS: usize = 64;
+const MAX_CARRIERS: usize = 64;
 /// Intervals of which the median is the period, so that a missed repeat does not double it.
 const INTERVALS: usize = 5;
 /// What is kept of a DCD or Push payload: its parts, and bytes of each form of each.
-const MOST_PARTS: usize = 8;
-const MOST_BYTES: usize = 4096;
+const MAX_PARTS: usize = 8;
+const MAX_BYTES: usize = 4096;
 
+/// Stands for an [`Entry`] for as long as it is listed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct EntryId(u64);
+pub struct EntryId(u64);
 
 /// One content under one identifier and serial number.
 #[derive(Debug)]
-pub(crate) struct Entry {
-    pub(crate) id: EntryId,
-    pub(crate) message: Message,
+#[non_exhaustive]
+pub struct Entry {
+    /// Its key.
+    pub id: EntryId,
+    /// As much of it as has come.
+    pub message: Message,
     /// Its pages are coming in, and the receiver has yet to report it.
-    pub(crate) arriving: bool,
-    pub(crate) first_heard: Timestamp,
-    pub(crate) last_heard: Timestamp,
+    pub arriving: bool,
+    /// When a page of it first came.
+    pub first_heard: Timestamp,
+    /// When one last came.
+    pub last_heard: Timestamp,
     /// Whole receptions on all cells.
-    pub(crate) receptions: u64,
+    pub receptions: u64,
     /// Never empty.
-    pub(crate) carriers: Vec<Carrier>,
-    pub(crate) content: Option<Box<Content>>,
+    pub carriers: Vec<Carrier>,
+    /// The DCD or Push payload that it began, abridged.
+    pub content: Option<Box<Content>>,
 }
 
 /// A cell that carried a message.
 #[derive(Debug)]
-pub(crate) struct Carrier {
-    pub(crate) cell: CellId,
+#[non_exhaustive]
+pub struct Carrier {
+    /// The cell.
+    pub cell: CellId,
     /// Of the last reception.
-    pub(crate) origin: Origin,
-    pub(crate) receptions: u64,
+    pub origin: Origin,
+    /// Whole receptions on this cell.
+    pub receptions: u64,
     intervals_s: VecDeque<f64>,
 }
 
 /// Oldest first.
 #[derive(Debug, Default)]
-pub(crate) struct Messages {
+pub struct Messages {
     entries: Vec<Entry>,
     issued: u64,
 }
 
 impl Carrier {
-    pub(crate) fn period_s(&self) -> Option<f64> {
+    /// The usual time from one broadcast to the next.
+    pub fn period_s(&self) -> Option<f64> {
         let mut intervals = Vec::from(self.intervals_s.clone());
         intervals.sort_by(f64::total_cmp);
         intervals.get(intervals.len().checked_sub(1)? / 2).copied()
@@ -65,19 +76,20 @@ impl Carrier {
 
 impl Entry {
     /// A few words for what it is.
-    pub(crate) fn kind(&self) -> String {
+    pub fn kind(&self) -> String {
         match &self.content {
             Some(content) => format!("{} content", content.service),
             None => self.message.title().to_owned(),
         }
     }
 
-    pub(crate) fn carrier(&self, cell: CellId) -> Option<&Carrier> {
+    /// How this cell carried it, if it did.
+    pub fn carrier(&self, cell: CellId) -> Option<&Carrier> {
         self.carriers.iter().find(|carrier| carrier.cell == cell)
     }
 
     /// The shortest of its periods on its cells.
-    pub(crate) fn period_s(&self) -> Option<f64> {
+    pub fn period_s(&self) -> Option<f64> {
         self.carriers
             .iter()
             .filter_map(Carrier::period_s)
@@ -114,7 +126,7 @@ impl Entry {
     fn hear(&mut self, cell: CellId, origin: &Origin, whole: bool) {
         self.last_heard = self.last_heard.max(origin.time);
         if self.carrier(cell).is_none() {
-            super::make_room(&mut self.carriers, MOST_CARRIERS, |old| old.origin.time);
+            crate::bounded::make_room(&mut self.carriers, MAX_CARRIERS, |old| old.origin.time);
             self.carriers.push(Carrier {
                 cell,
                 origin: *origin,
@@ -141,12 +153,13 @@ impl Entry {
 }
 
 impl Messages {
-    pub(crate) fn all(&self) -> &[Entry] {
+    /// Oldest first.
+    pub fn all(&self) -> &[Entry] {
         &self.entries
     }
 
     /// Shows the progress of a message of several pages.
-    pub(super) fn page(&mut self, cell: CellId, origin: &Origin, page: &Page) {
+    pub(crate) fn page(&mut self, cell: CellId, origin: &Origin, page: &Page) {
         if page.total() == 1 || self.entries.iter().any(|entry| entry.has(page)) {
             return;
         }
@@ -169,7 +182,7 @@ impl Messages {
         }
     }
 
-    pub(super) fn message(&mut self, cell: CellId, heard: &MessageEvent) -> EntryId {
+    pub(crate) fn message(&mut self, cell: CellId, heard: &MessageEvent) -> EntryId {
         let message = &heard.message;
         let holds_it = |entry: &Entry| {
             entry.is_named_as(message) && message.pages.iter().all(|page| entry.has(page))
@@ -195,14 +208,14 @@ impl Messages {
     }
 
     /// Files a payload under the message that held its first packet.
-    pub(super) fn content(&mut self, content: &Content) {
+    pub(crate) fn content(&mut self, content: &Content) {
         let key = (content.message_id, content.serial);
         let held_it = |e: &&mut Entry| (e.message.message_id.0, e.message.serial.0) == key;
         let entries = self.entries.iter_mut().filter(held_it);
         if let Some(entry) = entries.max_by_key(|entry| (entry.content.is_none(), entry.last_heard))
         {
             let mut content = content.clone();
-            content.parts.truncate(MOST_PARTS);
+            content.parts.truncate(MAX_PARTS);
             content
                 .parts
                 .iter_mut()
@@ -214,7 +227,7 @@ impl Messages {
 
     fn add(&mut self, message: Message, time: Timestamp) -> usize {
         let worth = |entry: &Entry| (entry.message.alert.is_some(), entry.last_heard);
-        super::make_room(&mut self.entries, MOST_ENTRIES, worth);
+        crate::bounded::make_room(&mut self.entries, MAX_ENTRIES, worth);
         self.issued += 1;
         self.entries.push(Entry {
             id: EntryId(self.issued),
@@ -234,7 +247,7 @@ impl Messages {
 fn abridge(entity: &mut Entity) {
     entity.body = Vec::new();
     for text in [&mut entity.xml, &mut entity.text].into_iter().flatten() {
-        if let Some((end, _)) = text.char_indices().find(|&(at, _)| at >= MOST_BYTES) {
+        if let Some((end, _)) = text.char_indices().find(|&(at, _)| at >= MAX_BYTES) {
             *text = format!("{}…", &text[..end]);
         }
     }

@@ -9,29 +9,31 @@ const ROWS: usize = 160;
 /// Spectra averaged into one row. Each new row makes the terminal repaint the whole waterfall.
 const SPECTRA_PER_ROW: u32 = 2;
 /// The least range of the scale, so that bare noise looks like noise.
-const LEAST_RANGE_DB: f32 = 25.0;
+const MIN_RANGE_DB: f32 = 25.0;
 /// What a bin with no power, or no number, reads as.
 const SILENCE_DB: f32 = -160.0;
 
 /// The part of the band that a radio covers.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct Tuning {
+pub struct Tuning {
     /// `None` for a recording that does not say; frequencies are then offsets.
-    pub(crate) centre_hz: Option<f64>,
-    pub(crate) rate_hz: f64,
+    pub centre_hz: Option<f64>,
+    /// The width of the band.
+    pub rate_hz: f64,
 }
 
 impl Tuning {
-    pub(super) fn is_valid(self) -> bool {
+    pub(crate) fn is_valid(self) -> bool {
         self.rate_hz >= 1.0 && self.low_hz().abs() < 1e12
     }
 
-    pub(crate) fn low_hz(self) -> f64 {
+    /// Its low edge.
+    pub fn low_hz(self) -> f64 {
         self.centre_hz.unwrap_or(0.0) - self.rate_hz / 2.0
     }
 
     /// The column, of `columns`, in which a frequency falls.
-    pub(crate) fn column(self, hz: f64, columns: u16) -> Option<u16> {
+    pub fn column(self, hz: f64, columns: u16) -> Option<u16> {
         let place = (hz - self.low_hz()) / self.rate_hz;
         (0.0..1.0)
             .contains(&place)
@@ -41,14 +43,17 @@ impl Tuning {
 
 /// Levels run from 0 at the noise floor to 1 at the strongest carrier.
 #[derive(Debug)]
-pub(crate) struct Waterfall {
-    pub(crate) tuning: Tuning,
-    pub(crate) floor_db: f32,
-    pub(crate) top_db: f32,
+pub struct Waterfall {
+    /// The band.
+    pub tuning: Tuning,
+    /// The power at level 0, in dBFS.
+    pub floor_db: f32,
+    /// The power at level 1.
+    pub top_db: f32,
     /// The smoothed spectrum, in levels.
-    pub(crate) trace: Vec<f32>,
+    pub trace: Vec<f32>,
     /// Newest first, in levels.
-    pub(crate) rows: VecDeque<Vec<f32>>,
+    pub rows: VecDeque<Vec<f32>>,
     unfinished_row: Vec<f32>,
     spectra_in_row: u32,
 }
@@ -100,7 +105,7 @@ impl Waterfall {
 ///
 /// Each result lies midway between the mean and the peak of what it covers: the mean alone
 /// would hide a narrow carrier, and the peak alone would make the noise sparkle.
-pub(crate) fn resample(values: &[f32], count: usize) -> impl Iterator<Item = f32> {
+pub fn resample(values: &[f32], count: usize) -> impl Iterator<Item = f32> {
     (0..count).map(move |index| {
         let start = index * values.len() / count;
         let end = ((index + 1) * values.len() / count).max(start + 1);
@@ -129,7 +134,7 @@ fn scale(power_db: &[f32]) -> (f32, f32) {
     let mut ranked = power_db.to_vec();
     let floor = *ranked.select_nth_unstable_by(BINS / 5, f32::total_cmp).1;
     let top = *ranked.select_nth_unstable_by(BINS - 3, f32::total_cmp).1;
-    (floor, (top + 2.0).max(floor + LEAST_RANGE_DB))
+    (floor, (top + 2.0).max(floor + MIN_RANGE_DB))
 }
 
 #[cfg(test)]

@@ -6,8 +6,8 @@ use cbrx_receiver::Event;
 use cbrx_receiver::event::RadioState;
 use jiff::Timestamp;
 
-const MOST_LINES: usize = 1000;
-const MOST_CHARACTERS: usize = 500;
+const MAX_LINES: usize = 1000;
+const MAX_CHARACTERS: usize = 500;
 
 /// How much a line of the log matters.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -21,33 +21,41 @@ pub enum Level {
     Error,
 }
 
+/// One line of the log.
 #[derive(Debug)]
-pub(crate) struct LogLine {
-    pub(crate) time: Timestamp,
-    pub(crate) level: Level,
-    pub(crate) text: String,
+#[non_exhaustive]
+pub struct LogLine {
+    /// When it last came.
+    pub time: Timestamp,
+    /// How much it matters.
+    pub level: Level,
+    /// What it says.
+    pub text: String,
     /// How often it came in a row.
-    pub(crate) count: u64,
+    pub count: u64,
 }
 
+/// The latest lines.
 #[derive(Debug, Default)]
-pub(crate) struct Log {
+#[non_exhaustive]
+pub struct Log {
     /// Oldest first.
-    pub(crate) lines: VecDeque<LogLine>,
+    pub lines: VecDeque<LogLine>,
     /// How many lines have been dropped from the front.
-    pub(crate) dropped: usize,
+    pub dropped: usize,
     /// Warnings and errors since the log was last looked at.
-    pub(crate) unread: usize,
+    pub unread: usize,
 }
 
 impl Log {
-    pub(crate) fn push(&mut self, time: Timestamp, level: Level, text: &str) {
-        let text: String = text.chars().take(MOST_CHARACTERS).collect();
+    /// Adds a line, or counts it if it repeats the last.
+    pub fn push(&mut self, time: Timestamp, level: Level, text: &str) {
+        let text: String = text.chars().take(MAX_CHARACTERS).collect();
         if let Some(last) = self.lines.back_mut().filter(|last| last.text == text) {
             (last.time, last.count) = (time, last.count + 1);
             return;
         }
-        if self.lines.len() == MOST_LINES {
+        if self.lines.len() == MAX_LINES {
             self.lines.pop_front();
             self.dropped += 1;
         }
@@ -60,7 +68,7 @@ impl Log {
         });
     }
 
-    pub(super) fn note(&mut self, event: &Event) {
+    pub(crate) fn note(&mut self, event: &Event) {
         let level = match event {
             _ if event.is_routine() => return,
             // These have views of their own, and would drown the rest.

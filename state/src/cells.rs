@@ -1,53 +1,68 @@
 //! The cells that are heard, and those that were.
 
 use std::collections::VecDeque;
+use std::time::Duration;
 
 use cbrx_cbs::{MessageId, Plmn, Rat};
 use cbrx_l1::{Channel, Signal};
 use cbrx_receiver::Event;
-use cbrx_receiver::event::{CbchPlace, Diagnosis, LostReason, Origin, StatusEvent};
+use cbrx_receiver::event::{CbchPlace, Diagnosis, LostReason, Origin, Outcome, StatusEvent};
 
-use super::slots::Slots;
+use crate::log::Level;
+use crate::slots::Slots;
 
 /// Cells kept; one more drops the one that has been silent for longest.
-const MOST_CELLS: usize = 1024;
+const MAX_CELLS: usize = 1024;
 /// Statuses over which the block loss is taken: a minute's worth.
 const LOSS_WINDOW: usize = 31;
 
 /// Stands for a cell for as long as it is listed, even if it goes and comes back.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct CellId(u64);
+pub struct CellId(u64);
 
+/// One cell, as its latest events describe it.
 #[derive(Debug)]
-pub(crate) struct Cell {
-    pub(crate) id: CellId,
+#[non_exhaustive]
+pub struct Cell {
+    /// Its key.
+    pub id: CellId,
     /// From its last event.
-    pub(crate) origin: Origin,
-    pub(crate) operator: Option<String>,
+    pub origin: Origin,
     /// What it broadcasts on identifier 50.
-    pub(crate) area_name: Option<String>,
-    pub(crate) cbch: Option<CbchPlace>,
+    pub area_name: Option<String>,
+    /// Where its CBCH is.
+    pub cbch: Option<CbchPlace>,
     /// Why it is not known where its CBCH is.
-    pub(crate) fault: Option<String>,
+    pub fault: Option<String>,
     /// All that share an LTE or NR cell.
-    pub(crate) networks: Vec<Plmn>,
+    pub networks: Vec<Plmn>,
     /// What the latest SIB1 of an LTE or NR cell said.
-    pub(crate) warning_scheduled: Option<bool>,
-    pub(crate) diagnosis: Diagnosis,
+    pub warning_scheduled: Option<bool>,
+    /// How far its reception has got.
+    pub diagnosis: Diagnosis,
     /// Why it is not heard now, if it is not.
-    pub(crate) lost: Option<LostReason>,
+    pub lost: Option<LostReason>,
     /// `None` if its capture gives no figures.
-    pub(crate) signal: Option<Signal>,
-    pub(crate) ppm: Option<f64>,
-    pub(crate) basic: Slots,
-    pub(crate) extended: Slots,
+    pub signal: Option<Signal>,
+    /// The radio's crystal error against it.
+    pub ppm: Option<f64>,
+    /// The recent slots of its basic CBCH.
+    pub basic: Slots,
+    /// Those of its extended CBCH.
+    pub extended: Slots,
+    /// The uptime at its last event.
+    pub(crate) seen_at: Duration,
+    /// The uptime at which a warning from it would last have been read.
+    pub(crate) read_at: Option<Duration>,
+    /// The uptime at which the radio last left it.
+    pub(crate) tuned_away_at: Option<Duration>,
     /// Running totals of good and of lost CBCH blocks, oldest first.
     blocks: VecDeque<(u64, u64)>,
 }
 
 /// By technology and frequency, with those that are gone last.
 #[derive(Debug, Default)]
-pub(crate) struct Cells {
+pub struct Cells {
     list: Vec<Cell>,
     issued: u64,
 }
@@ -57,7 +72,6 @@ impl Cell {
         Self {
             id,
             origin,
-            operator: None,
             area_name: None,
             cbch: None,
             fault: None,
@@ -69,26 +83,64 @@ impl Cell {
             ppm: None,
             basic: Slots::default(),
             extended: Slots::default(),
+            seen_at: Duration::ZERO,
+            read_at: None,
+            tuned_away_at: None,
             blocks: VecDeque::from([(0, 0)]),
         }
     }
 
     /// Its frequency, or its offset if the centre of the recording is not known.
-    pub(crate) fn hz(&self) -> Option<f64> {
+    pub fn hz(&self) -> Option<f64> {
         self.origin.frequency_hz.or(self.origin.offset_hz)
     }
 
     /// Whether the receiver has given it up.
-    pub(crate) fn is_gone(&self) -> bool {
+    pub fn is_gone(&self) -> bool {
         self.lost.is_some_and(|reason| reason != LostReason::Lock)
     }
 
     /// The share of its recent CBCH blocks that was lost.
-    pub(crate) fn loss(&self) -> Option<f32> {
+    pub fn loss(&self) -> Option<f32> {
         let (old, new) = self.blocks.front().zip(self.blocks.back())?;
         let (good, lost) = (new.0.saturating_sub(old.0), new.1.saturating_sub(old.1));
         let all = good as f32 + lost as f32;
         (all > 0.0).then(|| lost as f32 / all)
+    }
+
+    /// Its operator's name, or else its numbers.
+    pub fn operator_name(&self) -> Option<String> {
+        self.origin.plmn().map(operator_name)
+    }
+
+    /// A few words for its state. `None` for a GSM cell whose slots speak for themselves.
+    pub fn condition(&self) -> Option<(Level, &'static str)> {
+        Some(match (self.lost, self.diagnosis) {
+            (Some(LostReason::Lock), _) => (Level::Error, "lock lost"),
+            (Some(LostReason::Retuned), _) => (Level::Note, "tuned away"),
+            (Some(LostReason::Vanished | LostReason::Replaced), _) => (Level::Note, "gone"),
+            _ if self.origin.rat != Rat::Gsm => match self.warning_scheduled {
+                Some(true) => (Level::Warning, "warning scheduled"),
+                Some(false) => (Level::Note, "no warning"),
+                None => (Level::Note, "not known"),
+            },
+            _ if self.fault.is_some() && self.cbch.is_none() => (Level::Warning, "CBCH unknown"),
+            (_, Diagnosis::NoSystemInformation) => (Level::Note, "identifying"),
+            (_, Diagnosis::NoCbch) => (Level::Note, "no CBCH"),
+            (_, Diagnosis::CbchOutOfBand) => (Level::Warning, "out of band"),
+            _ => return None,
+        })
+    }
+
+    /// Whether `event` shows that a warning from this cell would be read.
+    fn is_readable_by(&self, event: &Event) -> bool {
+        match event {
+            Event::Slot(slot) => slot.channel == Channel::Basic && slot.outcome != Outcome::Lost,
+            Event::Sib1(sib1) => (sib1.warning_scheduled)
+                .is_some_and(|scheduled| !scheduled || self.diagnosis == Diagnosis::Ok),
+            Event::Sib(sib) => sib.octets.is_some(),
+            _ => false,
+        }
     }
 
     fn slots_mut(&mut self, channel: Channel) -> &mut Slots {
@@ -98,7 +150,11 @@ impl Cell {
         }
     }
 
-    fn apply(&mut self, event: &Event) {
+    fn apply(&mut self, event: &Event, uptime: Duration) {
+        self.seen_at = uptime;
+        if self.is_readable_by(event) {
+            self.read_at = Some(uptime);
+        }
         match event {
             Event::Sync(sync) => {
                 self.signal = Some(signal(sync.level_dbfs, sync.snr_db));
@@ -106,7 +162,6 @@ impl Cell {
             }
             Event::Cell(cell) => {
                 self.signal = cell.signal().map(|s| signal(s.level_dbfs, s.snr_db));
-                self.operator.clone_from(&cell.operator);
                 self.cbch.clone_from(&cell.cbch);
                 self.fault.clone_from(&cell.fault);
                 self.networks.clone_from(&cell.networks);
@@ -121,7 +176,10 @@ impl Cell {
             }
             Event::Sib1(sib1) => self.warning_scheduled = sib1.warning_scheduled,
             Event::Status(status) => self.status(status),
-            Event::Lost(lost) => self.lost = Some(lost.reason),
+            Event::Lost(lost) => {
+                self.lost = Some(lost.reason);
+                self.tuned_away_at = (lost.reason == LostReason::Retuned).then_some(uptime);
+            }
             Event::OutOfBand(_) => self.diagnosis = Diagnosis::CbchOutOfBand,
             Event::Slot(slot) => self.slots_mut(slot.channel).push(slot),
             Event::Schedule(event) => self.slots_mut(event.channel).announce(&event.schedule),
@@ -147,16 +205,18 @@ impl Cell {
 }
 
 impl Cells {
-    pub(crate) fn all(&self) -> &[Cell] {
+    /// Every cell.
+    pub fn all(&self) -> &[Cell] {
         &self.list
     }
 
-    pub(crate) fn get(&self, id: CellId) -> Option<&Cell> {
+    /// A cell, unless it has been dropped.
+    pub fn get(&self, id: CellId) -> Option<&Cell> {
         self.list.iter().find(|cell| cell.id == id)
     }
 
     /// Gives the cell that the event comes from.
-    pub(super) fn apply(&mut self, event: &Event) -> Option<CellId> {
+    pub(crate) fn apply(&mut self, event: &Event, uptime: Duration) -> Option<CellId> {
         let origin = event.origin()?;
         let known = (self.list.iter()).position(|cell| cell.origin.cell_key == origin.cell_key);
         // A message that times out may name a cell by the key it had before it came back.
@@ -173,7 +233,7 @@ impl Cells {
         let cell = &mut self.list[index];
         let (id, was_gone) = (cell.id, cell.is_gone());
         cell.origin = *origin;
-        cell.apply(event);
+        cell.apply(event, uptime);
         if known.is_none() || cell.is_gone() != was_gone {
             let order = |cell: &Cell| {
                 (
@@ -196,10 +256,20 @@ impl Cells {
             (cell.lost, cell.basic.period, cell.extended.period) = (None, None, None);
             return index;
         }
-        super::make_room(&mut self.list, MOST_CELLS, |cell| cell.origin.time);
+        crate::bounded::make_room(&mut self.list, MAX_CELLS, |cell| cell.origin.time);
         self.issued += 1;
         self.list.push(Cell::new(CellId(self.issued), *origin));
         self.list.len() - 1
+    }
+}
+
+/// A network's name, or else its numbers.
+pub fn operator_name(plmn: Plmn) -> String {
+    match plmn.operator() {
+        // All test networks have one name.
+        Some(name) if plmn.mcc.value() == 1 => format!("{name} {}", plmn.mnc),
+        Some(name) => name.into(),
+        None => plmn.to_string(),
     }
 }
 
@@ -215,7 +285,7 @@ fn signal(level_dbfs: f32, snr_db: f32) -> Signal {
 ///
 /// A GSM cell is known by its carrier and BSIC. A phone's log, LTE and NR may give no carrier, or
 /// one carrier for many cells, so there only the identity counts.
-pub(super) fn same_place(a: &Origin, b: &Origin) -> bool {
+pub(crate) fn same_place(a: &Origin, b: &Origin) -> bool {
     let place = |o: &Origin| (o.arfcn, o.frequency_hz, o.offset_hz, o.bsic);
     let is_placed =
         |o: &Origin| o.rat == Rat::Gsm && !o.phone_log && place(o) != Default::default();

@@ -2,20 +2,26 @@
 
 use cbrx_receiver::event::{Diagnosis, RadioState};
 
-use super::State;
+use crate::state::State;
 
 /// The steps from a radio to a message.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Stage {
+pub enum Stage {
+    /// The radio gives samples.
     Samples,
+    /// A cell's carrier is found.
     Carrier,
+    /// Its System Information is read.
     SystemInformation,
+    /// On GSM, its CBCH is read.
     Cbch,
+    /// A message has come.
     Message,
 }
 
 impl Stage {
-    pub(crate) const ALL: [(Self, &str); 5] = [
+    /// In order, with their names.
+    pub const ALL: [(Self, &str); 5] = [
         (Self::Samples, "Samples"),
         (Self::Carrier, "Carrier"),
         (Self::SystemInformation, "System Information"),
@@ -24,7 +30,7 @@ impl Stage {
     ];
 
     /// The first step that is not done, and what to tell the user about it.
-    pub(crate) fn of(state: &State) -> (Self, String) {
+    pub fn of(state: &State) -> (Self, String) {
         if let Some(summary) = &state.summary {
             let advice = summary.advice.as_deref().unwrap_or_default();
             let words = format!("{} {advice}", summary.diagnosis.explanation());

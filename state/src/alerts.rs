@@ -4,51 +4,68 @@ use cbrx_cbs::{Alert, Category, MessageId, SerialNumber, Severity, Status};
 use cbrx_receiver::event::{EtwsEvent, MessageEvent, Origin};
 use jiff::{SignedDuration, Timestamp};
 
-use super::cells::same_place;
-use super::messages::EntryId;
+use crate::cells::same_place;
+use crate::messages::EntryId;
 
 /// Alerts kept; one more drops the oldest that is acknowledged, or else the least grave.
-const MOST_NOTICES: usize = 200;
+const MAX_NOTICES: usize = 200;
 /// Cells kept for each alert.
-const MOST_CELLS: usize = 64;
+const MAX_CELLS: usize = 64;
 /// After this silence, the same words under a new serial number are a new warning.
 const SAME_WARNING: SignedDuration = SignedDuration::from_mins(10);
 
+/// Stands for a [`Notice`] for as long as it is listed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct NoticeId(u64);
+pub struct NoticeId(u64);
 
 /// How much attention an alert claims. Any real one claims more than any test.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Gravity {
+pub enum Gravity {
+    /// A test or an exercise.
     Test,
+    /// A real alert that is neither of the following.
     Other,
+    /// What phones call severe.
     Severe,
+    /// What phones call extreme, and ETWS.
     Extreme,
 }
 
 /// One warning, however many cells and operators carry it.
 #[derive(Debug)]
-pub(crate) struct Notice {
-    pub(crate) id: NoticeId,
-    pub(crate) message_id: MessageId,
-    pub(crate) name: String,
-    pub(crate) gravity: Gravity,
+#[non_exhaustive]
+pub struct Notice {
+    /// Its key.
+    pub id: NoticeId,
+    /// Its identifier.
+    pub message_id: MessageId,
+    /// What the identifier means.
+    pub name: String,
+    /// How much attention it claims.
+    pub gravity: Gravity,
     /// `None` while only an ETWS primary notification has come.
-    pub(crate) entry: Option<EntryId>,
-    pub(crate) text: Option<String>,
-    pub(crate) language: Option<String>,
-    pub(crate) complete: bool,
-    pub(crate) status: Status,
-    pub(crate) raised: Timestamp,
-    pub(crate) last_heard: Timestamp,
+    pub entry: Option<EntryId>,
+    /// Its words, as they were broadcast.
+    pub text: Option<String>,
+    /// Their language.
+    pub language: Option<String>,
+    /// Whether all its pages have come.
+    pub complete: bool,
+    /// Whether it is new, or updates another.
+    pub status: Status,
+    /// When it was first heard.
+    pub raised: Timestamp,
+    /// When it was last heard.
+    pub last_heard: Timestamp,
     /// The cells, each with the serial number that it used.
-    pub(crate) cells: Vec<(Origin, SerialNumber)>,
-    pub(crate) acknowledged: bool,
+    pub cells: Vec<(Origin, SerialNumber)>,
+    /// Whether the user has seen it.
+    pub acknowledged: bool,
 }
 
 /// Oldest first.
 #[derive(Debug, Default)]
-pub(crate) struct Alerts {
+pub struct Alerts {
     notices: Vec<Notice>,
     issued: u64,
     /// The gravest alert since the bell last asked.
@@ -56,7 +73,18 @@ pub(crate) struct Alerts {
 }
 
 impl Gravity {
-    pub(crate) fn of(alert: &Alert) -> Self {
+    /// One word for a badge.
+    pub const fn label(self) -> &'static str {
+        match self {
+            Self::Test => "TEST",
+            Self::Other => "ALERT",
+            Self::Severe => "SEVERE",
+            Self::Extreme => "EXTREME",
+        }
+    }
+
+    /// That of an alert's identifier.
+    pub fn of(alert: &Alert) -> Self {
         match alert.severity {
             _ if alert.test => Self::Test,
             // 4373 and 4374 have extreme severity, but phones call them severe, and so must we.
@@ -99,42 +127,47 @@ impl Notice {
             .position(|cell| same_place(&cell.0, origin))
         {
             Some(known) => self.cells[known] = (*origin, serial),
-            None if self.cells.len() < MOST_CELLS => self.cells.push((*origin, serial)),
+            None if self.cells.len() < MAX_CELLS => self.cells.push((*origin, serial)),
             None => {}
         }
     }
 }
 
 impl Alerts {
-    pub(crate) fn all(&self) -> &[Notice] {
+    /// Oldest first.
+    pub fn all(&self) -> &[Notice] {
         &self.notices
     }
 
-    pub(crate) fn pending(&self) -> impl DoubleEndedIterator<Item = &Notice> {
+    /// Those that the user has yet to see.
+    pub fn pending(&self) -> impl DoubleEndedIterator<Item = &Notice> {
         self.notices.iter().filter(|notice| !notice.acknowledged)
     }
 
     /// What the banner shows: the gravest that is not acknowledged, and of those the latest.
-    pub(crate) fn foremost(&self) -> Option<&Notice> {
+    pub fn foremost(&self) -> Option<&Notice> {
         self.pending().max_by_key(|notice| notice.gravity)
     }
 
-    pub(crate) fn acknowledge(&mut self, id: NoticeId) {
+    /// Notes that the user has seen one.
+    pub fn acknowledge(&mut self, id: NoticeId) {
         let notices = self.notices.iter_mut().filter(|notice| notice.id == id);
         notices.for_each(|notice| notice.acknowledged = true);
     }
 
-    pub(crate) fn acknowledge_all(&mut self) {
+    /// Notes that the user has seen them all.
+    pub fn acknowledge_all(&mut self) {
         self.notices
             .iter_mut()
             .for_each(|notice| notice.acknowledged = true);
     }
 
-    pub(crate) fn take_unrung(&mut self) -> Option<Gravity> {
+    /// The gravest alert since the last call.
+    pub fn take_unrung(&mut self) -> Option<Gravity> {
         self.unrung.take()
     }
 
-    pub(super) fn message(&mut self, entry: EntryId, heard: &MessageEvent) {
+    pub(crate) fn message(&mut self, entry: EntryId, heard: &MessageEvent) {
         let message = &heard.message;
         let shown = |alert: &&Alert| alert.category != Category::GeoFencing;
         let Some(alert) = message.alert.as_ref().filter(shown) else {
@@ -180,7 +213,7 @@ impl Alerts {
         notice.hear(&heard.origin, message.serial);
     }
 
-    pub(super) fn primary(&mut self, etws: &EtwsEvent) {
+    pub(crate) fn primary(&mut self, etws: &EtwsEvent) {
         let same = |notice: &&mut Notice| {
             let recent = etws.origin.time.duration_since(notice.last_heard) < SAME_WARNING;
             notice.message_id == etws.message_id && notice.has_serial(etws.serial) && recent
@@ -206,7 +239,7 @@ impl Alerts {
         origin: &Origin,
     ) -> &mut Notice {
         let worth = |notice: &Notice| (!notice.acknowledged).then_some(notice.gravity);
-        super::make_room(&mut self.notices, MOST_NOTICES, worth);
+        crate::bounded::make_room(&mut self.notices, MAX_NOTICES, worth);
         self.issued += 1;
         self.unrung = self.unrung.max(Some(gravity));
         let index = self.notices.len();
