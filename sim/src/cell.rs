@@ -19,10 +19,44 @@ pub struct Cell {
     pub(crate) lag: Option<f64>,
     pub(crate) fading: Option<Fading>,
     pub(crate) whole_symbols: bool,
+    pub(crate) other_trx: Delayed,
+    pub(crate) repeater: Option<Delayed>,
+    pub(crate) idle: Idle,
     /// What it sends in place of its own blocks.
     pub(crate) log: Option<Arc<BurstLog>>,
     /// Never empty, and in order of time.
     pub(crate) history: Vec<Settings>,
+}
+
+/// What a CBCH sends in a slot with no message. Null messages are optional (TS 44.012 3.1).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Idle {
+    /// The null message.
+    #[default]
+    NullMessage,
+    /// Dummy bursts.
+    DummyBursts,
+    /// Nothing, but for dummy bursts on the BCCH carrier, which is never silent.
+    Nothing,
+}
+
+/// A signal's delay and gain against those of the BCCH's direct path.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Delayed {
+    pub seconds: f64,
+    pub db: f64,
+}
+
+impl Delayed {
+    fn new(microseconds: f64, db: f64) -> Self {
+        assert!(
+            (0.0..=200.0).contains(&microseconds),
+            "a delay is 0 to 200 µs"
+        );
+        let seconds = microseconds * 1e-6;
+        Self { seconds, db }
+    }
 }
 
 /// What holds from one time until the next change.
@@ -78,6 +112,9 @@ impl Cell {
             lag: None,
             fading: None,
             whole_symbols: false,
+            other_trx: Delayed::default(),
+            repeater: None,
+            idle: Idle::default(),
             log: None,
             history: vec![settings],
         };
@@ -137,6 +174,27 @@ impl Cell {
             whole_symbols: true,
             ..self
         }
+    }
+
+    /// Sends on carriers other than the BCCH's so much later, and `db` stronger.
+    pub fn second_trx(self, microseconds: f64, db: f64) -> Self {
+        Self {
+            other_trx: Delayed::new(microseconds, db),
+            ..self
+        }
+    }
+
+    /// Adds a copy of all its carriers that comes so much later, and `db` stronger.
+    pub fn repeater(self, microseconds: f64, db: f64) -> Self {
+        Self {
+            repeater: Some(Delayed::new(microseconds, db)),
+            ..self
+        }
+    }
+
+    /// What its CBCH sends in place of a slot of null blocks.
+    pub fn idle(self, idle: Idle) -> Self {
+        Self { idle, ..self }
     }
 
     /// Makes the settings that follow apply from `seconds` on. Power changes with the next frame,

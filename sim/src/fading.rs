@@ -56,6 +56,8 @@ pub struct Fading {
 }
 
 impl Fading {
+    /// A fixed antenna in a town. The echoes stand still, and add up differently on each carrier.
+    pub const TU0: Self = Self::new(Terrain::Urban, 0.0);
     /// A car in a town.
     pub const TU50: Self = Self::new(Terrain::Urban, 50.0);
     /// A car among hills.
@@ -205,6 +207,13 @@ mod tests {
         let zero = 2.405 / (TAU * CARRIER * 50.0 / LIGHT_KM_H) / 1e-4;
         assert!(correlation(&gains[zero as usize..], &gains).norm() < 0.1);
         assert!(correlation(&gains[zero as usize / 4..], &gains).re > 0.8);
+    }
+
+    #[test]
+    fn still_echoes_give_each_carrier_a_lasting_gain_of_its_own() {
+        let [one, other] = [0.0, 600e3].map(|offset| gains(Fading::TU0, CARRIER + offset));
+        assert_eq!(one.first(), one.last());
+        assert!((one[0].norm() - other[0].norm()).abs() > 0.05);
     }
 
     #[test]

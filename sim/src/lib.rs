@@ -44,13 +44,14 @@ mod pcap;
 mod radio;
 mod random;
 mod simulator;
+mod station;
 mod system_information;
 mod transmitter;
 
 pub use burst_log::{BadLine, BurstLog};
 pub use carousel::{Carousel, Planned};
 pub use cbrx_dsp::SampleFormat;
-pub use cell::Cell;
+pub use cell::{Cell, Idle};
 pub use fading::{Fading, Terrain};
 pub use multiplex::Sent;
 pub use paging::{Etws, Subscriber};

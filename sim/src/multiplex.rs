@@ -6,8 +6,8 @@ use std::ops::Range;
 
 use cbrx_l1::{Block, CbchKind, Channel, FRAME_SECONDS, FRAME_SYMBOLS, FrameNumber};
 
-use crate::cell::{Cell, Settings};
-use crate::{Random, paging, system_information};
+use crate::cell::{Cell, Idle, Settings};
+use crate::{Random, blocks, paging, system_information};
 
 pub(crate) const MULTIFRAME: i64 = cbrx_l1::MULTIFRAME as i64;
 /// Frames from one message slot of a CBCH to its next.
@@ -87,6 +87,7 @@ impl Cell {
                     let channel = match role {
                         Role::Bcch => Channel::Bcch,
                         Role::Paging(_) => Channel::Ccch,
+                        Role::Cbch if self.sends_no_block(count) => return None,
                         Role::Cbch => Channel::cbch_at(frame),
                         Role::Dedicated => return None,
                     };
@@ -144,17 +145,22 @@ impl Cell {
                     given => settings.paging[turn % given],
                 }
             }
-            Role::Cbch => self.cbch_block(count),
+            Role::Cbch => self.cbch_slot(count)[frame.tc() as usize % 4],
             Role::Dedicated => paging::dedicated(frame.get() as usize / 4, subscriber),
         }
     }
 
+    /// Whether the CBCH is idle in a frame, and sends no null message to say so.
+    pub(crate) fn sends_no_block(&self, count: i64) -> bool {
+        self.idle != Idle::NullMessage && self.cbch_slot(count) == blocks::IDLE
+    }
+
     /// The basic CBCH has multiframes 0 to 3 of every eight, and the extended the rest (6.5.4).
-    fn cbch_block(&self, count: i64) -> Block {
+    fn cbch_slot(&self, count: i64) -> blocks::Slot {
         let tb = frame_number(count).tc() as usize;
         let slot_start = count - count.rem_euclid(SLOT_PERIOD / 2);
         let (carousel, since) = &self.settings(self.time(slot_start)).carousels[tb / 4];
-        carousel.slot((slot_start - self.next_frame(*since)).div_euclid(SLOT_PERIOD))[tb % 4]
+        carousel.slot((slot_start - self.next_frame(*since)).div_euclid(SLOT_PERIOD))
     }
 }
 
@@ -163,7 +169,7 @@ mod tests {
     use cbrx_l1::HYPERFRAME;
 
     use super::*;
-    use crate::{Carousel, blocks};
+    use crate::Carousel;
 
     fn numbered(from: i64) -> Carousel {
         Carousel::from_fn(move |slot| blocks::page(&[(from + slot) as u8; 88]))

@@ -87,10 +87,10 @@ impl Radio {
         time + 1e-6 * (self.ppm * time + warm_up + wander)
     }
 
-    /// Turns a sample for a carrier, or `None` if it lies outside the band.
-    pub(crate) fn frequency(&self, carrier_hz: f64, speed: f64) -> Option<f64> {
+    /// Turns a sample for a carrier. The band reaches half a turn to each side.
+    pub(crate) fn frequency(&self, carrier_hz: f64, speed: f64) -> f64 {
         let offset = carrier_hz - self.centre * speed - self.tuner_offset_hz;
-        Some(offset / (self.rate * speed)).filter(|turns| turns.abs() < 0.5)
+        offset / (self.rate * speed)
     }
 
     /// The runs that no gap drops, of the `count` samples from number `first`.
@@ -127,6 +127,7 @@ pub struct Impairments {
     spurs: Vec<Spur>,
     gain_db: f64,
     skew_degrees: f64,
+    alias_rejection_db: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -158,6 +159,22 @@ impl Impairments {
             gain_db,
             skew_degrees,
             ..self
+        }
+    }
+
+    /// Lets carriers beyond the band fold into it, so far down. An RTL-SDR has about 30 dB.
+    pub fn aliases(self, rejection_db: f64) -> Self {
+        Self {
+            alias_rejection_db: Some(rejection_db),
+            ..self
+        }
+    }
+
+    /// The anti-aliasing filter's gain at so many `turns` a sample. `None` if nothing passes.
+    pub(crate) fn filter_db(&self, turns: f64) -> Option<f64> {
+        match turns.abs() < 0.5 {
+            true => Some(0.0),
+            false => self.alias_rejection_db.map(|db| -db),
         }
     }
 

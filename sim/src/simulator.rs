@@ -1,16 +1,12 @@
 //! Adds up what a radio hears, a batch at a time.
 
-use std::f64::consts::TAU;
 use std::io;
 
 use cbrx_dsp::SYMBOL_RATE;
-use cbrx_l1::{FRAME_SECONDS, burst::Burst};
-use num_complex::{Complex32, Complex64};
+use cbrx_l1::FRAME_SECONDS;
+use num_complex::Complex32;
 
-use crate::fading::{FADED_SAMPLES, Multipath};
-use crate::gmsk::{self, GUARD, OVERSAMPLING, SAMPLES};
-use crate::mixer::{self, Placement};
-use crate::transmitter::Transmitter;
+use crate::station::Station;
 use crate::{Cell, Impairments, Radio, Random, power};
 
 /// A batch holds the frames that begin in it, so the last runs on for a frame and a little more.
@@ -77,7 +73,7 @@ impl Simulator {
         simulator
     }
 
-    /// Adds spurs and I/Q imbalance to the samples that are still to be made.
+    /// Adds spurs, I/Q imbalance and aliases to the samples that are still to be made.
     pub fn impaired(mut self, impairments: Impairments) -> Self {
         self.impairments = impairments;
         self
@@ -139,7 +135,7 @@ impl Simulator {
         let (radio, first) = (&self.radio, self.next_sample);
         self.next_sample += self.batch as i64;
         for station in &mut self.stations {
-            station.add_frames(radio, first, self.batch, &mut self.air);
+            station.add_frames((radio, &self.impairments), first, self.batch, &mut self.air);
         }
         let samples = &mut self.air[..self.batch];
         Random::new(&[radio.seed, first as u64]).add_noise(samples, self.noise_rms);
@@ -169,7 +165,7 @@ fn loudest(radio: &Radio, cells: &[Cell]) -> f64 {
     let heard = || {
         cells
             .iter()
-            .filter(|cell| radio.frequency(cell.carrier_hz(), 1.0).is_some())
+            .filter(|cell| radio.frequency(cell.carrier_hz(), 1.0).abs() < 0.5)
     };
     let total = |time| {
         let on_air = heard()
@@ -183,107 +179,10 @@ fn loudest(radio: &Radio, cells: &[Cell]) -> f64 {
     changes.map(total).fold(0.0, f64::max)
 }
 
-/// A cell on its way to the radio.
-#[derive(Debug)]
-struct Station {
-    cell: Cell,
-    transmitter: Transmitter,
-    multipath: Option<Multipath>,
-    /// The received amplitude at 0 dB.
-    scale: f64,
-    next_frame: i64,
-}
-
-impl Station {
-    /// `start` is by the radio's clock. A few frames too early is harmless.
-    fn new(cell: Cell, radio: &Radio, scale: f64, start: f64) -> Self {
-        let mut random = Random::new(&[radio.seed, cell.key()]);
-        Self {
-            transmitter: Transmitter::default(),
-            multipath: cell
-                .fading
-                .map(|fading| Multipath::new(fading, cell.carrier_hz(), &mut random)),
-            scale,
-            next_frame: cell.next_frame(2.0 * start - radio.clock(start)) - 2,
-            cell,
-        }
-    }
-
-    /// Adds the frames that begin in the `batch` samples from number `first`.
-    fn add_frames(&mut self, radio: &Radio, first: i64, batch: usize, air: &mut [Complex32]) {
-        loop {
-            let time = self.cell.time(self.next_frame);
-            let start = radio.clock(time - GUARD as f64 / SYMBOL_RATE) * radio.rate - first as f64;
-            if start >= batch as f64 {
-                return;
-            }
-            if start >= 0.0 && self.cell.settings(time).on_air {
-                self.add_frame(radio, time, start, air);
-            }
-            self.next_frame += 1;
-        }
-    }
-
-    /// Adds the frame that begins at the true `time`, and at sample `start` of `air`.
-    fn add_frame(&mut self, radio: &Radio, time: f64, start: f64, air: &mut [Complex32]) {
-        let (cell, count) = (&self.cell, self.next_frame);
-        let amplitude = self.scale * power(cell.settings(time).power_db).sqrt();
-        let speed = radio.speed(time);
-        let samples_per_symbol = radio.rate * speed / SYMBOL_RATE;
-        let mut phases = Random::new(&[radio.seed, cell.key(), count as u64]);
-        let traffic = Random::new(&[phases.bits()]);
-        let (mut wave, mut faded) = ([Complex32::ZERO; SAMPLES], [Complex32::ZERO; FADED_SAMPLES]);
-
-        let mut send = |timeslot: u8, arfcn, attenuation_db: f64, bits: &Burst| {
-            let amplitude = amplitude / power(attenuation_db).sqrt();
-            // Nothing binds a base station to keep its phase from one burst to the next.
-            let gain = Complex64::from_polar(amplitude, TAU * phases.fraction());
-            let carrier_hz = cell.downlink_hz(arfcn);
-            let Some(frequency) = radio.frequency(carrier_hz, speed) else {
-                return;
-            };
-            let symbol = f64::from(timeslot) * 156.25;
-            let symbol = if cell.whole_symbols {
-                symbol.ceil()
-            } else {
-                symbol
-            };
-            gmsk::modulate(bits, &mut wave);
-            let received = match &self.multipath {
-                Some(multipath) => {
-                    multipath.apply(&wave, time + symbol / SYMBOL_RATE, carrier_hz, &mut faded);
-                    &faded[..]
-                }
-                None => &wave[..],
-            };
-            let start = start + symbol * samples_per_symbol;
-            let step = OVERSAMPLING as f64 / samples_per_symbol;
-            mixer::add(
-                received,
-                &Placement {
-                    start,
-                    step,
-                    frequency,
-                    gain,
-                },
-                air,
-            );
-        };
-        match &cell.log {
-            Some(log) => log
-                .frame(count - i64::from(cell.first_frame.get()))
-                .for_each(|(timeslot, arfcn, db, bits)| send(timeslot, arfcn, db, bits)),
-            None => self
-                .transmitter
-                .frame(cell, count, traffic, |timeslot, arfcn, bits| {
-                    send(timeslot, arfcn, 0.0, bits)
-                }),
-        }
-    }
-}
-
 #[cfg(test)]
 mod tests {
+    use std::f64::consts::TAU;
+
     use super::*;
     use crate::{Fading, Gap, SampleFormat};
 
@@ -366,6 +265,35 @@ mod tests {
             tone_hz(false)
         );
         assert!((tone_hz(true) + expected).abs() < 20.0);
+    }
+
+    #[test]
+    fn a_repeater_adds_a_late_copy() {
+        let radio = Radio {
+            snr_db: 200.0,
+            centre: 939.1e6,
+            ..radio()
+        };
+        let direct = samples(radio.clone(), Cell::new(20), 0.02);
+        let both = samples(radio, Cell::new(20).repeater(20.0, -6.0), 0.02);
+        let copy = Vec::from_iter(both.iter().zip(&direct).map(|(both, direct)| both - direct));
+        let like = copy[20..].iter().zip(&direct).map(|(a, b)| a * b.conj());
+        let gain = f64::from(like.sum::<Complex32>().norm()) / 19_980.0 / mean_power(&direct);
+        assert!((gain - 0.501).abs() < 0.01, "{gain}");
+    }
+
+    #[test]
+    fn a_carrier_beyond_the_band_is_heard_only_as_an_alias() {
+        let heard = |impairments| {
+            let radio = Radio {
+                snr_db: 90.0,
+                ..radio()
+            };
+            let bytes = (Simulator::new(radio, [Cell::new(26)]).impaired(impairments)).record(0.1);
+            10.0 * (mean_power(&Vec::from_iter(SampleFormat::Cf32.decode(&bytes))) / 0.04).log10()
+        };
+        assert!(heard(Impairments::default()) < -80.0);
+        assert!((heard(Impairments::default().aliases(30.0)) + 30.0).abs() < 1.0);
     }
 
     #[test]

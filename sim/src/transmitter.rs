@@ -5,7 +5,7 @@ use cbrx_l1::coding::{sch, xcch};
 use cbrx_l1::{Arfcn, Tsc};
 
 use crate::multiplex::{self, Role, frame_number};
-use crate::{Cell, Random};
+use crate::{Cell, Idle, Random};
 
 /// Timeslots below this carry calls; the others are idle, and filled with dummy bursts.
 const BUSY_TIMESLOTS: u8 = 5;
@@ -17,6 +17,9 @@ struct Coded(Option<(i64, [[u8; 116]; 4])>);
 impl Coded {
     fn burst(&mut self, cell: &Cell, count: i64, (role, n): (Role, i64), tsc: Tsc) -> Burst {
         let first = count - n;
+        if role == Role::Cbch && cell.sends_no_block(first) {
+            return DUMMY;
+        }
         self.0.take_if(|(coded, _)| *coded != first);
         let (_, bits) = self
             .0
@@ -57,11 +60,10 @@ impl Transmitter {
             && let Some(cbch) = &settings.cbch
             && let Some(arfcn) = cbch.arfcn(frame)
         {
-            send(
-                cbch.timeslot.get(),
-                arfcn,
-                &self.sdcch8.burst(cell, count, place, cbch.tsc),
-            );
+            let bits = self.sdcch8.burst(cell, count, place, cbch.tsc);
+            if bits != DUMMY || cell.idle != Idle::Nothing || arfcn == cell.arfcn {
+                send(cbch.timeslot.get(), arfcn, &bits);
+            }
             taken = (arfcn == cell.arfcn).then_some(cbch.timeslot.get());
         }
 
