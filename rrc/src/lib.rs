@@ -2,7 +2,8 @@
 //!
 //! [`decode`] reads one BCCH-DL-SCH message. SIB1 names the cell and says whether a warning is
 //! scheduled. The other messages may hold ETWS primary notifications and segments of warnings,
-//! which one [`Assembler`] for each cell joins. No other channel's messages can be read here.
+//! which one [`Assembler`] for each cell joins. Of LTE's paging, [`decode_paging`] gives the
+//! two warning indications alone. No other channel's messages can be read here.
 //!
 //! | | LTE | NR |
 //! |---|---|---|
@@ -44,7 +45,11 @@ mod warning;
 
 pub use assembler::Assembler;
 pub use joined::{Fault, Incomplete, Joined, Malformed, Warning};
-pub use message::{Error, Message, Network, Rat, Scheduled, Sib1, SystemInformation, Unread};
+pub use lte::paging::{WarningIndications, decode_paging};
+pub use message::{
+    Error, Message, Network, Rat, Schedule, Scheduled, ScheduledMessage, Sib1, SystemInformation,
+    Unread,
+};
 pub use warning::{PrimaryNotification, Segment};
 
 use per::Reader;

@@ -34,8 +34,34 @@ pub struct Sib1 {
     pub networks: Vec<Network>,
     /// LTE's operating band, if it is below 64.
     pub band: Option<u16>,
+    /// LTE's operating band, if it is above 64.
+    pub extended_band: Option<u16>,
     /// Which warnings the cell is sending.
     pub scheduled: Scheduled,
+    /// When an LTE cell sends its other System Information.
+    pub schedule: Option<Schedule>,
+}
+
+/// When an LTE cell sends its SystemInformation messages (TS 36.331 5.2.3).
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Schedule {
+    /// The messages, in the order of their windows. There are at most 32.
+    pub messages: Vec<ScheduledMessage>,
+    /// The length of each message's window.
+    pub window_ms: u8,
+    /// A TDD cell's configurations: uplink-downlink (0 to 6), and special subframe (0 to 8).
+    pub tdd: Option<(u8, u8)>,
+}
+
+/// One entry of a [`Schedule`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ScheduledMessage {
+    /// The radio frames from one of its windows to the next.
+    pub period: u16,
+    /// The warnings that it carries.
+    pub warnings: Scheduled,
 }
 
 /// A network, and the identity that the cell has in it.

@@ -3,6 +3,7 @@
 use crate::Error;
 
 /// Reads from the most significant bit of each octet.
+#[derive(Clone)]
 pub(crate) struct Reader<'a> {
     octets: &'a [u8],
     position: usize,

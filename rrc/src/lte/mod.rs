@@ -1,6 +1,7 @@
 //! LTE's SystemInformation message (TS 36.331 6.2.2 and 6.3.1).
 
 mod layout;
+pub(crate) mod paging;
 mod sib1;
 mod sib1_layout;
 

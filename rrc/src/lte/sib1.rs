@@ -2,13 +2,14 @@
 
 use super::{ETWS_PRIMARY, sib1_layout};
 use crate::asn1::{Type, Type::*, skip_leading};
-use crate::{Error, Network, Scheduled, Sib1, per::Reader, plmn};
+use crate::{Error, Network, Schedule, Scheduled, ScheduledMessage, Sib1, per::Reader, plmn};
 
 /// In `freqBandIndicator`, this says that an extension holds the band.
 const HIGHER_BAND: u64 = 64;
 const CELL_SELECTION_INFO: Type = Sequence(&[Integer(-70, -22), Optional(&Integer(1, 8))]);
 const P_MAX: Type = Integer(-30, 33);
-const TDD_CONFIG: Type = Sequence(&[Enumerated(7), Enumerated(9)]);
+const MULTI_BAND_INFO_LIST: Type = List(1, 8, &Integer(1, 64));
+const WINDOWS_MS: [u8; 7] = [1, 2, 5, 10, 15, 20, 40];
 
 pub(crate) fn sib1(reader: &mut Reader) -> Result<Sib1, Error> {
     let [has_p_max, has_tdd_config, extended] = reader.preamble()?;
@@ -20,20 +21,45 @@ pub(crate) fn sib1(reader: &mut Reader) -> Result<Sib1, Error> {
     CELL_SELECTION_INFO.skip(reader)?;
     P_MAX.skip_if(has_p_max, reader)?;
     let band = reader.number(1, HIGHER_BAND)?;
-    let scheduled = scheduling_info_list(reader)?;
-    TDD_CONFIG.skip_if(has_tdd_config, reader)?;
-    Enumerated(7).skip(reader)?; // si-WindowLength
+    let (scheduled, messages) = scheduling_info_list(reader)?;
+    let tdd = match has_tdd_config {
+        true => Some((reader.index(7)? as u8, reader.index(9)? as u8)),
+        false => None,
+    };
+    let window_ms = WINDOWS_MS[reader.index(7)? as usize];
     reader.skip(5)?; // systemInfoValueTag, which a warning does not change
 
     // A phone of the first release stops here, so a fault further on does not cost the cell.
+    let extended_band = (extended && band == HIGHER_BAND).then(|| band_v9e0(&mut reader.clone()));
     if extended && let Ok(all) = with_further_networks(reader, networks.clone(), ci) {
         networks = all;
     }
     Ok(Sib1 {
         networks,
         band: (band != HIGHER_BAND).then_some(band as u16),
+        extended_band: extended_band.and_then(Result::ok).flatten(),
         scheduled,
+        schedule: Some(Schedule {
+            messages,
+            window_ms,
+            tdd,
+        }),
     })
+}
+
+/// `freqBandIndicator-v9e0`, from within the late extension of v890.
+fn band_v9e0(reader: &mut Reader) -> Result<Option<u16>, Error> {
+    let [true, _v920] = reader.preamble()? else {
+        return Ok(None);
+    };
+    let late = reader.octets()?;
+    let reader = &mut Reader::new(&late);
+    if skip_leading(&[Optional(&MULTI_BAND_INFO_LIST)], reader)? == [false] {
+        return Ok(None);
+    }
+    let [has_band, _multi_band_info_list, _v10j0] = reader.preamble()?;
+    let band = has_band.then(|| reader.number(65, 256)).transpose()?;
+    Ok(band.map(|band| band as u16))
 }
 
 /// Reads a list of networks, their tracking area and their cell identity. Gives the last.
@@ -48,18 +74,20 @@ fn access_info(reader: &mut Reader, networks: &mut Vec<Network>) -> Result<u64, 
     Ok(ci)
 }
 
-fn scheduling_info_list(reader: &mut Reader) -> Result<Scheduled, Error> {
-    let mut scheduled = Scheduled::default();
+fn scheduling_info_list(reader: &mut Reader) -> Result<(Scheduled, Vec<ScheduledMessage>), Error> {
+    let (mut scheduled, mut messages) = (Scheduled::default(), Vec::new());
     for _ in 0..reader.number(1, 32)? {
-        Enumerated(7).skip(reader)?; // si-Periodicity
+        let (period, mut warnings) = (8 << reader.index(7)?, Scheduled::default());
         for _ in 0..reader.number(0, 31)? {
             // SIB-Type starts at SIB3.
             if let Some(index) = reader.extensible_index(16)? {
                 scheduled.note(3 + index, ETWS_PRIMARY);
+                warnings.note(3 + index, ETWS_PRIMARY);
             }
         }
+        messages.push(ScheduledMessage { period, warnings });
     }
-    Ok(scheduled)
+    Ok((scheduled, messages))
 }
 
 /// Follows the chain of non-critical extensions. Release 14 added networks that have a cell

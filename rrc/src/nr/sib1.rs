@@ -36,6 +36,8 @@ pub(crate) fn sib1(reader: &mut Reader) -> Result<Sib1, Error> {
     Ok(Sib1 {
         networks,
         band: None,
+        extended_band: None,
+        schedule: None,
         scheduled: scheduled.unwrap_or_default(),
     })
 }
