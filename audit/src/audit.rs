@@ -99,7 +99,7 @@ impl Audit {
 
     /// The stations in the record.
     pub fn stations(&self) -> BTreeSet<&Station> {
-        self.runs.iter().map(|run| &run.station).collect()
+        self.runs.iter().map(Run::station).collect()
     }
 
     /// Each station with each position that was taken for it: a stored one, or else a given one.

@@ -2,11 +2,11 @@
 
 use std::io::{self, Write};
 
+use cbrx_record::internal::{Sheet, or_empty};
 use serde::Serialize;
 
 use super::{AlertReport, Lane};
 use crate::Audit;
-use crate::spreadsheet::{Sheet, or_empty};
 
 /// One row's values.
 type Column = (&'static str, fn(&AlertReport, &Lane) -> String);

@@ -85,12 +85,12 @@ pub(super) fn method(audit: &Audit) -> Markup {
             div.scroll { table {
                 thead { tr { th { "Run started" } th { "Station" } th { "cbrx" } th { "Source" } } }
                 tbody { @for run in runs { tr {
-                    td { (moment(run.started.timestamp())) }
-                    td { (run.station) @if let Some(position) = run.position() { span.aside { (position) } } }
-                    td { (broadcast_text(&run.version)) }
+                    td { (moment(run.started())) }
+                    td { (run.station()) @if let Some(position) = run.position() { span.aside { (position) } } }
+                    td { (broadcast_text(run.version())) }
                     td.prose {
-                        (broadcast_text(&run.source))
-                        @if let Some(hash) = &run.sha256 { span.aside { "SHA-256 " code.hash { (hash) } } }
+                        (broadcast_text(run.source()))
+                        @if let Some(hash) = run.sha256() { span.aside { "SHA-256 " code.hash { (hash) } } }
                     }
                 } } }
             } }

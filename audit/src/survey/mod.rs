@@ -10,13 +10,13 @@ use std::sync::Arc;
 use cbrx_cbs::{Fault, Message, MessageId, Page, Plmn, Rat, SerialNumber, Shape};
 use cbrx_receiver::Event;
 use cbrx_receiver::event::{LostReason, SlotEvent};
+use cbrx_record::internal::{CoverageRow, Reception, RunId, Snapshot, StoredCell};
 use serde::Deserialize;
 
 pub(crate) use self::listening::Listening;
 pub(crate) use self::sites::{Site, Sites, any_inside};
 use self::transmission::Sorter;
 pub(crate) use self::transmission::{Transmission, read};
-use crate::record::{Reception, RunId, Snapshot, StoredCell};
 use crate::time::{Intervals, Time};
 use crate::{Cell, Error, Period, Settings};
 
@@ -123,9 +123,9 @@ impl Survey {
             let span = runs.entry(run).or_insert((first, last));
             *span = (span.0.min(first), span.1.max(last));
         };
-        record.coverage(stored, period, |run, time, slots, mask| {
-            note(run, time, time.plus_slots(slots.into()));
-            survey.cover(time, slots, mask);
+        record.coverage(stored, period, |row| {
+            note(row.run, row.time, row.time.plus_slots(row.slots.into()));
+            survey.cover(row);
         })?;
         let receptions = record.receptions(stored, None, period)?;
         for heard in survey.read_pages(record, receptions, sites, settings)? {
@@ -182,13 +182,11 @@ impl Survey {
         message.alert.is_some().then_some(message)
     }
 
-    fn cover(&mut self, time: Time, slots: u32, mask: u32) {
-        let Some(unscheduled) = &mut self.unscheduled else {
-            return self.listening.add(time, slots, mask);
-        };
-        unscheduled.add(time, slots, mask);
-        let all = u32::MAX >> (u32::BITS - slots);
-        self.listening.add(time, slots, all);
+    fn cover(&mut self, row: CoverageRow) {
+        if let Some(unscheduled) = &mut self.unscheduled {
+            unscheduled.add(row.time, row.slots, row.decoded);
+        }
+        (self.listening).add(row.time, row.slots, row.decoded | row.scheduled);
     }
 
     /// Reads the networks and the warning areas of an LTE or NR cell.

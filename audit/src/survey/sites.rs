@@ -2,7 +2,8 @@
 
 use std::collections::HashMap;
 
-use crate::record::RunId;
+use cbrx_record::internal::RunId;
+
 use crate::{Position, Run, Settings, Station};
 
 /// A station in one place. One that moves between runs has several.
@@ -23,16 +24,16 @@ impl Sites {
     pub(crate) fn new(runs: &[(RunId, Run)], settings: &Settings) -> Self {
         // A file was recorded in one place, even if only one of its replays says where.
         let of_files = runs.iter().map(|(_, run)| run);
-        let of_files = of_files.filter_map(|run| Some((run.sha256.as_ref()?, run.position()?)));
+        let of_files = of_files.filter_map(|run| Some((run.sha256()?, run.position()?)));
         let of_files: HashMap<_, _> = of_files.collect();
 
         let mut sites = Self::default();
         for (id, run) in runs {
             let stored = run.position();
-            let stored = stored.or_else(|| of_files.get(run.sha256.as_ref()?).copied());
-            let given = settings.positions.get(&run.station).copied();
+            let stored = stored.or_else(|| of_files.get(run.sha256()?).copied());
+            let given = settings.positions.get(run.station()).copied();
             let site = Site {
-                station: run.station.clone(),
+                station: run.station().clone(),
                 position: stored.or(given).or(settings.position),
             };
             let place = sites.all.iter().rposition(|known| *known == site);

@@ -77,11 +77,44 @@ fn what_no_station_would_send_is_refused() {
         );
     }
     assert!(matches!(
-        parse(&json!({ "version": 2 })),
-        Err(Refusal::Version(2))
+        parse(&json!({ "version": 3 })),
+        Err(Refusal::Version(3))
     ));
     assert!(matches!(
         Batch::parse(&vec![b' '; 1 << 21]),
         Err(Refusal::Oversized(_))
     ));
+}
+
+#[test]
+fn a_batch_has_version_2_only_if_an_older_collector_could_misread_it() {
+    let version_after = |list: &str, entry: Value| {
+        let mut batch = batch(0);
+        batch["extracts"][0][list] = json!([entry]);
+        let mut record = Record::in_memory().unwrap();
+        let (rows, _) = parse(&batch).unwrap().store(&mut record).unwrap();
+        let sent = json!(Batch::of(&record, 0, rows).unwrap());
+
+        let mut collected = Record::in_memory().unwrap();
+        parse(&sent).unwrap().store(&mut collected).unwrap();
+        let head = |record: &Record| record.verify(None).map(|v| (v.head, v.faults)).unwrap();
+        assert_eq!(head(&collected), (head(&record).0, vec![]));
+        (rows, sent["version"].as_u64().unwrap())
+    };
+    let gsm = json!({ "mcc": "001", "mnc": "01", "lac": 1, "ci": 7 });
+    let lte = json!({ "rat": "lte", "mcc": "001", "mnc": "01", "ci": 77 });
+    let coverage = |cell: &Value, scheduled: Value| json!({ "coverage": { "cell": cell, "time": 0, "slots": 3, "mask": 1, "scheduled": scheduled } });
+    let note = json!({ "type": "evidence", "file": "a.sigmf-data", "sha256": "00", "reason": "" });
+    let note = json!({ "note": { "cell": null, "time": 0, "type": "evidence", "json": note } });
+    assert_eq!(
+        version_after("entries", coverage(&gsm, Value::Null)),
+        (3, 1)
+    );
+    assert_eq!(version_after("entries", coverage(&lte, json!(4))), (3, 2));
+    assert_eq!(version_after("entries", note), (2, 2));
+    // The second release sent its LTE entries in a list of their own.
+    assert_eq!(
+        version_after("later_entries", coverage(&lte, Value::Null)),
+        (8, 2)
+    );
 }

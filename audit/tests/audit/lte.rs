@@ -1,6 +1,5 @@
 //! LTE and NR cells in the record, beside GSM's.
 
-use cbrx_audit::mqtt::Batch;
 use cbrx_audit::{Audit, Carriage, Fault, Outcome, Record, Recorder, Settings};
 use cbrx_cbs::{Rat, hex};
 use cbrx_receiver::Event;
@@ -148,22 +147,16 @@ fn a_broadcast_area_is_drawn_and_excuses_the_cells_outside_it() {
 }
 
 #[test]
-fn version_1_becomes_version_2_only_for_such_a_cell_and_keeps_its_chain() {
-    let (_folder, path) = crate::fixture::copy();
-    let version = || -> i32 {
-        let db = Connection::open(&path).unwrap();
-        db.query_row("PRAGMA user_version", [], |row| row.get(0))
-            .unwrap()
-    };
+fn such_a_cell_joins_the_chain_of_a_version_1_record() {
+    let (_folder, path) = crate::fixture::copy(1);
     let reader = Record::open(&path).unwrap();
     let record = gsm().add_to(Record::create(&path).unwrap(), run("north"));
     let before = history(&reader, |_| {}).len();
-    assert_eq!(version(), 1);
 
     let record = add(record, "a", &cell("nr", "01", true, Some(&pdu(SHORT, &[]))));
     let rows = record.rows().unwrap();
     assert_eq!(gsm().add_to(record, run("north")).rows().unwrap(), rows);
-    assert_eq!((version(), history(&reader, |_| {}).len()), (2, before));
+    assert_eq!(history(&reader, |_| {}).len(), before);
     let verified = reader.verify(crate::fixture::HEAD.parse().ok()).unwrap();
     assert_eq!(
         (verified.faults, verified.published_row.is_some()),
@@ -183,35 +176,4 @@ fn version_1_becomes_version_2_only_for_such_a_cell_and_keeps_its_chain() {
         faults[..],
         [Fault::Edited { .. }, Fault::Edited { .. }]
     ));
-}
-
-#[test]
-fn a_batch_keeps_from_older_collectors_what_they_would_refuse() {
-    let coverage =
-        |cell: Value| json!({ "coverage": { "cell": cell, "time": 0, "slots": 1, "mask": 1 } });
-    let warning = |kind| {
-        let json = json!({ "type": "warning", "time": null, "kind": kind, "text": "TEST" });
-        json!({ "event": { "cell": null, "time": 0, "type": "warning", "json": json } })
-    };
-    let mut batch = crate::batches::batch(0);
-    batch["extracts"][0]["entries"] = json!([
-        coverage(json!({ "mcc": "001", "mnc": "01", "lac": 1, "ci": 7 })),
-        warning("clipping"),
-    ]);
-    batch["extracts"][0]["later_entries"] = json!([
-        coverage(json!({ "rat": "nr", "mcc": "001", "mnc": "01", "ci": NCI })),
-        warning("spur"),
-    ]);
-    let batch = Batch::parse(batch.to_string().as_bytes()).unwrap();
-    let sent = json!(batch)["extracts"][0].take();
-    for (list, rat, kind) in [
-        ("entries", "gsm", "clipping"),
-        ("later_entries", "nr", "spur"),
-    ] {
-        assert_eq!(sent[list][0]["coverage"]["cell"]["rat"], rat);
-        assert_eq!(sent[list][1]["event"]["json"]["kind"], kind);
-    }
-    // A run, two cells and the four entries.
-    let (rows, _) = batch.store(&mut Record::in_memory().unwrap()).unwrap();
-    assert_eq!(rows, 7);
 }

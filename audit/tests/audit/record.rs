@@ -185,7 +185,7 @@ fn a_message_can_be_read_as_soon_as_it_is_pushed() {
 #[test]
 fn what_is_not_ours_or_is_newer_is_refused_untouched() {
     let (folder, newer) = stored(&scene());
-    tamper(&newer, "PRAGMA user_version = 3");
+    tamper(&newer, "PRAGMA user_version = 4");
     let [foreign, text] = ["foreign.db", "notes.txt"].map(|name| folder.path().join(name));
     tamper(
         &foreign,
@@ -203,7 +203,7 @@ fn what_is_not_ours_or_is_newer_is_refused_untouched() {
     };
     let before = state();
     for open in [Record::open, Record::create] {
-        assert!(matches!(open(&newer), Err(Error::Newer(3))));
+        assert!(matches!(open(&newer), Err(Error::Newer(4))));
         for path in [&foreign, &text, folder.path()] {
             assert!(matches!(open(path), Err(Error::Foreign)), "{path:?}");
         }

@@ -1,0 +1,117 @@
+//! The SQLite file. `docs/record.md` describes its tables.
+
+mod append;
+mod cells;
+mod chain;
+mod extract;
+mod file;
+mod query;
+mod verify;
+
+use std::path::Path;
+
+use rusqlite::{Connection, OptionalExtension, Transaction};
+
+pub use self::cells::StoredCell;
+use self::chain::End;
+pub use self::chain::Hash;
+pub use self::query::{CoverageRow, EventRow, PayloadId, Reception, RunId, Snapshot};
+pub use self::verify::{Fault, Verification};
+use crate::Error;
+
+/// The rows that a merge copies in one transaction.
+const MERGE_ROWS: i64 = 4096;
+
+/// A record of what was broadcast, and of when it was listened to.
+///
+/// Any number of processes may read and write one at the same time.
+#[derive(Debug)]
+pub struct Record {
+    db: Connection,
+}
+
+impl Record {
+    /// Opens a record for reading.
+    pub fn open(path: &Path) -> Result<Self, Error> {
+        file::open(path).map(|db| Self { db })
+    }
+
+    /// Opens a record for writing, and makes it and its folder if they are missing.
+    ///
+    /// The first write brings an older record to the latest version, which older releases refuse.
+    pub fn create(path: &Path) -> Result<Self, Error> {
+        file::create(path).map(|db| Self { db })
+    }
+
+    /// An empty record that has no file.
+    pub fn in_memory() -> Result<Self, Error> {
+        let mut db = Connection::open_in_memory()?;
+        file::initialise(&mut db)?;
+        Ok(Self { db })
+    }
+
+    /// The count of rows in the chain.
+    pub fn rows(&self) -> Result<i64, Error> {
+        Ok(End::load(&self.db)?.length)
+    }
+
+    /// Adds what `other` has and this record lacks. Returns the count of new rows.
+    ///
+    /// The rows get new links here, so [verify](Self::verify) `other` first. A merge that was cut
+    /// short can be done again. `progress` is told how many of the rows of `other` are done.
+    pub fn merge(&mut self, other: &Self, mut progress: impl FnMut(i64)) -> Result<i64, Error> {
+        let rows = other.rows()?;
+        let mut added = 0;
+        for after in (0..rows).step_by(MERGE_ROWS as usize) {
+            let through = rows.min(after + MERGE_ROWS);
+            added += self.append(&other.extracts(after, through)?)?;
+            progress(through);
+        }
+        Ok(added)
+    }
+
+    /// The record's own name, which tells it from every other.
+    pub(crate) fn uid(&self) -> Result<String, Error> {
+        Ok(self
+            .db
+            .query_row("SELECT uid FROM chain", [], |row| row.get(0))?)
+    }
+
+    pub(crate) fn cursor(&self, name: &str) -> Result<Option<i64>, Error> {
+        let mut select = self
+            .db
+            .prepare_cached("SELECT position FROM cursor WHERE name = ?")?;
+        Ok(select.query_row([name], |row| row.get(0)).optional()?)
+    }
+
+    pub(crate) fn set_cursor(&self, name: &str, position: i64) -> Result<(), Error> {
+        let mut replace = self
+            .db
+            .prepare_cached("REPLACE INTO cursor VALUES (?, ?)")?;
+        replace.execute((name, position))?;
+        Ok(())
+    }
+
+    /// Sets whether a write waits for another writer, as it does at first, or fails at once.
+    pub(crate) fn set_patient(&self, patient: bool) -> Result<(), Error> {
+        let wait = file::BUSY_TIMEOUT * u32::from(patient);
+        Ok(self.db.busy_timeout(wait)?)
+    }
+
+    /// Starts a transaction in which reads see one state of the record.
+    fn reading(&self) -> Result<Transaction<'_>, Error> {
+        Ok(self.db.unchecked_transaction()?)
+    }
+
+    /// Lets the file grow by only so many pages, as a disk that is nearly full would.
+    #[cfg(test)]
+    pub(crate) fn leave_room(&self, pages: i64) {
+        let used: i64 = self
+            .db
+            .query_row("PRAGMA page_count", [], |row| row.get(0))
+            .unwrap();
+        self.db
+            .pragma_update(None, "max_page_count", used + pages)
+            .unwrap();
+    }
+}
