@@ -1,4 +1,4 @@
-//! Simulated GSM test networks and radio channels, for tests, benchmarks and the demo.
+//! Simulated GSM and [LTE](lte) test networks and radio channels, for tests, benchmarks and the demo.
 //!
 //! A [`Cell`] says what a base station sends, a [`Radio`] says who listens, and a [`Simulator`]
 //! streams the samples in constant memory. The same scene gives the same samples, however they
@@ -36,6 +36,7 @@ mod carousel;
 mod cell;
 mod fading;
 mod gmsk;
+pub mod lte;
 mod mixer;
 mod multiplex;
 pub mod pages;

@@ -213,6 +213,6 @@ mod tests {
             starts(2.3..4.0, |channel| channel == Channel::Ccch).len(),
             9
         );
-        assert_eq!(starts(4.0..9.0, |_| true), []);
+        assert!(starts(4.0..9.0, |_| true).is_empty());
     }
 }

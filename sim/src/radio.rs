@@ -22,7 +22,7 @@ pub struct Radio {
     pub rate: f64,
     /// The tuning in hertz, by the radio's own crystal.
     pub centre: f64,
-    /// Mean Es/N0 of a cell whose power is 0 dB.
+    /// Mean Es/N0 of a cell whose power is 0 dB. On LTE it is that of a reference-signal element.
     pub snr_db: f64,
     /// Error of the crystal that drives both tuner and sample clock; positive when it is fast.
     pub ppm: f64,
@@ -82,9 +82,14 @@ impl Radio {
 
     /// What the radio's clock reads at a true time: the integral of its speed.
     pub fn clock(&self, time: f64) -> f64 {
+        time + self.gained(time)
+    }
+
+    /// How many seconds the clock is ahead at a true time.
+    pub(crate) fn gained(&self, time: f64) -> f64 {
         let warm_up = self.warm_up_ppm * (time - WARM_UP * warmth(time));
         let wander = self.wander_ppm * WANDER / TAU * (1.0 - (TAU * time / WANDER).cos());
-        time + 1e-6 * (self.ppm * time + warm_up + wander)
+        1e-6 * (self.ppm * time + warm_up + wander)
     }
 
     /// Turns a sample for a carrier. The band reaches half a turn to each side.
@@ -162,7 +167,7 @@ impl Impairments {
         }
     }
 
-    /// Lets carriers beyond the band fold into it, so far down. An RTL-SDR has about 30 dB.
+    /// Lets GSM carriers beyond the band fold into it, so far down. An RTL-SDR has about 30 dB.
     pub fn aliases(self, rejection_db: f64) -> Self {
         Self {
             alias_rejection_db: Some(rejection_db),

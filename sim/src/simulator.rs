@@ -7,7 +7,7 @@ use cbrx_l1::FRAME_SECONDS;
 use num_complex::Complex32;
 
 use crate::station::Station;
-use crate::{Cell, Impairments, Radio, Random, power};
+use crate::{Cell, Impairments, Radio, Random, lte, power};
 
 /// A batch holds the frames that begin in it, so the last runs on for a frame and a little more.
 const BATCH_SECONDS: f64 = 4.0 * FRAME_SECONDS;
@@ -18,6 +18,7 @@ const OVERHANG_SECONDS: f64 = 1.25 * FRAME_SECONDS;
 pub struct Simulator {
     radio: Radio,
     stations: Vec<Station>,
+    lte_stations: Vec<lte::Station>,
     noise_rms: f32,
     impairments: Impairments,
     /// The received amplitude of a cell at 0 dB.
@@ -40,14 +41,24 @@ impl Simulator {
 
     /// A scene from any time on, by the radio's clock.
     pub fn starting_at(seconds: f64, radio: Radio, cells: impl IntoIterator<Item = Cell>) -> Self {
+        Self::mixing(seconds, radio, cells.into_iter().collect(), Vec::new())
+    }
+
+    /// Adds LTE cells to the scene. The radio's gain is set anew.
+    pub fn with_lte(mut self, cells: impl IntoIterator<Item = lte::Cell>) -> Self {
+        self.renew(self.radio.clone(), cells);
+        self
+    }
+
+    fn mixing(seconds: f64, radio: Radio, cells: Vec<Cell>, lte_cells: Vec<lte::Cell>) -> Self {
         assert!(
             radio.rate >= 1e3,
             "a radio takes at least 1,000 samples a second"
         );
-        let cells: Vec<Cell> = cells.into_iter().collect();
         let noise = radio.rate / SYMBOL_RATE / power(radio.snr_db);
+        let signal = loudest(&radio, &cells) + lte::power_in_band(&radio, &lte_cells);
         // Even an empty band has the gain that would suit one cell.
-        let scale = radio.level / (noise + loudest(&radio, &cells).max(1.0)).sqrt();
+        let scale = radio.level / (noise + signal.max(1.0)).sqrt();
 
         let batch = ((BATCH_SECONDS * radio.rate) as usize).next_multiple_of(2);
         let next_sample = (seconds * radio.rate).round() as i64 - batch as i64;
@@ -56,6 +67,10 @@ impl Simulator {
             stations: cells
                 .into_iter()
                 .map(|cell| Station::new(cell, &radio, scale, start))
+                .collect(),
+            lte_stations: lte_cells
+                .into_iter()
+                .map(|cell| lte::Station::new(cell, &radio, scale, seconds))
                 .collect(),
             noise_rms: (noise.sqrt() * scale) as f32,
             impairments: Impairments::default(),
@@ -86,12 +101,19 @@ impl Simulator {
 
     /// Goes on from the same time with other settings, such as another tuning.
     pub fn set_radio(&mut self, radio: Radio) {
+        self.renew(radio, []);
+    }
+
+    fn renew(&mut self, radio: Radio, more: impl IntoIterator<Item = lte::Cell>) {
         let cells = self
             .stations
             .drain(..)
             .map(|station| station.cell)
-            .collect::<Vec<_>>();
-        *self = Self::starting_at(self.time(), radio, cells).impaired(self.impairments.clone());
+            .collect();
+        let lte_cells = self.lte_stations.drain(..).map(lte::Station::into_cell);
+        let lte_cells = lte_cells.chain(more).collect();
+        *self =
+            Self::mixing(self.time(), radio, cells, lte_cells).impaired(self.impairments.clone());
     }
 
     /// Seconds of the scene that have been read or dropped, by the radio's clock.
@@ -136,6 +158,9 @@ impl Simulator {
         self.next_sample += self.batch as i64;
         for station in &mut self.stations {
             station.add_frames((radio, &self.impairments), first, self.batch, &mut self.air);
+        }
+        for station in &mut self.lte_stations {
+            station.add_subframes(radio, first, self.batch, &mut self.air);
         }
         let samples = &mut self.air[..self.batch];
         Random::new(&[radio.seed, first as u64]).add_noise(samples, self.noise_rms);
