@@ -2,7 +2,7 @@
 
 use crate::alphabet::{self, Charset};
 use crate::udh::{self, Element};
-use crate::{Alphabet, Page};
+use crate::{Alphabet, MessageId, Page};
 
 const CR: u8 = 0x0d;
 /// What base stations put in the rest of the block when a page ends early.
@@ -111,6 +111,8 @@ pub(crate) fn alphabet_of(pages: &[Page]) -> Alphabet {
     let has_septet_padding =
         |page: &Page| alphabet::unpack(without_fill(page.content())).ends_with(&[CR; 5]);
     match pages[0].dcs.0 {
+        // Its content is binary, whatever its coding scheme says.
+        _ if pages[0].message_id == MessageId::GEOFENCING_TRIGGER => Alphabet::Data,
         0x21..=0x23 if pages.iter().any(has_septet_padding) => Alphabet::Gsm7,
         _ => pages[0].dcs.alphabet(),
     }

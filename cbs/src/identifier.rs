@@ -19,6 +19,10 @@ impl MessageId {
     pub const INDEX: Self = Self(0);
     /// The name of the cell's area, by convention.
     pub const AREA_NAME: Self = Self(50);
+    /// A list of earlier alerts for a phone to check its place against. It is no alert itself.
+    pub const GEOFENCING_TRIGGER: Self = Self(4400);
+    /// The value that stands for no identifier.
+    pub const NONE: Self = Self(u16::MAX);
 
     /// Whether a phone's user may select it: 0 to 999.
     pub fn is_user_selectable(self) -> bool {
@@ -37,9 +41,11 @@ impl MessageId {
             1003 => "Location: GPS almanac",
             4096..=4223 => "SIM data download",
             4224..=4351 => "Secured SIM data download",
+            4400 => "Geo-fencing trigger",
             4352..=6399 => "Public warning",
             6400 => "EU-Info",
             40960..=45055 => "Operator specific",
+            65535 => "No identifier",
             _ => "Reserved",
         }
     }

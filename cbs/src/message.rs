@@ -7,8 +7,9 @@ use serde::{Deserialize, Serialize};
 use crate::body::{self, Body, Units};
 use crate::pdu::Pdu;
 use crate::{
-    Alert, AlertTable, Dcs, Element, Error, Fault, GeographicalScope, IndexEntry, Link, Mcc,
-    MessageClass, MessageId, Page, Ports, SerialNumber, Shape, TextFormat, hex, index, links, text,
+    Alert, AlertReference, AlertTable, Dcs, Element, Error, Fault, GeographicalScope, IndexEntry,
+    Link, Mcc, MessageClass, MessageId, Page, Ports, SerialNumber, Shape, TextFormat, geofence,
+    hex, index, links, text,
 };
 
 /// A cell broadcast message, whole or in part.
@@ -50,6 +51,9 @@ pub struct Message {
     /// How long a phone may try to find its place in `areas`. 0 means not at all, and 255 the
     /// phone's own default.
     pub geofence_wait_s: Option<u8>,
+    /// The alerts that it lists, if it is a geo-fencing trigger.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub geofenced: Vec<AlertReference>,
     /// The phone numbers, URLs and USSD strings in `text`.
     #[serde(default)]
     pub links: Vec<Link>,
@@ -108,6 +112,30 @@ impl Message {
         Ok(message)
     }
 
+    /// An ETWS primary notification by itself, as a message with no pages and no text.
+    pub fn of_primary_notification(message_id: MessageId, serial: SerialNumber) -> Self {
+        let header = Page {
+            serial,
+            message_id,
+            dcs: Dcs(0x44),
+            parameter: 0x11,
+            content: Vec::new(),
+        };
+        Self {
+            alert: AlertTable::default().classify(message_id, None),
+            etws_primary: true,
+            hex: None,
+            total_pages: 0,
+            pages: Vec::new(),
+            ..Self::read(header.into(), Status::New)
+        }
+    }
+
+    /// Whether it is an ETWS primary notification by itself.
+    pub fn is_primary_only(&self) -> bool {
+        self.etws_primary && self.complete && self.pages.is_empty()
+    }
+
     /// Sets `alert` to what the message means in the country `mcc`.
     pub fn classify(&mut self, alerts: &AlertTable, mcc: Option<Mcc>) {
         // Even where warnings borrow identifier 50, a cell-wide text on it is the cell's name.
@@ -158,6 +186,10 @@ impl Message {
             etws_primary: false,
             areas: Some(pdu.area.shapes).filter(|shapes| !shapes.is_empty()),
             geofence_wait_s: pdu.area.wait_s,
+            geofenced: match message_id {
+                MessageId::GEOFENCING_TRIGGER => geofence::parse(pdu.pages[0].content()),
+                _ => Vec::new(),
+            },
             header: bodies.into_iter().flat_map(|(_, b)| b.header).collect(),
             formatting: formatting.unwrap_or_default(),
             faults,

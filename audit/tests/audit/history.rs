@@ -110,7 +110,7 @@ fn csv_has_a_row_for_each_message_and_no_formula() {
 #[ignore = "needs xmllint, from libxml2-utils"]
 fn every_kind_of_alert_is_valid_cap() {
     let text = "TEST <&> ]]> \u{1}\u{ffff} 地震";
-    let ids = (4352..=4356).chain(4370..=4401).chain([6399]);
+    let ids = (4352..=4356).chain(4370..=4399).chain([4401, 6399]);
     let alerts = ids
         .clone()
         .flat_map(|id| pages::ucs2(id, pages::serial(Scope::Plmn, 1, 0), None, text));

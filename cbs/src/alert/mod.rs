@@ -101,7 +101,8 @@ named! {
         Exercise = "exercise",
         /// For the operator's own use.
         OperatorDefined = "operator-defined",
-        /// Tells phones to check their place against earlier alerts. It is not shown.
+        /// Tells phones to check their place against earlier alerts. No built-in table gives it:
+        /// see [`Message::geofenced`](crate::Message::geofenced).
         GeoFencing = "geo-fencing",
         /// Any other emergency.
         Other = "other",

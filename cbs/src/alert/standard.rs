@@ -25,7 +25,7 @@ pub(super) fn meaning(id: MessageId) -> Option<Alert> {
         4381 => (Cmas, Category::Exercise),
         4382 => (Cmas, Category::OperatorDefined),
         4396 => (Cmas, Category::PublicSafety),
-        4400 => (Cmas, Category::GeoFencing),
+        4400 => return None,
         4411 | 4422 => (Epws, Category::Test),
         4401..=4421 => (Epws, Category::Other),
         4360..=6399 => (AlertSystem::Other, Category::Other),

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use serde::Deserialize;
 
 use super::{Alert, AlertSystem, Category, Certainty, Severity, Urgency, standard};
-use crate::{Error, IdSet, Mcc, MessageId, settings_file};
+use crate::{Error, IdSet, Mcc, MessageId, Mnc, Plmn, Rat, settings_file};
 
 static BUILT_IN: LazyLock<Vec<Country>> = LazyLock::new(|| {
     let file = settings_file::parse::<File>(include_str!("../../data/alerts.toml"));
@@ -50,6 +50,18 @@ struct Country {
     service: Option<String>,
     #[serde(default)]
     alerts: Vec<Meaning>,
+    technologies: Option<Vec<Rat>>,
+    languages: Option<Vec<String>>,
+    #[serde(default)]
+    operators: Vec<Operator>,
+}
+
+/// A network that departs from its country's `technologies`.
+#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Operator {
+    mnc: Mnc,
+    technologies: Vec<Rat>,
 }
 
 /// Country codes, written as identifiers are: `262`, `"310-316"` or a list.
@@ -82,10 +94,7 @@ impl AlertTable {
 
     /// What `id` means in the country `mcc`; `None` if it carries no warnings there.
     pub fn classify(&self, id: MessageId, mcc: Option<Mcc>) -> Option<Alert> {
-        let countries = || {
-            let all = BUILT_IN.iter().chain(&self.added);
-            all.filter(|country| country.includes(mcc))
-        };
+        let countries = || self.entries(mcc);
         let mut alert = standard::meaning(id);
         for country in countries() {
             alert = alert.map(|alert| country.adopt(alert));
@@ -98,6 +107,28 @@ impl AlertTable {
             service: service.filter(|name| !name.is_empty()).cloned(),
             ..alert
         })
+    }
+
+    /// The technologies on which a network sends warnings, if that is known.
+    pub fn technologies(&self, plmn: Plmn) -> Option<&[Rat]> {
+        self.entries(Some(plmn.mcc)).rev().find_map(|country| {
+            let own = country.operators.iter().rfind(|o| o.mnc == plmn.mnc);
+            let own = own.map(|operator| &operator.technologies[..]);
+            own.or(country.technologies.as_deref())
+        })
+    }
+
+    /// The languages, in ISO 639-1, of a country that sends each alert in two messages: that of
+    /// the main identifier, and that of its [twin](Alert::additional_language). Otherwise none.
+    pub fn languages(&self, mcc: Mcc) -> &[String] {
+        let mut entries = self.entries(Some(mcc)).rev();
+        let languages = entries.find_map(|country| country.languages.as_deref());
+        languages.unwrap_or_default()
+    }
+
+    fn entries(&self, mcc: Option<Mcc>) -> impl DoubleEndedIterator<Item = &Country> {
+        let all = BUILT_IN.iter().chain(&self.added);
+        all.filter(move |country| country.includes(mcc))
     }
 
     /// The country codes that have entries of their own, in order.

@@ -20,7 +20,7 @@ mod selection;
 mod settings;
 mod verdict;
 
-use crate::{Category, CellIdentity, GeographicalScope, GlobalCellId, Message, MessageClass};
+use crate::{CellIdentity, GeographicalScope, GlobalCellId, Message, MessageClass, MessageId};
 use headers::{Header, Headers};
 pub use inbox::{Key, Screen, Stored};
 pub use selection::Menu;
@@ -110,6 +110,9 @@ impl Handset {
     }
 
     fn accept(&mut self, message: &Message) -> Result<Verdict, Reason> {
+        if message.message_id == MessageId::GEOFENCING_TRIGGER {
+            return Err(Reason::NotText);
+        }
         let download = self.settings.sim.cbmid.contains(message.message_id);
         if !download {
             self.check_selected(message.message_id, message.alert.as_ref())?;
@@ -139,8 +142,7 @@ impl Handset {
         if message.ports().is_some() {
             return Ok(Verdict::new(Action::Application, 14));
         }
-        let category = message.alert.as_ref().map(|alert| alert.category);
-        if message.text.is_none() || category == Some(Category::GeoFencing) {
+        if message.text.is_none() {
             return Err(Reason::NotText);
         }
         if let Some(alert) = &message.alert {

@@ -18,7 +18,7 @@ fn built_in(id: u16, mcc: &str) -> Alert {
 fn on_a_test_network_the_alerts_are_4352_to_6399() {
     let table = AlertTable::default();
     let alerts = (0..=u16::MAX).filter(|&id| meaning(&table, id, "001").is_some());
-    assert!(alerts.eq(4352..=6399));
+    assert!(alerts.eq((4352..=6399).filter(|&id| id != 4400)));
 }
 
 #[test]
@@ -51,7 +51,9 @@ fn cmas_identifiers_tell_severity_urgency_and_certainty() {
 
 #[test]
 fn tests_are_told_from_real_warnings() {
-    let tests: Vec<_> = (4352..=6399).filter(|&id| built_in(id, "").test).collect();
+    let tests: Vec<_> = (4352..=6399)
+        .filter(|&id| id != 4400 && built_in(id, "").test)
+        .collect();
     assert_eq!(
         tests,
         [4355, 4380, 4381, 4393, 4394, 4398, 4399, 4411, 4422]
@@ -225,4 +227,44 @@ fn networks_have_names_and_keep_their_digits() {
     assert_eq!(plmn("262-01").mcc.country(), Some("Germany"));
     let json = serde_json::to_string(&cell("001-001", 2, 3)).unwrap();
     assert_eq!(json, r#"{"mcc":"001","mnc":"001","lac":2,"ci":3}"#);
+}
+
+#[test]
+fn a_geofencing_trigger_is_a_list_of_alerts_whatever_its_coding_says() {
+    let read = |content: &[u8]| {
+        let page = [b"\x40\x90\x11\x30\x01\x11", content].concat();
+        cbrx_cbs::Message::from_pdus(&[page]).unwrap()
+    };
+    let trigger = read(b"\x11\x40\x11\x13\x40\x50\x11\x14\x40\x61\0\0\0\0");
+    let listed = trigger.geofenced.iter();
+    let listed: Vec<_> = listed.map(|a| (a.message_id.0, a.serial.0)).collect();
+    assert_eq!(listed, [(4371, 0x4050), (4372, 0x4061)]);
+    assert_eq!(trigger.title(), "Geo-fencing trigger");
+    assert_eq!((trigger.alert, trigger.text), (None, None));
+    for damaged in [&b"\x1f\xe0\x11\x13\x40\x50"[..], b"\x10\x20", b"\x10"] {
+        assert_eq!(read(damaged).geofenced, []);
+    }
+}
+
+#[test]
+fn an_operator_may_warn_on_other_technologies_than_its_country() {
+    use cbrx_cbs::Rat::{Gsm, Lte, Nr};
+
+    let mut table = AlertTable::default();
+    let own = "[[country]]\nmcc = 235\noperators = [{ mnc = '07', technologies = ['gsm'] }]";
+    table.extend(own).unwrap();
+    let of = |network: &str| table.technologies(network.parse().unwrap());
+    assert_eq!(of("235-07"), Some(&[Gsm][..]));
+    assert_eq!(of("235-08"), Some(&[Lte, Nr][..]));
+    assert_eq!(of("262-01"), None);
+}
+
+#[test]
+fn names_are_current_and_can_be_replaced() {
+    let network = |code: &str| code.parse::<cbrx_cbs::Plmn>().unwrap();
+    assert_eq!(network("262-03").operator(), Some("O2"));
+    assert_eq!(network("204-16").operator(), Some("Odido"));
+    network("001-77").set_operator("North");
+    assert_eq!(network("001-77").operator(), Some("North"));
+    assert_eq!(network("001-78").operator(), Some("Test network"));
 }

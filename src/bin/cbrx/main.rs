@@ -18,6 +18,7 @@ use std::process::ExitCode;
 fn main() -> ExitCode {
     let cli = config::parse::<commands::Cli>();
     logging::start(&cli.logging);
+    cli.names.apply();
     let status = exit::status(cli.command.run());
     logging::flush();
     status

@@ -15,6 +15,7 @@ mod replay;
 mod scan;
 mod verify;
 
+use crate::flags::NameFlags;
 use crate::logging;
 
 /// A software-defined-radio receiver for GSM cell broadcast
@@ -26,6 +27,9 @@ use crate::logging;
 pub(crate) struct Cli {
     #[command(subcommand)]
     pub(crate) command: Command,
+
+    #[command(flatten)]
+    pub(crate) names: NameFlags,
 
     #[command(flatten)]
     pub(crate) logging: logging::Flags,

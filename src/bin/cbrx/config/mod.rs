@@ -54,6 +54,7 @@ impl Flags {
 fn takes(command: &str, key: &str) -> bool {
     match command {
         "live" => true,
+        _ if key == "operator-name" => true,
         "scan" => RADIO_KEYS.contains(&key) || key == "ppm",
         "record" => RADIO_KEYS.contains(&key) || ["freq", "arfcn", "position"].contains(&key),
         "audit" => key == "db" || key == "position" || AUDIT_KEYS.contains(&key),
@@ -172,6 +173,8 @@ mod tests {
              --exec=DIR/bin/ring"
         );
         assert_eq!(added("cbrx live", "exec = 'wall'").unwrap(), "--exec=wall");
+        let names = added("cbrx audit", "operator-name = ['001-01=North']");
+        assert_eq!(names.unwrap(), "--operator-name=001-01=North");
     }
 
     #[test]
