@@ -101,6 +101,8 @@ pub enum Fault {
     WrongMd5,
     /// It, or one of its Raptor blocks, is larger than the bound.
     TooLarge,
+    /// Its packets were dropped, since too many files were in reception at once.
+    NoRoom,
 }
 
 impl fmt::Display for Fault {
@@ -116,6 +118,9 @@ impl fmt::Display for Fault {
             Self::WrongLength => "its length is not the stated one",
             Self::WrongMd5 => "its MD5 is not the stated one",
             Self::TooLarge => "it is larger than can be received",
+            Self::NoRoom => {
+                "it was dropped, since over 512 files or 4 GiB were in reception at once"
+            }
         })
     }
 }

@@ -208,3 +208,24 @@ fn bad_input_is_named_and_costs_no_other() {
     let empty = home.run("mcdata empty.pcap").succeeded();
     assert!(empty.stdout.contains("No MCData was found"));
 }
+
+#[test]
+#[cfg(unix)]
+fn ctrl_c_ends_a_repair_that_gets_no_answer() {
+    let server = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let url = format!("http://{}/fd", server.local_addr().unwrap());
+    let home = Home::new();
+    let offered = announced_and_offered(&format!("{url}/map.bin"));
+    write(&home, "a.pcap", [offered, map(&[7; 3000], &[1])].concat());
+    let mut command = home.cbrx(&format!("mcdata a.pcap --repair-from {url}"));
+    let child = command
+        .stdout(std::process::Stdio::piped())
+        .spawn()
+        .unwrap();
+    let _connection = server.accept().unwrap();
+    let pid = child.id().to_string();
+    home.command("kill").args(["-INT", &pid]).status().unwrap();
+    let run = Run::from(child.wait_with_output().unwrap());
+    assert!(run.stdout.contains("it was interrupted"), "{}", run.stdout);
+    assert!(run.stdout.contains("lacks octets 1000-1999"));
+}

@@ -43,7 +43,7 @@ const QUIET: Duration = Duration::from_secs(60);
 /// How long an incomplete object then waits for a carousel's next turn.
 const HOLD: Duration = Duration::from_secs(3600);
 
-/// A session, which RFC 3926 scopes by its sender.
+/// A sender's packets to one group and port, with one TSI. A session may have several.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Channel {
     pub(crate) sender: IpAddr,
@@ -93,12 +93,16 @@ enum State {
     /// It was whole, and an offer has asked for it again.
     WantedAgain,
     GivenUp,
+    /// It was given up to keep within the bounds.
+    CrowdedOut,
 }
 
 #[derive(Debug, Default)]
 pub(crate) struct Flute {
     /// The sessions that are known to be FLUTE.
     sessions: Recent<Channel, (), MOST_SESSIONS>,
+    /// For each channel, the first that was heard of its session.
+    first_channels: Recent<Channel, Channel, { 4 * MOST_SESSIONS }>,
     tables: Tables,
     files: Recent<Key, File, MOST_FILES>,
     objects: BTreeMap<Key, Box<Object>>,
@@ -124,6 +128,7 @@ impl Flute {
         packet: &Packet,
         is_announced: impl Fn() -> bool,
     ) -> io::Result<()> {
+        let (own_channel, channel) = (channel, self.first_channel(channel));
         let instance = packet.instance.filter(|_| packet.toi == Some(TABLE_TOI));
         let mut is_known = self.knows(channel);
         if !is_known {
@@ -138,7 +143,7 @@ impl Flute {
         self.packets += u64::from(is_known);
 
         match (instance, packet.toi) {
-            (Some(instance), _) => self.push_table(now, channel, instance, packet)?,
+            (Some(instance), _) => self.push_table(now, own_channel, instance, packet)?,
             (None, Some(toi)) if toi != TABLE_TOI => {
                 let is_taken = self.push_object(now, Key { channel, toi }, packet)?;
                 self.refused += u64::from(is_known && !is_taken);
@@ -152,6 +157,18 @@ impl Flute {
             }
         }
         Ok(())
+    }
+
+    /// The channel that stands for the whole session, which sender and TSI name (RFC 3926 2).
+    fn first_channel(&mut self, channel: Channel) -> Channel {
+        let name = |c: &Channel| (c.sender, c.session.group, c.session.tsi);
+        let mut others = self.first_channels.iter().map(|(_, first)| first);
+        let known = self.first_channels.get(&channel);
+        let first = known.or_else(|| others.find(|first| name(first) == name(&channel)));
+        let first = first.copied().unwrap_or(channel);
+        drop(others);
+        self.first_channels.insert(channel, first);
+        first
     }
 
     fn knows(&self, channel: Channel) -> bool {
@@ -196,6 +213,7 @@ impl Flute {
         if let Some(file) = self.files.get(&key) {
             object.describe(file.description.clone())?;
             object.is_repeat = file.state == State::WantedAgain;
+            object.was_crowded_out = file.state == State::CrowdedOut;
         }
         Ok(object)
     }
@@ -305,10 +323,10 @@ impl Flute {
         {
             let worth = |o: &Object| (self.knows(o.key.channel), o.cost().0 > 0, o.last_packet);
             let least = self.objects.iter().min_by_key(|(_, object)| worth(object));
-            least
-                .map(|(&key, _)| key)
-                .map(|key| self.give_up(key))
-                .transpose()?;
+            let Some((&key, _)) = least else { break };
+            (self.objects.entry(key))
+                .and_modify(|object| object.was_crowded_out |= !object.has_ended);
+            self.give_up(key)?;
         }
         Ok(())
     }
@@ -327,14 +345,14 @@ impl Flute {
             return Ok(());
         };
         if let Some(file) = self.files.get_mut(&key) {
-            file.state = match object.is_repeat {
-                true => State::Whole,
-                false => State::GivenUp,
+            file.state = match (object.is_repeat, object.was_crowded_out) {
+                (true, _) => State::Whole,
+                (false, true) => State::CrowdedOut,
+                (false, false) => State::GivenUp,
             };
         }
         if object.description.is_some() || self.knows(key.channel) {
-            object.decode_all()?;
-            let notice = match object.file()? {
+            let notice = match object.file_at_end()? {
                 Some(checked) => Notice::Whole(object, checked),
                 None if object.has_ended => Notice::GivenUp(object, false),
                 None => Notice::GivenUp(object, true),
@@ -352,8 +370,7 @@ impl Flute {
         };
         object.has_ended = true;
         self.recall(&mut object)?;
-        object.decode_all()?;
-        match object.file()? {
+        match object.file_at_end()? {
             Some(checked) => {
                 self.settle(&object);
                 self.notices.push_back(Notice::Whole(object, checked));

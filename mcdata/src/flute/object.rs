@@ -36,6 +36,8 @@ pub(crate) struct Object {
     pub(super) has_ended: bool,
     /// Whether it was whole once, and is being received again for a later offer.
     pub(crate) is_repeat: bool,
+    /// Whether symbols of it were dropped to keep within the bounds.
+    pub(super) was_crowded_out: bool,
 }
 
 /// A file that has passed every check that could be made.
@@ -60,6 +62,7 @@ impl Object {
             has_started: false,
             has_ended: false,
             is_repeat: false,
+            was_crowded_out: false,
         }
     }
 
@@ -168,6 +171,27 @@ impl Object {
         Ok(checked.ok())
     }
 
+    /// The same, once no more packets are expected.
+    pub(super) fn file_at_end(&mut self) -> io::Result<Option<Checked>> {
+        self.decode_all()?;
+        if !self.lacks_transfer_length() {
+            return self.file();
+        }
+        // The compressed stream shows its own end, and a loss fails its checks.
+        match self.symbols.concatenated()? {
+            Some(transferred) => Ok(self.check_transferred(transferred)?.ok()),
+            None => Ok(None),
+        }
+    }
+
+    /// Whether it is compressed, and nothing says how long it is as it is sent.
+    fn lacks_transfer_length(&self) -> bool {
+        self.description.is_some()
+            && self.is_encoded()
+            && self.length().is_none()
+            && !self.has_raptor_packets
+    }
+
     /// The XML, if this object is a table and is whole.
     pub(super) fn table(&mut self, limit: u64) -> io::Result<Option<Result<Vec<u8>, Fault>>> {
         let claimed = self.length().unwrap_or(0);
@@ -255,6 +279,8 @@ impl Object {
             Some(fault) => fault,
             None if self.description.is_none() => Fault::NoTable,
             None if self.last_packet.is_none() => Fault::NotBroadcast,
+            None if self.was_crowded_out => Fault::NoRoom,
+            None if self.lacks_transfer_length() => Fault::Loss,
             None if self.symbols.layout().is_none() => Fault::BadFecParameters,
             None => Fault::Loss,
         }
@@ -272,7 +298,7 @@ impl Object {
     ///
     /// The ranges of an encoded object are not those of the file on the server.
     pub(crate) fn repairable(&self) -> Option<Vec<Range<u64>>> {
-        let is_useful = self.fault() == Fault::Loss && !self.is_encoded();
+        let is_useful = matches!(self.fault(), Fault::Loss | Fault::NoRoom) && !self.is_encoded();
         let missing = self.symbols.missing().filter(|_| is_useful)?;
         let is_all = missing.first() == Some(&(0..self.length()?));
         (!is_all).then_some(missing)

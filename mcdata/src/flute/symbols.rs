@@ -1,6 +1,7 @@
 //! From the symbols of an object to its octets, with Compact No-Code or Raptor (RFC 5053).
 
 use std::collections::BTreeMap;
+use std::io::Write;
 use std::ops::Range;
 use std::{io, mem};
 
@@ -64,6 +65,16 @@ impl Symbols {
     /// How many symbols are held, and in how many octets.
     pub(super) fn cost(&self) -> (usize, u64) {
         (self.store.count(), self.store.octets())
+    }
+
+    /// The payloads in the order of their IDs, for when there is no layout. `None` if there are none.
+    pub(super) fn concatenated(&mut self) -> io::Result<Option<Spool>> {
+        let mut all = Spool::default();
+        for id in self.store.all_ids() {
+            self.store
+                .read(&[id], |_, payload| all.write_all(payload))?;
+        }
+        Ok((all.len() > 0).then_some(all))
     }
 
     /// Drops every symbol.

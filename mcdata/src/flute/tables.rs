@@ -49,7 +49,8 @@ impl Flute {
         };
 
         // A session that still sends tables is not the one to be forgotten.
-        self.sessions.insert(channel, ());
+        let first = self.first_channel(channel);
+        self.sessions.insert(first, ());
         let digest = xml.as_ref().map(|xml| Sha256::digest(xml).into());
         let digest = digest.map_err(|&fault| fault);
         let is_repeat = self.tables.read.get(&id) == Some(&digest);
@@ -64,6 +65,17 @@ impl Flute {
                 return Ok(());
             }
         };
+        // Some senders give separate sessions one TSI. Their tables then contradict each other.
+        let is_separate = table.files.iter().flatten().any(|(toi, description)| {
+            let listed = self.files.get(&Key {
+                channel: first,
+                toi: *toi,
+            });
+            listed.is_some_and(|file| !description.agrees_with(&file.description))
+        });
+        let own_channel = channel;
+        let channel = if is_separate { own_channel } else { first };
+        self.first_channels.insert(own_channel, channel);
         self.notices.push_back(Notice::Table {
             session: channel.session,
             instance,

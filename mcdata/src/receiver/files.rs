@@ -200,7 +200,7 @@ impl Receiver {
         mut object: Option<&mut Object>,
         offer: Option<&Offer>,
     ) -> io::Result<bool> {
-        let Some(repair) = &self.repair else {
+        let Some(repair) = self.repair.as_ref().filter(|r| !r.is_interrupted()) else {
             return Ok(false);
         };
         let size = offer.and_then(Offer::size);

@@ -6,6 +6,7 @@
 mod partial;
 mod prefix;
 mod transfer;
+mod waiting;
 
 use std::io;
 use std::path::PathBuf;
@@ -33,6 +34,8 @@ pub struct Settings {
     pub time_limit: Duration,
     /// The most octets in all the responses about one file.
     pub size_limit: u64,
+    /// Asked while a request waits. Once it says yes, repairs fail at once.
+    pub is_interrupted: fn() -> bool,
 }
 
 impl Settings {
@@ -44,6 +47,7 @@ impl Settings {
             authorities: None,
             time_limit: Duration::from_secs(30),
             size_limit: 256_000_000,
+            is_interrupted: || false,
         }
     }
 }
@@ -82,6 +86,9 @@ pub enum Failure {
     /// The time limit was reached.
     #[error("the time limit was reached")]
     TimeLimit,
+    /// [`Settings::is_interrupted`] said so.
+    #[error("it was interrupted")]
+    Interrupted,
     /// The size limit was, or would have been, passed.
     #[error("the download is over the size limit")]
     SizeLimit,
@@ -119,6 +126,7 @@ pub struct Repair {
     authorization: Option<HeaderValue>,
     time_limit: Duration,
     size_limit: u64,
+    is_interrupted: fn() -> bool,
 }
 
 impl Repair {
@@ -150,11 +158,16 @@ impl Repair {
             authorization,
             time_limit: settings.time_limit,
             size_limit: settings.size_limit,
+            is_interrupted: settings.is_interrupted,
         })
     }
 
     pub(crate) fn admits(&self, url: &str) -> bool {
         self.prefix.admits(url)
+    }
+
+    pub(crate) fn is_interrupted(&self) -> bool {
+        (self.is_interrupted)()
     }
 }
 

@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use ureq::Body;
 use ureq::http::{Response, Uri};
 
+use super::waiting::Interruptible;
 use super::{Failure, Repair, prefix, read_partial_content};
 use crate::ByteRange;
 use crate::content::{CHUNK, Content, Encoding, Fault, LARGEST_FILE};
@@ -56,6 +57,10 @@ impl Repair {
                 Ok(Checked { content, has_md5 })
             }),
         };
+        let file = file.map_err(|failure| match self.is_interrupted() {
+            true => Failure::Interrupted,
+            false => failure,
+        });
         (limit - transfer.octets_left, file)
     }
 }
@@ -138,7 +143,8 @@ impl Transfer<'_> {
             if !ranges.is_empty() {
                 request = request.header("range", format!("bytes={}", ranges.join(",")));
             }
-            let response = request.call().map_err(Failure::of)?;
+            let response = self.repair.wait_for(move || request.call())?;
+            let response = response.map_err(Failure::of)?;
             match response.status().as_u16() {
                 200 | 206 => return Ok(response),
                 301..=303 | 307 | 308 => {
@@ -191,10 +197,8 @@ impl Transfer<'_> {
             return Err(Failure::SizeLimit);
         }
         // One octet more than is allowed tells a body at the limit from one over it.
-        let mut body = response
-            .into_body()
-            .into_reader()
-            .take(self.octets_left + 1);
+        let body = Interruptible::new(self.repair, response.into_body().into_reader());
+        let mut body = body.take(self.octets_left + 1);
         let result = read(&mut body);
         self.octets_left = body.limit().saturating_sub(1);
         match body.limit() {

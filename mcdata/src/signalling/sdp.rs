@@ -33,10 +33,13 @@ impl Session {
         }
     }
 
-    /// Whether `heard` is the session that this one describes.
+    /// Whether `heard` is the session that this one describes. A TSI names it on any port.
     pub(crate) fn describes(&self, heard: &Self) -> bool {
-        let tsi = self.tsi.or(heard.tsi);
-        Self { tsi, ..*self } == *heard
+        self.group == heard.group
+            && match self.tsi {
+                Some(_) => self.tsi == heard.tsi,
+                None => self.port == heard.port,
+            }
     }
 
     /// The sessions of a description, one for each medium that is sent over FLUTE.

@@ -51,6 +51,9 @@ fn with_too_many_objects_the_longest_silent_is_given_up() {
         let (start, rest) = (map(0.0, &data, &[1, 2]), map(9.0, &data, &[0]));
         let run = run(&[start, broadcast(1.0, others(2..2 + count)), rest]);
         assert_eq!(run.files.len(), usize::from(is_whole));
+        let faults = run.fields("file", &["toi", "fault"]);
+        let mut own = faults.as_array().unwrap().iter().filter(|f| f[0] == "1");
+        assert!(own.all(|file| file[1] == json!((!is_whole).then_some("no-room"))));
     }
 }
 

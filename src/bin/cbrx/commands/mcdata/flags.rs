@@ -8,8 +8,8 @@ use cbrx_mcdata::client::{self, Answer};
 use cbrx_mcdata::repair::{self, Prefix, Repair, SetupError};
 use cbrx_sdr::file::parse_si;
 
-use crate::exit;
 use crate::flags::value;
+use crate::{exit, stop};
 
 const TOKEN: &str = "CBRX_REPAIR_TOKEN";
 const AUTHORITIES: &str = "CBRX_REPAIR_CA";
@@ -91,6 +91,7 @@ impl RepairFlags {
         let variable = |name| env::var_os(name).filter(|value| !value.is_empty());
         let mut settings = repair::Settings::new(prefix.clone());
         (settings.time_limit, settings.size_limit) = (self.repair_timeout, self.repair_limit);
+        settings.is_interrupted = stop::requested;
         settings.token = variable(TOKEN).map(|token| token.to_string_lossy().trim().into());
         settings.authorities = variable(AUTHORITIES).map(Into::into);
         if settings.token.is_some() && !prefix.is_https() {

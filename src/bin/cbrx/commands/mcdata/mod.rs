@@ -69,9 +69,6 @@ pub(crate) fn run(args: Args) -> Result<()> {
             break;
         }
     }
-    if stop::requested() {
-        receiver.set_repair(None);
-    }
     output.write(receiver.finish().context(SPOOL)?)?;
     captures.finish()?;
     exit::unless_interrupted()
