@@ -27,4 +27,5 @@ mod schema;
 mod sites;
 #[cfg(unix)]
 mod station;
+mod tools;
 mod tui;

@@ -47,8 +47,15 @@ fn sib6(reader: &mut Reader) -> Result<PrimaryNotification, Error> {
 
 fn sib7(reader: &mut Reader) -> Result<Segment, Error> {
     let [extended, has_dcs, has_late_extension] = reader.preamble()?;
-    let segment = Segment::read(ETWS_SECONDARY, has_dcs, reader)?;
-    skip_extensions(has_late_extension, extended, reader)?;
+    let mut segment = Segment::read(ETWS_SECONDARY, has_dcs, reader)?;
+    Type::Octets.skip_if(has_late_extension, reader)?;
+    // The first addition, of Release 19, is a group whose one optional field is the area.
+    if extended && let Some(group) = reader.extension_additions()? {
+        let group = &mut Reader::new(&group);
+        if group.bit()? {
+            segment.area = group.octets()?;
+        }
+    }
     Ok(segment)
 }
 

@@ -63,12 +63,13 @@ fn scheduling_info(reader: &mut Reader) -> Result<Scheduled, Error> {
     reader.preamble::<4>()?;
     let mut scheduled = Scheduled::default();
     for _ in 0..reader.number(1, 32)? {
-        reader.skip(1)?; // si-BroadcastStatus
+        // si-BroadcastStatus: an SI message that is `notBroadcasting` is not on the air.
+        let is_broadcast = !reader.bit()?;
         Enumerated(7).skip(reader)?; // si-Periodicity
         for _ in 0..reader.number(1, 32)? {
             let [has_value_tag, _area_scope] = reader.preamble()?;
             // The types start at SIB2.
-            if let Some(index) = reader.extensible_index(16)? {
+            if let Some(index) = reader.extensible_index(16)?.filter(|_| is_broadcast) {
                 scheduled.note(2 + index, ETWS_PRIMARY);
             }
             Bits(5).skip_if(has_value_tag, reader)?;

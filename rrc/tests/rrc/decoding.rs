@@ -124,6 +124,17 @@ fn a_bare_nr_sib_reads_as_it_does_in_a_message() {
     assert_eq!(decode_nr_sib(2, sib8), Ok(Message::Other));
 }
 
+#[test]
+fn sib7_has_an_area_since_release_19() {
+    let fields = format!("{:016b}{:016b} 1 000000 00000001 00000001", 4352, 1);
+    let group = "00000011 1 00000001 10101011 0000000";
+    let sib7 = pack(&format!("100 {fields} 0000000 1 {group}"));
+    let Ok(Message::SystemInformation(found)) = decode_nr_sib(7, &sib7) else {
+        panic!()
+    };
+    assert_eq!(found.segments[0].area, [0xab]);
+}
+
 proptest! {
     #![proptest_config(seeded(3000))]
 

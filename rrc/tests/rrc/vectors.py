@@ -112,6 +112,7 @@ def sib1_facts(rat: str, sib1: dict[str, Any]) -> dict[str, Any]:
         for info in sib1["cellAccessRelatedInfo"]["plmn-IdentityInfoList"]:
             add_networks(networks, info["plmn-IdentityList"], info.get("trackingAreaCode"), info["cellIdentity"][0])
         entries = sib1.get("si-SchedulingInfo", {}).get("schedulingInfoList", [])
+        entries = [entry for entry in entries if entry["si-BroadcastStatus"] == "broadcasting"]
         types = [t["type"] for entry in entries for t in entry["sib-MappingInfo"]]
     band = sib1.get("freqBandIndicator", 64)
     scheduled = [number in map(sib_number, types) for number in WARNINGS[rat]]

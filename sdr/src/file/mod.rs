@@ -21,6 +21,7 @@ mod description;
 mod encoding;
 mod error;
 mod folder;
+mod foreign;
 mod gnuradio;
 mod guess;
 mod name;
@@ -35,6 +36,7 @@ mod stream;
 #[cfg(test)]
 mod tests;
 mod units;
+mod unpack;
 mod wav;
 mod zip;
 
@@ -46,3 +48,4 @@ pub use pcap::{Packet, PacketWriter, Packets};
 pub use samples::{Discontinuity, Piece, Samples, Seam};
 pub use sigmf::{Capture, SigmfWriter};
 pub use units::parse_si;
+pub use unpack::{decompress, unpack};

@@ -15,8 +15,8 @@ use super::samples::End;
 use super::sigmf::{self, Metadata};
 use super::stream::Stream;
 use super::{
-    Error, Given, Origin, Packets, Samples, bursts, gnuradio, name, pcap, portapack, sdrangel, wav,
-    zip,
+    Error, Given, Origin, Packets, Samples, bursts, foreign, gnuradio, name, pcap, portapack,
+    sdrangel, wav, zip,
 };
 
 /// Enough of a file to tell its kind.
@@ -188,9 +188,7 @@ impl Recording {
         if gnuradio::is_header(head) {
             return in_segments(name, stream, None, given);
         }
-        if is_text(head) {
-            return Err(Error::Text);
-        }
+        foreign::refuse(name, head)?;
         let (header, end) = if wav::is_wav(head) {
             let header = wav::read_header(&mut stream)?;
             let end = header
@@ -280,11 +278,4 @@ fn samples(
         }
     }
     Ok(Box::new(samples))
-}
-
-/// Lines of ASCII. Samples that stay within it for so long would have no negative values.
-fn is_text(head: &[u8]) -> bool {
-    let head = head.strip_prefix("\u{feff}".as_bytes()).unwrap_or(head);
-    let printable = |c: &u8| c.is_ascii_graphic() || c.is_ascii_whitespace();
-    head.contains(&b'\n') && head.iter().all(printable)
 }

@@ -79,6 +79,10 @@ impl Archive {
         self.members.keys().map(PathBuf::as_path)
     }
 
+    pub(super) fn members(&self) -> impl Iterator<Item = (&PathBuf, &Member)> {
+        self.members.iter()
+    }
+
     pub(super) fn member(&self, path: &Path) -> Option<&Member> {
         self.members.get(path)
     }

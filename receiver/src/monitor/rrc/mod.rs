@@ -122,6 +122,9 @@ impl Monitor {
         if let Some(rrc) = self.cells.rrc.get_mut(&key) {
             if !rrc.is_named() {
                 rrc.cell.origin.set_identity(Some(identity));
+                // Rayhunter keeps only 14 bits of the EARFCN, and from band 33 on all have more.
+                let is_high = carrier.rat == Rat::Lte && sib1.band.is_none_or(|band| band >= 33);
+                (rrc.cell.origin.earfcn).take_if(|earfcn| is_high && *earfcn < 1 << 14);
                 self.messages.identify(key, identity);
             }
             let mut networks: Vec<_> = sib1.networks.iter().filter_map(plmn).collect();

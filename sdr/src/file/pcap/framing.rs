@@ -1,8 +1,10 @@
 //! Finds the IP packet, or the radio message, in a captured frame.
 
+use std::borrow::Cow;
+
 use pcap_file::DataLink;
 
-use super::{GSMTAP_PORT, word};
+use super::{GSMTAP_PORT, qcsuper, word};
 
 pub(super) const IPV4: u16 = 0x0800;
 const IPV6: u16 = 0x86dd;
@@ -22,7 +24,7 @@ const NR_BCCH: &[u8] = &[3, 0, 0, 3, 0x05, 0x03, 0, 2, 0xff, 0xfe];
 
 /// A radio message in two parts: the header that would have named its kind on UDP, if the link
 /// type did that instead, and the rest.
-pub(super) type Datagram<'a> = [&'a [u8]; 2];
+pub(super) type Datagram<'a> = (Cow<'static, [u8]>, &'a [u8]);
 
 /// What a frame holds in place of a radio message.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -34,6 +36,7 @@ pub(super) enum Other {
     CutShort,
     Exported,
     LinkType,
+    QcsuperNr,
 }
 
 impl Other {
@@ -46,13 +49,14 @@ impl Other {
             Self::CutShort => "cut short",
             Self::Exported => "other exported PDU",
             Self::LinkType => "unknown link type",
+            Self::QcsuperNr => "other NR from QCSuper",
         }
     }
 }
 
 pub(super) fn datagram(link: DataLink, frame: &[u8]) -> Result<Datagram<'_>, Other> {
     match link {
-        DataLink::GSMTAP_UM => Ok([&[], frame]),
+        DataLink::GSMTAP_UM => Ok(bare(frame)),
         // LTESniffer writes the context with no signature.
         DataLink::USER0 => Ok(signed(MAC_LTE, frame)),
         // srsRAN writes a UDP header with no IP before it.
@@ -105,6 +109,10 @@ fn in_ip(packet: &[u8]) -> Result<Datagram<'_>, Other> {
 /// Takes what goes to or from GSMTAP's port, and what begins like a radio message on any other.
 fn in_bare_udp(udp: &[u8]) -> Result<Datagram<'_>, Other> {
     let payload = udp.get(UDP_HEADER_OCTETS..).ok_or(Other::CutShort)?;
+    if word(udp, 2) == Some(qcsuper::PORT) {
+        let (header, message) = qcsuper::system_information(payload).ok_or(Other::QcsuperNr)?;
+        return Ok((header.into(), message));
+    }
     let on_its_port = [word(udp, 0), word(udp, 2)].contains(&Some(GSMTAP_PORT));
     let is_known = match payload {
         [] => false,
@@ -114,7 +122,7 @@ fn in_bare_udp(udp: &[u8]) -> Result<Datagram<'_>, Other> {
         [3, 0, 0, _, 2, 0 | 5, ..] | [3, 0, 0, _, 4 | 5, 3, ..] => true,
         _ => on_its_port || payload.starts_with(MAC_LTE) || payload.starts_with(MAC_NR),
     };
-    is_known.then_some([&[], payload]).ok_or(Other::Udp)
+    is_known.then(|| bare(payload)).ok_or(Other::Udp)
 }
 
 /// Wireshark's exported PDU: tags that name a dissector, and then the PDU.
@@ -140,20 +148,24 @@ fn in_exported_pdu(mut rest: &[u8]) -> Result<Datagram<'_>, Other> {
         letters.eq(wanted.bytes().filter(u8::is_ascii_alphanumeric))
     };
     Ok(match () {
-        () if is("lte-rrc.bcch.dl.sch") || is("lte-rrc.bcch.dl.sch.br") => [LTE_BCCH, rest],
-        () if is("nr-rrc.bcch.dl.sch") => [NR_BCCH, rest],
+        () if is("lte-rrc.bcch.dl.sch") || is("lte-rrc.bcch.dl.sch.br") => (LTE_BCCH.into(), rest),
+        () if is("nr-rrc.bcch.dl.sch") => (NR_BCCH.into(), rest),
         () if is("mac-lte-framed") || is("mac_lte_udp") => signed(MAC_LTE, rest),
         () if is("mac-nr-framed") || is("mac_nr_udp") => signed(MAC_NR, rest),
-        () if is("gsmtap") => [&[], rest],
+        () if is("gsmtap") => bare(rest),
         () if is("udp") => in_bare_udp(rest)?,
         () if is("ip") || is("ipv6") => in_ip(rest)?,
         () => return Err(Other::Exported),
     })
 }
 
+fn bare(payload: &[u8]) -> Datagram<'_> {
+    (Cow::default(), payload)
+}
+
 fn signed<'a>(signature: &'static [u8], context: &'a [u8]) -> Datagram<'a> {
     let context = context.strip_prefix(signature).unwrap_or(context);
-    [signature, context]
+    (signature.into(), context)
 }
 
 #[cfg(test)]
@@ -165,7 +177,7 @@ mod tests {
     const PAYLOAD: &[u8] = b"\x02\x04\x01 and so on";
 
     fn found(link: DataLink, frame: &[u8]) -> Result<Vec<u8>, Other> {
-        datagram(link, frame).map(|parts| parts.concat())
+        datagram(link, frame).map(|(header, rest)| [&header, rest].concat())
     }
 
     #[test]
@@ -225,7 +237,7 @@ mod tests {
             let mut frame = [b"\0\x0c\0\x04ip\0\0\0\0\0\0", ip].concat();
             damage.into_iter().for_each(|(at, octet)| frame[at] = octet);
             frame.truncate(length);
-            if let Ok([_, rest]) = datagram(DataLink::WIRESHARK_UPPER_PDU, &frame) {
+            if let Ok((_, rest)) = datagram(DataLink::WIRESHARK_UPPER_PDU, &frame) {
                 prop_assert!(frame.windows(rest.len()).any(|part| part == rest));
             }
         }

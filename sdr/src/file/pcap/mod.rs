@@ -1,6 +1,7 @@
 //! Packet captures, as pcap and pcapng.
 
 mod framing;
+mod qcsuper;
 mod reader;
 mod writer;
 

@@ -137,9 +137,9 @@ impl Packets {
         while self.next_frame()? {
             let link = self.link.ok_or(Other::LinkType);
             match link.and_then(|link| framing::datagram(link, &self.frame)) {
-                Ok([header, rest]) => {
+                Ok((header, rest)) => {
                     self.datagram.clear();
-                    self.datagram.extend_from_slice(header);
+                    self.datagram.extend_from_slice(&header);
                     self.datagram.extend_from_slice(rest);
                     let (time, gsmtap) = (self.timestamp(), &self.datagram);
                     return Ok(Some(Packet { time, gsmtap }));

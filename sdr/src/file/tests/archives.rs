@@ -74,3 +74,24 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn documents_are_unpacked_whole_or_not_at_all() {
+    assert_eq!(decompress(XZ.into(), 400).unwrap(), ramp());
+    assert!(decompress(XZ.into(), 399).is_err());
+    assert!(decompress(XZ[..XZ.len() - 20].into(), 400).is_err());
+
+    let mut tar = tar::Builder::new(GzEncoder::new(Vec::new(), Compression::fast()));
+    let mut header = tar::Header::new_ustar();
+    header.set_size(XZ.len() as u64);
+    tar.append_data(&mut header, "site/c.xz", XZ).unwrap();
+    let tar = tar.into_inner().unwrap().finish().unwrap();
+    let folder = tempfile::tempdir().unwrap();
+    for (archive, ramps, others) in [(ZIP, 4, 3), (&tar, 1, 0)] {
+        let (path, mut all) = (folder.path().join("archive"), Vec::new());
+        std::fs::write(&path, archive).unwrap();
+        unpack(&path, 1000, |_, content| all.push(content.unwrap())).unwrap();
+        let found = all.iter().filter(|content| **content == ramp()).count();
+        assert_eq!((found, all.len()), (ramps, ramps + others));
+    }
+}

@@ -178,3 +178,18 @@ proptest! {
         prop_assert!(total <= 2 * file.len());
     }
 }
+
+#[test]
+fn what_is_no_recording_is_named() {
+    let wide = "a\r\nlog".encode_utf16().flat_map(u16::to_le_bytes);
+    for (name, content, named) in [
+        ("a_1M.cu8", &b"SQLite format 3\0\x10\0"[..], "database"),
+        ("a.SDM", b"\x7f\x01\x02\x03", "scat -t sec"),
+        ("a", b"{\"on\": \"one line\"}", "text"),
+        ("a", "Köln\n".as_bytes(), "text"),
+        ("a", &Vec::from_iter(wide), "text"),
+    ] {
+        let error = piped(name, content).err().unwrap().to_string();
+        assert!(error.contains(named), "{error}");
+    }
+}
