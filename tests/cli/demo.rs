@@ -108,3 +108,18 @@ fn three_minutes_give_an_audit_something_to_find() {
     rules.extend(["never-broadcast", "no-official-source"]);
     assert_eq!(distinct(&of("finding", &lines), "rule"), rules);
 }
+
+#[test]
+fn a_run_names_the_build_that_made_it() {
+    let home = Home::new();
+    let told = home.run("--version").succeeded().stdout;
+    let version = told.trim().strip_prefix("cbrx ").unwrap();
+    let (release, build) = version.split_once('+').unwrap();
+    assert_eq!(release, env!("CARGO_PKG_VERSION"));
+    let digest = build.rsplit('.').next().unwrap();
+    assert!(digest.len() == 8 && u32::from_str_radix(digest, 16).is_ok());
+
+    home.events("demo --duration 1 --db demo.db");
+    let record = std::fs::read(home.path("demo.db")).unwrap();
+    assert!(String::from_utf8_lossy(&record).contains(version));
+}

@@ -87,7 +87,7 @@ pub(crate) fn run(args: Args) -> Result<()> {
 fn test(address: &Address, args: &Args) -> Result<()> {
     let build = format!(
         "{} on {} {}, with {} kernels, {} SoapySDR",
-        env!("CARGO_PKG_VERSION"),
+        env!("CBRX_VERSION"),
         std::env::consts::OS,
         std::env::consts::ARCH,
         cbrx_dsp::instruction_set(),

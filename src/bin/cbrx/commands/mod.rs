@@ -23,7 +23,7 @@ use crate::logging;
 /// cbrx turns IQ samples into cell broadcast messages, emergency alerts and DCD or Push content.
 /// It only listens, and only to what is broadcast to everyone.
 #[derive(Debug, clap::Parser)]
-#[command(version, max_term_width = 100, after_help = EXAMPLES)]
+#[command(version = env!("CBRX_VERSION"), max_term_width = 100, after_help = EXAMPLES)]
 pub(crate) struct Cli {
     #[command(subcommand)]
     pub(crate) command: Command,

@@ -137,7 +137,8 @@ fn run(station: &Station, flags: &Flags, input: &Input) -> Run {
         "centre_hz": input.centre_hz,
         "start": input.start,
     });
-    let mut run = Run::new(station.clone(), &input.name, &settings, Timestamp::now());
+    let mut run = Run::new(station.clone(), &input.name, &settings, Timestamp::now())
+        .by_build(env!("CBRX_VERSION"));
     for (kind, text) in &flags.files {
         run = run.with_file(kind, text.as_bytes());
     }
