@@ -43,7 +43,8 @@ def run(stage: Stage, start: int) -> Log:
     def frame(seconds: float) -> int:
         return start + round(seconds / FRAME_S)
 
-    frames, orders = range(start, frame(stage.seconds)), []
+    frames = range(start, frame(stage.seconds))
+    orders: list[dict[str, object]] = []
     with Stack(stage) as stack:
         stack.start(frame(-LEAD_IN_S - START_UP_S))
         stack.run_until(frame(-LEAD_IN_S), hurry=False)

@@ -127,7 +127,9 @@ SCENARIOS: dict[str, list[Stage]] = {
     "place-gsm850": [placed(Cell((128,), (0, 3), tsc=0, band="GSM850"))],
     "place-arfcn-0": [placed(Cell((1022, 0, 2), (0, 3), hsn=0))],
     "place-pcs1900": [placed(Cell((661, 664), (0, 1), hsn=5, band="PCS1900"), mnc="001")],
-    "place-bit-map-0": [placed(Cell((20, 17, 23), (1, 1), hsn=37, maio=1, listed=(1, 8, 9, 18, 40, 64, 65, 88, 97, 121, 124)))],
+    "place-bit-map-0": [
+        placed(Cell((20, 17, 23), (1, 1), hsn=37, maio=1, listed=(1, 8, 9, 18, 40, 64, 65, 88, 97, 121, 124)))
+    ],
     "place-variable-bit-map": [placed(dcs((600, 601, 602, 603), range(560, 672, 11), 63, 3, 2))],
     "place-range-128": [placed(dcs((600, 601, 602, 603, 604), range(560, 690, 14), 1, 4, 3))],
     "place-range-256": [placed(dcs((600, 598, 599, 601, 602, 603), range(560, 750, 21), 22, 5, 1))],

@@ -18,7 +18,8 @@ pub enum Error {
     /// An RTL-SDR would be read through `rtl_tcp`, which is not on the `PATH`.
     #[error(
         "an RTL-SDR is read through the program rtl_tcp, which is not installed. On Debian and \
-         Ubuntu: `sudo apt install rtl-sdr`. Other radios need a build with the Cargo feature `soapy`"
+         Ubuntu: `sudo apt install rtl-sdr`. On macOS: `brew install librtlsdr`. On Windows, put \
+         rtl_tcp.exe beside cbrx.exe. Other radios need a build with the Cargo feature `soapy`"
     )]
     NoRtlTcp,
 
