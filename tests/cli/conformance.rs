@@ -1,5 +1,6 @@
-//! Holds docs/conformance.md to the tests that it cites.
+//! Holds tests/conformance.md to the tests that it cites, and the manual to its marks.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
 
@@ -16,7 +17,7 @@ fn sources(folder: &Path) -> String {
 
 #[test]
 fn every_requirement_has_a_row_and_every_cited_test_exists() {
-    let page = fs::read_to_string(checkout("docs/conformance.md")).unwrap();
+    let page = fs::read_to_string(checkout("tests/conformance.md")).unwrap();
     for number in 1..=61 {
         assert!(page.contains(&format!("\n| {number} | ")), "{number}");
     }
@@ -26,4 +27,31 @@ fn every_requirement_has_a_row_and_every_cited_test_exists() {
     for name in quoted.filter(|code| code.contains('_') && !code.contains(' ')) {
         assert!(tests.contains(&format!("fn {name}(")), "no test {name}");
     }
+}
+
+/// The first column's clauses in the rows that are `wanted`, each with its document's heading.
+fn clauses(path: &str, wanted: fn(&str) -> bool) -> BTreeSet<(String, String)> {
+    let page = fs::read_to_string(checkout(path)).unwrap();
+    let mut found = BTreeSet::new();
+    for section in page.split("\n## ").skip(1) {
+        let heading = section.lines().next().unwrap();
+        let rows = section
+            .lines()
+            .filter(|line| line.starts_with("| "))
+            .skip(1);
+        for row in rows.filter(|row| wanted(row)) {
+            let clauses = row.split('|').nth(1).unwrap().split(',').map(str::trim);
+            let clauses = clauses.filter(|clause| !clause.starts_with("step"));
+            found.extend(clauses.map(|clause| (heading.into(), clause.into())));
+        }
+    }
+    found
+}
+
+#[test]
+fn the_manual_explains_just_the_marked_rows() {
+    assert_eq!(
+        clauses("docs/conformance.md", |_| true),
+        clauses("tests/conformance.md", |row| row.contains("**"))
+    );
 }

@@ -1,4 +1,4 @@
-//! The Cell Broadcast Forum's requirements; docs/conformance.md says which test shows which.
+//! The Cell Broadcast Forum's requirements; tests/conformance.md says which test shows which.
 
 mod display;
 mod memory;
