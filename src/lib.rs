@@ -1,4 +1,4 @@
-//! A software-defined-radio receiver for GSM cell broadcast.
+//! A software-defined-radio receiver for cell broadcast on GSM and LTE.
 //!
 //! [`replay`] reads a recording or a packet capture, and [`live`] follows a radio. Both yield the
 //! same [`Event`]s that the program `cbrx` prints.
@@ -47,7 +47,7 @@ pub use cbrx_audit as audit;
 pub use cbrx_cbs as cbs;
 pub use cbrx_dsp::SampleFormat;
 pub use cbrx_l1::{Arfcn, Band, Tuning};
-pub use cbrx_receiver::{Event, Evidence, Pasted, Settings, Source, event};
+pub use cbrx_receiver::{Event, Evidence, LteCell, Pasted, Rats, Settings, Source, event};
 pub use cbrx_sdr::{file, radio};
 pub use jiff::Timestamp;
 

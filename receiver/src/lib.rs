@@ -1,4 +1,4 @@
-//! A GSM cell broadcast receiver, from samples or blocks to [`Event`]s.
+//! A cell broadcast receiver for GSM and LTE, from samples or blocks to [`Event`]s.
 //!
 //! A [`Monitor`] takes the blocks of any number of cells, and tells what they broadcast. A
 //! [`Receiver`] feeds it from one stream of samples. [`Pasted`] is for pages that come with no cell
@@ -21,8 +21,10 @@ mod aperture;
 pub mod event;
 mod monitor;
 mod radio;
+mod rats;
 
 pub use aperture::Aperture;
 pub use event::{CellKey, Event};
-pub use monitor::{Carrier, Heard, Measurements, Monitor, Pasted, Plan, Settings};
+pub use monitor::{Carrier, Heard, LteCell, Measurements, Monitor, Pasted, Plan, Settings};
 pub use radio::{Evidence, Options, Receiver, Source, Span};
+pub use rats::Rats;

@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 
 use cbrx_l1::Tuning;
 use cbrx_receiver::event::{Counters, Summary};
-use cbrx_receiver::{Event, Measurements, Monitor, Receiver, Settings, Source};
+use cbrx_receiver::{Event, LteCell, Measurements, Monitor, Receiver, Settings, Source};
 use jiff::Timestamp;
 
 use self::gauges::Gauges;
@@ -115,7 +115,7 @@ impl<'a> Reception<'a> {
         self.sink.send(&Update::Input(Arc::new(input)));
     }
 
-    /// Says what a radio's next samples hold. The cells of its last tuning are dropped.
+    /// Says what a radio's next samples hold. The GSM cells of its last tuning are dropped.
     pub fn tune(&mut self, radio: usize, source: Source) -> &[Event] {
         if let Some((receiver, tuning)) = self.receivers.get_mut(&radio) {
             receiver.retune(source, &mut self.monitor, &mut self.events);
@@ -202,6 +202,14 @@ impl<'a> Reception<'a> {
         self.receivers.get_mut(&radio).map(|(receiver, _)| receiver)
     }
 
+    /// The LTE cells that a radio follows, and where each wants it tuned.
+    pub fn lte_cells(&self, radio: usize) -> Vec<LteCell> {
+        let receiver = self.receivers.get(&radio);
+        receiver.map_or(Vec::new(), |(receiver, _)| {
+            receiver.lte_cells(&self.monitor)
+        })
+    }
+
     /// What the screen says of a radio, for the caller to keep up to date.
     pub(crate) fn status(&mut self, radio: usize) -> &mut Status {
         &mut self.gauges.entry(radio).or_default().status
@@ -218,11 +226,11 @@ impl<'a> Reception<'a> {
         for (receiver, _) in self.receivers.values_mut() {
             let (time, measured) = receiver.close(&mut self.monitor, &mut self.events);
             self.time = self.time.max(Some(time));
-            now = either(now, measured);
+            now = now.or(measured);
         }
         self.send();
         self.receivers.clear();
-        self.measured = either(self.measured, now);
+        self.measured = self.measured.or(now);
         now
     }
 
@@ -255,11 +263,4 @@ impl<'a> Reception<'a> {
         }
         &self.sent
     }
-}
-
-/// Each figure of `first`, or failing that of `second`.
-fn either(mut first: Measurements, second: Measurements) -> Measurements {
-    first.ppm = first.ppm.or(second.ppm);
-    first.likely_rate = first.likely_rate.or(second.likely_rate);
-    first
 }

@@ -14,10 +14,12 @@ pub(super) fn settings(samples: &Samples, wording: Wording) {
     info!("{name}: {}", taken(description));
     match description.centre_hz {
         None => {
-            info!("no centre frequency is known, so offsets stand in for ARFCNs; give {centre}")
+            info!(
+                "no centre frequency is known, so offsets stand in for channel numbers; give {centre}"
+            )
         }
         Some(hz) if !touches_a_band(hz.value, description.rate_hz.value) => warn!(
-            "{name}: no GSM downlink lies around {} MHz; if that is wrong, give {centre}",
+            "{name}: no GSM or LTE downlink lies around {} MHz; if that is wrong, give {centre}",
             megahertz(hz.value)
         ),
         Some(_) => {}
@@ -61,7 +63,10 @@ fn taken(description: &Description) -> String {
 
 fn touches_a_band(centre_hz: f64, rate_hz: f64) -> bool {
     let mut carriers = Band::ALL.iter().flat_map(|band| band.carriers());
-    carriers.any(|(_, hertz)| (hertz - centre_hz).abs() < rate_hz / 2.0)
+    let (low, high) = (centre_hz - rate_hz / 2.0, centre_hz + rate_hz / 2.0);
+    let mut lte = cbrx_lte::Band::all().map(cbrx_lte::Band::downlink_hz);
+    carriers.any(|(_, hertz)| (low..high).contains(&hertz))
+        || lte.any(|band| band.start < high && low < band.end)
 }
 
 pub(super) fn no_cell(name: &str, likely_rate: Option<f64>, wording: Wording) -> String {

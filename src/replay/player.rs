@@ -3,6 +3,7 @@
 use cbrx_receiver::Source;
 use cbrx_receiver::event::is_relative;
 use cbrx_sdr::file::{Encoding, Packets, Piece, Recording, Samples};
+use jiff::SignedDuration;
 
 use super::{Pace, Replay, explain, tuning, unreadable};
 use crate::{Input, Reception, Result, Sink};
@@ -110,15 +111,23 @@ impl<'a> Player<'a> {
                     pace.wait(seconds, &self.reception);
                     self.reception.push(RADIO, bytes);
                 }
-                Piece::Seam(gap) => {
-                    if gap.lost > 0 {
-                        self.reception.gap(RADIO, gap.lost);
-                    }
-                    if gap.centre_hz.is_some() {
-                        let source = Source::new(tuning(samples, gap.centre_hz)?, None);
-                        self.reception.tune(RADIO, source);
-                    }
+                // The pause of a retune is no loss: nothing was being listened to.
+                Piece::Seam(seam) if seam.centre_hz.is_some() => {
+                    let pause = SignedDuration::try_from_secs_f64(seam.lost as f64 / rate).ok();
+                    let end = self
+                        .reception
+                        .receiver(RADIO)
+                        .map(|receiver| receiver.time());
+                    let start = end
+                        .zip(pause)
+                        .and_then(|(end, pause)| end.checked_add(pause).ok());
+                    let source = Source::new(tuning(samples, seam.centre_hz)?, start);
+                    self.reception.tune(RADIO, source);
                 }
+                Piece::Seam(seam) if seam.lost > 0 => {
+                    self.reception.gap(RADIO, seam.lost);
+                }
+                Piece::Seam(_) => {}
             }
             self.show(&name, samples.progress());
         }

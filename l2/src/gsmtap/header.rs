@@ -45,7 +45,9 @@ pub(super) fn version_2(datagram: &[u8]) -> Option<Datagram<'_>> {
             if header.channel_number >= UPLINK_FLAG.into() {
                 header.channel_number = 0;
             }
-            return Some(Datagram::Lte(header.bcch(None, payload)));
+            let mut bcch = header.bcch(None, payload);
+            bcch.read_extension(&datagram[HEADER_OCTETS..length]);
+            return Some(Datagram::Lte(bcch));
         }
         (0x0d, 4) => Other::Mib,
         (0x0d, 6) => Other::Paging,

@@ -4,6 +4,7 @@
 
 mod datagram;
 mod header;
+mod lte;
 mod mac;
 
 use cbrx_l1::{Arfcn, Block, CbchKind, Channel, FrameNumber, Timeslot};

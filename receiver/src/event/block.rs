@@ -8,11 +8,11 @@ use cbrx_l2::{
 };
 use serde::{Deserialize, Serialize};
 
-use super::{Origin, json};
+use super::{forms, origin::Origin};
 
 /// How well a block was received.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(into = "json::NullableQuality", from = "json::NullableQuality")]
+#[serde(into = "NullableQuality", from = "NullableQuality")]
 #[non_exhaustive]
 pub struct Quality {
     /// The carrier's power, in dB relative to full scale; from GSMTAP, as the packet states it.
@@ -53,6 +53,34 @@ impl From<Signal> for Quality {
     }
 }
 
+#[derive(Serialize, Deserialize)]
+struct NullableQuality {
+    level_dbfs: Option<f32>,
+    snr_db: Option<f32>,
+    combined: bool,
+}
+
+impl From<Quality> for NullableQuality {
+    fn from(quality: Quality) -> Self {
+        Self {
+            level_dbfs: (!quality.unmeasured).then_some(quality.level_dbfs),
+            snr_db: (!quality.unmeasured).then_some(quality.snr_db),
+            combined: quality.combined,
+        }
+    }
+}
+
+impl From<NullableQuality> for Quality {
+    fn from(json: NullableQuality) -> Self {
+        Self {
+            level_dbfs: json.level_dbfs.unwrap_or_default(),
+            snr_db: json.snr_db.unwrap_or_default(),
+            combined: json.combined,
+            unmeasured: json.level_dbfs.is_none(),
+        }
+    }
+}
+
 /// A block that passed its check.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -61,7 +89,7 @@ pub struct BlockEvent {
     #[serde(flatten)]
     pub origin: Origin,
     /// The frame of the first burst; 0, and `null` in JSON, if it is not known.
-    #[serde(rename = "fn", with = "json::frame")]
+    #[serde(rename = "fn", with = "forms::frame")]
     pub frame: FrameNumber,
     /// The channel.
     pub channel: Channel,
@@ -106,7 +134,7 @@ pub struct SlotEvent {
     #[serde(flatten)]
     pub origin: Origin,
     /// The frame in which its first block starts; 0, and `null` in JSON, if it is not known.
-    #[serde(rename = "fn", with = "json::frame")]
+    #[serde(rename = "fn", with = "forms::frame")]
     pub frame: FrameNumber,
     /// Basic or extended.
     pub channel: Channel,
@@ -161,7 +189,7 @@ pub enum Outcome {
 #[non_exhaustive]
 pub struct SlotBlock {
     /// The frame of its first burst; 0, and `null` in JSON, if it is not known.
-    #[serde(rename = "fn", with = "json::frame")]
+    #[serde(rename = "fn", with = "forms::frame")]
     pub frame: FrameNumber,
     /// The octets.
     #[serde(rename = "hex", with = "block_hex")]

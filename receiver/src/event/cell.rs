@@ -4,22 +4,33 @@ use cbrx_cbs::{Plmn, Rat};
 use cbrx_l1::{Arfcn, Cbch, CbchKind, FrameNumber, Signal, Timeslot, Tsc};
 use serde::{Deserialize, Serialize};
 
-use super::{Diagnosis, Origin, Quality, json};
+use super::{
+    block::Quality,
+    forms,
+    lte::LteConfig,
+    origin::Origin,
+    summary::{Diagnosis, Tuning},
+};
 
-/// A carrier's SCH is decoded.
+/// A GSM cell's SCH or an LTE cell's MIB is decoded.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct SyncEvent {
     /// The cell.
     #[serde(flatten)]
     pub origin: Origin,
-    /// The frame of the SCH burst.
-    #[serde(rename = "fn")]
+    /// The frame of the SCH burst. On LTE it is 0, and `null` in JSON.
+    #[serde(rename = "fn", with = "forms::frame")]
     pub frame: FrameNumber,
-    /// The carrier's power, in dB relative to full scale.
+    /// The carrier's power, or on LTE that of one reference signal (RSRP), in dB relative to full scale.
     pub level_dbfs: f32,
     /// Es/N0, in dB.
     pub snr_db: f32,
+    /// An LTE cell's system frame number, if it is known.
+    pub sfn: Option<u16>,
+    /// An LTE cell's carrier.
+    #[serde(flatten)]
+    pub lte: Option<LteConfig>,
 }
 
 /// What a cell's System Information says.
@@ -43,13 +54,16 @@ pub struct CellEvent {
     /// As in [`Sib1Event`](super::Sib1Event); `None` for a GSM cell.
     pub warning_scheduled: Option<bool>,
     /// As in [`StatusEvent`].
-    #[serde(deserialize_with = "json::zero_if_null")]
+    #[serde(deserialize_with = "forms::zero_if_null")]
     pub level_dbfs: f32,
     /// As in [`StatusEvent`].
-    #[serde(deserialize_with = "json::zero_if_null")]
+    #[serde(deserialize_with = "forms::zero_if_null")]
     pub snr_db: f32,
     /// As in [`StatusEvent`].
     pub ppm: Option<f64>,
+    /// The carrier of an LTE cell that a radio follows.
+    #[serde(flatten)]
+    pub lte: Option<LteConfig>,
 }
 
 impl CellEvent {
@@ -116,10 +130,10 @@ pub struct StatusEvent {
     /// How far its reception has got.
     pub diagnosis: Diagnosis,
     /// The carrier's power in dB relative to full scale, smoothed over some blocks.
-    #[serde(deserialize_with = "json::zero_if_null")]
+    #[serde(deserialize_with = "forms::zero_if_null")]
     pub level_dbfs: f32,
     /// Es/N0 in dB, smoothed likewise.
-    #[serde(deserialize_with = "json::zero_if_null")]
+    #[serde(deserialize_with = "forms::zero_if_null")]
     pub snr_db: f32,
     /// The radio's crystal error against this cell; positive when the crystal is fast.
     pub ppm: Option<f64>,
@@ -127,6 +141,12 @@ pub struct StatusEvent {
     pub cbch_blocks: u64,
     /// CBCH blocks listened for in vain since the cell was found.
     pub cbch_blocks_lost: u64,
+    /// SIB1s read since the cell was found.
+    #[serde(default)]
+    pub sib1s: u64,
+    /// SIB1s that a radio sought in vain since then.
+    #[serde(default)]
+    pub sib1s_lost: u64,
 }
 
 impl StatusEvent {
@@ -178,14 +198,4 @@ pub struct OutOfBandEvent {
     /// What would hold them and the BCCH. `None` if the centre frequency is not known, or if they
     /// lie too far apart for one radio.
     pub tuning: Option<Tuning>,
-}
-
-/// A setting for a radio.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Tuning {
-    /// The centre frequency.
-    pub centre_hz: f64,
-    /// Samples a second.
-    pub rate: f64,
 }

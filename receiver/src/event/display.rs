@@ -8,8 +8,9 @@ use cbrx_l2::cbch::{DescriptionKind, Deviation};
 use jiff::Timestamp;
 
 use super::{
-    CbchPlace, CellEvent, Diagnosis, Event, LostReason, MessageEvent, Origin, OutOfBandEvent,
-    Outcome, RadioEvent, RadioState, SlotEvent, Tuning, is_relative,
+    CbchPlace, CellEvent, Diagnosis, Duplex, Event, LostReason, LteChannel, LteConfig,
+    MessageEvent, Origin, OutOfBandEvent, Outcome, RadioEvent, RadioState, SlotEvent, Tuning,
+    is_relative,
 };
 
 impl Display for Event {
@@ -19,8 +20,15 @@ impl Display for Event {
         }
         match self {
             Self::Sync(sync) => {
-                let bsic = sync.origin.bsic.unwrap_or_default();
-                write!(f, "synchronised, BSIC {bsic}, SNR {:.0} dB", sync.snr_db)
+                match (sync.lte, sync.origin.pci) {
+                    (Some(config), Some(pci)) => write!(f, "synchronised, PCI {pci}, {config}"),
+                    _ => write!(
+                        f,
+                        "synchronised, BSIC {}",
+                        sync.origin.bsic.unwrap_or_default()
+                    ),
+                }?;
+                write!(f, ", SNR {:.0} dB", sync.snr_db)
             }
             Self::Cell(event) => cell(event, f),
             Self::Status(status) => {
@@ -33,7 +41,10 @@ impl Display for Event {
                     )
                 })
             }
-            Self::Lost(lost) => lost.reason.fmt(f),
+            Self::Lost(lost) => {
+                lost.reason.fmt(f)?;
+                (lost.origin.pci.iter()).try_for_each(|pci| write!(f, " (PCI {pci})"))
+            }
             Self::OutOfBand(event) => out_of_band(event, f),
             Self::Block(block) if block.frame.get() == 0 => write!(f, "{:?} block", block.channel),
             Self::Block(block) => write!(f, "{:?} block in frame {}", block.channel, block.frame),
@@ -51,6 +62,15 @@ impl Display for Event {
                 let part = if sib.octets.is_some() { "" } else { "part of " };
                 write!(f, "SIB{} held {part}message {}", sib.sib, sib.message_id.0)
             }
+            Self::TransportBlock(block) => {
+                write!(f, "{} block in subframe {}", block.channel, block.subframe)?;
+                (block.sfn.iter()).try_for_each(|sfn| write!(f, " of frame {sfn}"))
+            }
+            Self::Paging(paging) => f.write_str(match paging.paged {
+                Some(true) => "paging tells phones to read the warning",
+                Some(false) => "a warning is scheduled, but paging has not told phones to read it",
+                None => "no paging for the warning was heard, but it may have been missed",
+            }),
             Self::Radio(event) => radio(event, f),
             Self::Warning(warning) => match warning.arfcn {
                 Some(arfcn) => write!(f, "ARFCN {arfcn}: {}", warning.text),
@@ -212,6 +232,28 @@ impl Display for Origin {
             (Some(arfcn), _) => format!("ARFCN {arfcn}"),
             (None, Some(hz)) => format!("{:+} kHz", (hz / 1e3).round() as i64),
             (None, None) => "input".into(),
+        })
+    }
+}
+
+/// As in `10 MHz FDD, 2 ports`.
+impl Display for LteConfig {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        let duplex = match self.duplex {
+            Duplex::Fdd => "FDD",
+            Duplex::Tdd => "TDD",
+        };
+        let plural = if self.ports == 1 { "" } else { "s" };
+        let width = mega(self.bandwidth_hz());
+        write!(f, "{width} MHz {duplex}, {} port{plural}", self.ports)
+    }
+}
+
+impl Display for LteChannel {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        f.pad(match self {
+            Self::Si => "SI",
+            Self::Paging => "paging",
         })
     }
 }

@@ -1,73 +1,64 @@
-//! JSON forms that differ from the Rust types, mostly so that what is unknown is `null`.
+//! The events whose JSON differs from their Rust types.
 
 use cbrx_cbs::Plmn;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::{CbchPlace, CellEvent, Diagnosis, Origin, Quality, StatusEvent};
+use super::*;
 
-/// No block starts in frame 0, so that number stands for one that is not known.
-pub(super) mod frame {
-    use cbrx_l1::FrameNumber;
-    use serde::{Deserialize, Deserializer, Serialize, Serializer};
-
-    pub(crate) fn serialize<S: Serializer>(frame: &FrameNumber, s: S) -> Result<S::Ok, S::Error> {
-        Some(frame).filter(|frame| frame.get() != 0).serialize(s)
-    }
-
-    pub(crate) fn deserialize<'de, D: Deserializer<'de>>(d: D) -> Result<FrameNumber, D::Error> {
-        Option::deserialize(d).map(Option::unwrap_or_default)
-    }
+/// [`Event`] as it is read. The blocks of GSM and of LTE share one `type`.
+#[derive(Deserialize)]
+#[serde(tag = "type", rename_all = "kebab-case")]
+enum Tagged {
+    Sync(SyncEvent),
+    Cell(CellEvent),
+    Status(StatusEvent),
+    Lost(LostEvent),
+    OutOfBand(OutOfBandEvent),
+    Block(AnyBlock),
+    Slot(Box<SlotEvent>),
+    Schedule(ScheduleEvent),
+    Message(Box<MessageEvent>),
+    Repeat(Box<MessageEvent>),
+    Content(Box<ContentEvent>),
+    Etws(Box<EtwsEvent>),
+    Radio(RadioEvent),
+    Warning(Warning),
+    Summary(Box<Summary>),
+    Sib1(Sib1Event),
+    Sib(Box<SibEvent>),
+    Paging(PagingEvent),
 }
 
-pub(super) mod optional_hex {
-    use serde::{Deserialize, Deserializer, Serialize, Serializer};
-
-    #[derive(Deserialize)]
-    struct Hex(#[serde(with = "cbrx_cbs::hex")] Vec<u8>);
-
-    pub(crate) fn serialize<S: Serializer>(
-        octets: &Option<Vec<u8>>,
-        s: S,
-    ) -> Result<S::Ok, S::Error> {
-        octets.as_deref().map(cbrx_cbs::hex::encode).serialize(s)
-    }
-
-    pub(crate) fn deserialize<'de, D: Deserializer<'de>>(
-        d: D,
-    ) -> Result<Option<Vec<u8>>, D::Error> {
-        Ok(Option::deserialize(d)?.map(|Hex(octets)| octets))
-    }
+#[derive(Deserialize)]
+#[serde(untagged, expecting = "the fields of a GSM or an LTE block")]
+enum AnyBlock {
+    Gsm(BlockEvent),
+    Lte(Box<TransportBlockEvent>),
 }
 
-pub(super) fn zero_if_null<'de, D: Deserializer<'de>>(d: D) -> Result<f32, D::Error> {
-    Option::deserialize(d).map(Option::unwrap_or_default)
-}
-
-#[derive(Serialize, Deserialize)]
-pub(super) struct NullableQuality {
-    level_dbfs: Option<f32>,
-    snr_db: Option<f32>,
-    combined: bool,
-}
-
-impl From<Quality> for NullableQuality {
-    fn from(quality: Quality) -> Self {
-        Self {
-            level_dbfs: (!quality.unmeasured).then_some(quality.level_dbfs),
-            snr_db: (!quality.unmeasured).then_some(quality.snr_db),
-            combined: quality.combined,
-        }
-    }
-}
-
-impl From<NullableQuality> for Quality {
-    fn from(json: NullableQuality) -> Self {
-        Self {
-            level_dbfs: json.level_dbfs.unwrap_or_default(),
-            snr_db: json.snr_db.unwrap_or_default(),
-            combined: json.combined,
-            unmeasured: json.level_dbfs.is_none(),
-        }
+impl<'de> Deserialize<'de> for Event {
+    fn deserialize<D: Deserializer<'de>>(d: D) -> Result<Self, D::Error> {
+        Ok(match Tagged::deserialize(d)? {
+            Tagged::Block(AnyBlock::Gsm(event)) => Self::Block(event),
+            Tagged::Block(AnyBlock::Lte(event)) => Self::TransportBlock(event),
+            Tagged::Sync(event) => Self::Sync(event),
+            Tagged::Cell(event) => Self::Cell(event),
+            Tagged::Status(event) => Self::Status(event),
+            Tagged::Lost(event) => Self::Lost(event),
+            Tagged::OutOfBand(event) => Self::OutOfBand(event),
+            Tagged::Slot(event) => Self::Slot(event),
+            Tagged::Schedule(event) => Self::Schedule(event),
+            Tagged::Message(event) => Self::Message(event),
+            Tagged::Repeat(event) => Self::Repeat(event),
+            Tagged::Content(event) => Self::Content(event),
+            Tagged::Etws(event) => Self::Etws(event),
+            Tagged::Radio(event) => Self::Radio(event),
+            Tagged::Warning(event) => Self::Warning(event),
+            Tagged::Summary(event) => Self::Summary(event),
+            Tagged::Sib1(event) => Self::Sib1(event),
+            Tagged::Sib(event) => Self::Sib(event),
+            Tagged::Paging(event) => Self::Paging(event),
+        })
     }
 }
 
@@ -86,6 +77,8 @@ impl Serialize for CellEvent {
             level_dbfs: Option<f32>,
             snr_db: Option<f32>,
             ppm: Option<f64>,
+            #[serde(flatten)]
+            lte: Option<LteConfig>,
         }
         let json = Json {
             origin: self.origin,
@@ -98,6 +91,7 @@ impl Serialize for CellEvent {
             level_dbfs: self.signal().map(|signal| signal.level_dbfs),
             snr_db: self.signal().map(|signal| signal.snr_db),
             ppm: self.ppm,
+            lte: self.lte,
         };
         json.serialize(s)
     }
@@ -116,6 +110,8 @@ impl Serialize for StatusEvent {
             ppm: Option<f64>,
             cbch_blocks: u64,
             cbch_blocks_lost: u64,
+            sib1s: u64,
+            sib1s_lost: u64,
         }
         let json = Json {
             origin: self.origin,
@@ -126,6 +122,8 @@ impl Serialize for StatusEvent {
             ppm: self.ppm,
             cbch_blocks: self.cbch_blocks,
             cbch_blocks_lost: self.cbch_blocks_lost,
+            sib1s: self.sib1s,
+            sib1s_lost: self.sib1s_lost,
         };
         json.serialize(s)
     }

@@ -4,7 +4,9 @@ mod block;
 mod broadcast;
 mod cell;
 mod display;
+mod forms;
 mod json;
+mod lte;
 mod origin;
 mod radio;
 mod sib;
@@ -12,28 +14,27 @@ mod summary;
 
 use cbrx_l1::Arfcn;
 use jiff::Timestamp;
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 pub use self::{
     block::{BlockEvent, Outcome, Quality, ScheduleEvent, SlotBlock, SlotEvent},
     broadcast::{ContentEvent, EtwsEvent, MessageEvent},
-    cell::{
-        CbchPlace, CellEvent, LostEvent, LostReason, OutOfBandEvent, StatusEvent, SyncEvent, Tuning,
-    },
+    cell::{CbchPlace, CellEvent, LostEvent, LostReason, OutOfBandEvent, StatusEvent, SyncEvent},
+    lte::{Duplex, LteChannel, LteConfig, PagingEvent, TransportBlockEvent},
     origin::{CellKey, Origin, is_relative},
     radio::{RadioEvent, RadioState, Warning, WarningKind},
     sib::{Sib1Event, SibEvent},
-    summary::{Counters, Diagnosis, Summary},
+    summary::{Counters, Diagnosis, Summary, Tuning},
 };
 
 /// Something that was heard, or that befell the receiver.
 ///
 /// `Display` gives one line without the time, which never holds broadcast text.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 #[serde(tag = "type", rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Event {
-    /// A carrier's SCH is decoded, first and after each loss.
+    /// A cell's SCH or MIB is decoded, first and after each loss.
     Sync(SyncEvent),
     /// A cell is known, or has changed.
     Cell(CellEvent),
@@ -43,7 +44,7 @@ pub enum Event {
     Lost(LostEvent),
     /// A cell's CBCH lies wholly or partly outside the sampled band.
     OutOfBand(OutOfBandEvent),
-    /// A block that passed its check.
+    /// A GSM block that passed its check.
     Block(BlockEvent),
     /// A message slot of a CBCH that was listened to. It precedes the events of what it held.
     Slot(Box<SlotEvent>),
@@ -67,6 +68,11 @@ pub enum Event {
     Sib1(Sib1Event),
     /// A reception of a warning on LTE or NR. It precedes the events of its message.
     Sib(Box<SibEvent>),
+    /// An LTE transport block that passed its check.
+    #[serde(rename = "block")]
+    TransportBlock(Box<TransportBlockEvent>),
+    /// Whether an LTE cell paged for a warning that it has begun to schedule.
+    Paging(PagingEvent),
 }
 
 impl Event {
@@ -86,6 +92,8 @@ impl Event {
             Self::Etws(event) => Some(&event.origin),
             Self::Sib1(event) => Some(&event.origin),
             Self::Sib(event) => Some(&event.origin),
+            Self::TransportBlock(event) => Some(&event.origin),
+            Self::Paging(event) => Some(&event.origin),
             Self::Radio(_) | Self::Warning(_) | Self::Summary(_) => None,
         }
     }
@@ -112,7 +120,8 @@ impl Event {
     pub fn is_routine(&self) -> bool {
         match self {
             Self::Status(_) | Self::Block(_) | Self::Repeat(_) => true,
-            Self::Sib1(_) | Self::Sib(_) => true,
+            Self::Sib1(_) | Self::Sib(_) | Self::TransportBlock(_) => true,
+            Self::Paging(paging) => paging.paged != Some(false),
             Self::Slot(slot) => slot.deviation.is_none(),
             Self::Lost(lost) => matches!(
                 lost.reason,

@@ -29,7 +29,7 @@ pub struct Origin {
     pub cell_key: CellKey,
     /// A GSM cell's BCCH carrier; `None` if the input does not tell.
     pub arfcn: Option<Arfcn>,
-    /// That carrier's nominal frequency.
+    /// That carrier's nominal frequency, or that of an LTE carrier which a radio follows.
     pub frequency_hz: Option<f64>,
     /// In place of `arfcn`: how far the carrier lies above the centre of the recording.
     pub offset_hz: Option<f64>,
@@ -40,9 +40,9 @@ pub struct Origin {
     pub identity: Option<GlobalCellId>,
     /// The cell's technology.
     pub rat: Rat,
-    /// An LTE cell's EARFCN or an NR cell's NR-ARFCN, if the capture gives it.
+    /// An LTE cell's EARFCN or an NR cell's NR-ARFCN, if the input tells.
     pub earfcn: Option<u32>,
-    /// An LTE or NR cell's physical cell identity, if the capture gives it.
+    /// An LTE or NR cell's physical cell identity, if the input tells.
     pub pci: Option<u16>,
     /// Whether this GSM cell is known from a phone's log. Such a log holds only what the modem
     /// chose to read, so it is no evidence that anything else was not sent.

@@ -120,4 +120,6 @@ pub enum WarningKind {
     CoChannel,
     /// What is said of a capture disagrees with what it holds.
     Capture,
+    /// An LTE cell was heard outside the band that it names, so the centre frequency is suspect.
+    UnknownEarfcn,
 }

@@ -3,9 +3,10 @@
 use cbrx_cbs::{MessageId, SerialNumber};
 use serde::{Deserialize, Serialize};
 
-use super::{Origin, json};
+use super::{forms, origin::Origin};
 
-/// A cell's SIB1 was heard. There is at most one such event a second, unless the SIB1 changes.
+/// A cell's SIB1 was heard, or sought in vain. There is at most one such event a second, unless the
+/// SIB1 changes or the radio comes back to the cell.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Sib1Event {
@@ -32,6 +33,6 @@ pub struct SibEvent {
     pub serial: SerialNumber,
     /// The whole warning as a PDU in the UMTS format (TS 23.041 9.4.2), with its area. `None` if
     /// it was given up for want of segments.
-    #[serde(rename = "hex", with = "json::optional_hex")]
+    #[serde(rename = "hex", with = "forms::optional_hex")]
     pub octets: Option<Vec<u8>>,
 }

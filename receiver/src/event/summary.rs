@@ -5,7 +5,7 @@ use std::{cmp::Ordering, collections::BTreeMap};
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
-use super::{Tuning, origin::time};
+use super::origin::time;
 
 /// How a run went.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -28,7 +28,8 @@ pub struct Summary {
     pub likely_rate: Option<f64>,
     /// The sample format that the input looks like, if it is not the one that was given.
     pub likely_format: Option<String>,
-    /// What would hold a CBCH that lay out of band: the narrowest, if there were several.
+    /// What would hold a CBCH, or an LTE cell's System Information, that lay out of band: the
+    /// narrowest, if there were several.
     pub tuning: Option<Tuning>,
     /// What was taken and what was rejected.
     pub counters: Counters,
@@ -37,16 +38,26 @@ pub struct Summary {
     pub packets: BTreeMap<String, u64>,
 }
 
+/// A setting for a radio.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Tuning {
+    /// The centre frequency.
+    pub centre_hz: f64,
+    /// Samples a second.
+    pub rate: f64,
+}
+
 /// How far reception got. Of two, the greater is the further.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Diagnosis {
-    /// No GSM carrier was found.
+    /// No cell was found.
     NoSignal,
     /// There is a carrier, but its timing does not fit the sample rate.
     WrongRate,
-    /// A cell was found, but it did not tell where its CBCH is.
+    /// A cell was found, but it did not tell where its CBCH is, or its SIB1 was not read.
     NoSystemInformation,
     /// The cell announces no CBCH.
     NoCbch,
@@ -62,8 +73,12 @@ pub enum Diagnosis {
     NothingRead,
     /// An LTE or NR cell was heard, and was not seen to schedule a warning.
     NoWarning,
-    /// An LTE or NR cell scheduled a warning, which the capture does not hold whole.
+    /// An LTE or NR cell scheduled a warning, which was not received whole.
     WarningUnreadable,
+    /// An LTE cell's System Information lies outside the sampled band.
+    SiOutOfBand,
+    /// Only LTE could be in the band, and the sample rate is too low for it.
+    RateTooLow,
 }
 
 impl Diagnosis {
@@ -71,15 +86,17 @@ impl Diagnosis {
         match self {
             Self::NoSignal => 0,
             Self::NothingRead => 1,
-            Self::WrongRate => 2,
-            Self::NoSystemInformation => 3,
-            Self::NoCbch => 4,
-            Self::NoWarning => 5,
-            Self::CbchOutOfBand => 6,
-            Self::CbchUnreadable => 7,
-            Self::CbchIdle => 8,
-            Self::WarningUnreadable => 9,
-            Self::Ok => 10,
+            Self::RateTooLow => 2,
+            Self::WrongRate => 3,
+            Self::NoSystemInformation => 4,
+            Self::NoCbch => 5,
+            Self::SiOutOfBand => 6,
+            Self::NoWarning => 7,
+            Self::CbchOutOfBand => 8,
+            Self::CbchUnreadable => 9,
+            Self::CbchIdle => 10,
+            Self::WarningUnreadable => 11,
+            Self::Ok => 12,
         }
     }
 
@@ -97,13 +114,15 @@ impl Diagnosis {
             Self::NothingRead => "nothing-read",
             Self::NoWarning => "no-warning",
             Self::WarningUnreadable => "warning-unreadable",
+            Self::SiOutOfBand => "si-out-of-band",
+            Self::RateTooLow => "rate-too-low",
         }
     }
 
     /// What it means for a whole run, in a sentence.
     pub const fn explanation(self) -> &'static str {
         match self {
-            Self::NoSignal => "No GSM cell was found.",
+            Self::NoSignal => "No cell was found.",
             Self::WrongRate => "There is a GSM signal, but it does not fit the sample rate.",
             Self::NoSystemInformation => {
                 "A cell was found, but too little of its System Information was read."
@@ -115,7 +134,11 @@ impl Diagnosis {
             Self::Ok => "Cell broadcasts were received.",
             Self::NothingRead => "The capture holds no broadcast that cbrx can read.",
             Self::NoWarning => "No LTE or NR cell that was heard was seen to schedule a warning.",
-            Self::WarningUnreadable => "A warning was on the air, but it was not captured whole.",
+            Self::WarningUnreadable => "A warning was on the air, but it was not received whole.",
+            Self::SiOutOfBand => {
+                "An LTE cell was found, but its System Information lies outside the sampled band."
+            }
+            Self::RateTooLow => "The sample rate is too low for LTE.",
         }
     }
 }
@@ -212,4 +235,8 @@ pub struct Counters {
     pub warning_segments: u64,
     /// LTE and NR System Information messages that could not be read to their end.
     pub unread_system_information: u64,
+    /// SIB1s that a radio sought in vain.
+    pub sib1s_lost: u64,
+    /// Periods of a scheduled LTE warning in which its message was sought in vain.
+    pub warning_blocks_lost: u64,
 }

@@ -3,12 +3,13 @@
 use std::{fmt::Display, time::Duration};
 
 use cbrx_cbs::{Rat, handset::Handset};
-use cbrx_l1::Signal;
+use cbrx_l1::{FrameNumber, Signal};
 use jiff::Timestamp;
 
 use super::{clock::to_microsecond, report::Report};
 use crate::event::{
-    CellEvent, CellKey, Diagnosis, Event, Origin, Quality, StatusEvent, Warning, WarningKind,
+    CellEvent, CellKey, Diagnosis, Event, LteConfig, Origin, Quality, StatusEvent, SyncEvent,
+    Warning, WarningKind,
 };
 
 const STATUS_PERIOD: Duration = Duration::from_secs(2);
@@ -23,6 +24,7 @@ pub(super) struct Cell {
     pub(super) handset: Option<Handset>,
     pub(super) locked: bool,
     pub(super) ppm: Option<f64>,
+    pub(super) lte: Option<LteConfig>,
     pub(super) found: Duration,
     pub(super) last_heard: Duration,
     signal: Option<Signal>,
@@ -37,6 +39,7 @@ impl Cell {
             handset,
             locked: true,
             ppm: None,
+            lte: None,
             found: now,
             last_heard: now,
             signal: None,
@@ -76,6 +79,19 @@ impl Cell {
         self.signal.unwrap_or_default().into()
     }
 
+    /// A `sync` event with what all technologies share.
+    pub(super) fn sync(&self, time: Timestamp) -> SyncEvent {
+        let quality = self.quality();
+        SyncEvent {
+            origin: self.origin(time),
+            frame: FrameNumber::default(),
+            level_dbfs: quality.level_dbfs,
+            snr_db: quality.snr_db,
+            sfn: None,
+            lte: self.lte,
+        }
+    }
+
     /// A `cell` event with what all technologies share.
     pub(super) fn announcement(&self, time: Timestamp) -> CellEvent {
         let (plmn, quality) = (self.origin.plmn(), self.quality());
@@ -90,6 +106,7 @@ impl Cell {
             level_dbfs: quality.level_dbfs,
             snr_db: quality.snr_db,
             ppm: self.ppm,
+            lte: self.lte,
         }
     }
 
@@ -114,6 +131,8 @@ impl Cell {
             ppm: self.ppm,
             cbch_blocks: 0,
             cbch_blocks_lost: 0,
+            sib1s: 0,
+            sib1s_lost: 0,
         })
     }
 

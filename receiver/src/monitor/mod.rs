@@ -21,6 +21,7 @@ use cbrx_cbs::Rat;
 use cbrx_l1::{Band, Block, Bsic, Channel, FrameNumber, Signal};
 use jiff::Timestamp;
 
+pub(crate) use self::rrc::{Mib, Reading, Sampled, Subframe};
 use self::{
     bursts::Bursts,
     capture::Tap,
@@ -36,10 +37,12 @@ use self::{
 };
 pub use self::{
     pasted::Pasted,
+    rrc::LteCell,
     settings::Settings,
     summary::Measurements,
     terms::{Carrier, Heard, Plan},
 };
+use crate::Rats;
 use crate::event::{CellKey, Counters, Event, LostEvent, LostReason, Origin, WarningKind};
 
 /// The cells that are followed at once; one more drops the one that has been silent for longest.
@@ -60,6 +63,7 @@ pub struct Monitor {
     /// The LTE or NR cell whose SIB1 came last on each carrier.
     rrc_carriers: BTreeMap<RrcCarrier, CellKey>,
     band: Option<Band>,
+    rats: Rats,
     keys_issued: u64,
     clock: Clock,
     next_tick: Duration,
@@ -75,6 +79,7 @@ impl Monitor {
     pub fn new(settings: Settings) -> Self {
         Self {
             band: settings.band,
+            rats: settings.rats,
             ..Self::with_messages(Messages::new(settings, true))
         }
     }
@@ -86,6 +91,7 @@ impl Monitor {
             bursts: Bursts::default(),
             rrc_carriers: BTreeMap::new(),
             band: None,
+            rats: Rats::default(),
             keys_issued: 0,
             clock: Clock::default(),
             next_tick: Duration::ZERO,
@@ -249,6 +255,10 @@ impl Monitor {
         self.deliver(events);
     }
 
+    pub(crate) fn rats(&self) -> Rats {
+        self.rats
+    }
+
     /// The totals so far, to which a caller may add what only it knows.
     pub fn counters_mut(&mut self) -> &mut Counters {
         &mut self.report.counters
@@ -263,7 +273,9 @@ impl Monitor {
         self.messages.finish();
         self.end_input(time, events);
         let (counters, length) = (self.report.counters, self.clock.length());
-        let summary = self.progress.summarise(time, length, measured, counters);
+        let summary = self
+            .progress
+            .summarise(time, length, measured, counters, self.rats);
         events.push(Event::Summary(Box::new(summary)));
     }
 
@@ -318,7 +330,7 @@ impl Monitor {
         if let Some(gsm) = self.cells.gsm.get(&key) {
             self.progress.note_gsm(gsm);
         } else if let Some(rrc) = self.cells.rrc.get(&key) {
-            self.progress.note(rrc.diagnosis);
+            self.progress.note_rrc(rrc);
         } else {
             return;
         }

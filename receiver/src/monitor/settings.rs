@@ -3,7 +3,9 @@
 use cbrx_cbs::{AlertTable, Mcc, content::TokenTables, handset};
 use cbrx_l1::Band;
 
-/// The settings of a [`Monitor`](super::Monitor). None of them hides a message.
+use crate::Rats;
+
+/// The settings of a [`Monitor`](super::Monitor). Only `rats` can hide a message.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Settings {
@@ -19,4 +21,6 @@ pub struct Settings {
     /// The band of a capture's cells. It tells PCS 1900 from DCS 1800, which share their ARFCNs,
     /// and overrides the band indicator of System Information 1.
     pub band: Option<Band>,
+    /// The technologies that are sought. A [`Source`](crate::Source) can narrow them for one tuning.
+    pub rats: Rats,
 }

@@ -2,13 +2,18 @@
 
 use std::{cmp::Reverse, collections::BTreeMap, time::Duration};
 
+use cbrx_cbs::Rat;
 use jiff::Timestamp;
 
-use super::{clock::to_microsecond, gsm::GsmCell};
-use crate::event::{Counters, Diagnosis, Summary, Tuning, is_relative};
+use super::{clock::to_microsecond, gsm::GsmCell, rrc::RrcCell};
+use crate::{
+    Rats,
+    event::{Counters, Diagnosis, Summary, Tuning, is_relative},
+};
 
 /// From a cold start, a page takes up to this long: search, System Information, one whole slot.
 const ENOUGH: Duration = Duration::from_secs(6);
+const ENOUGH_FOR_SIB1: Duration = Duration::from_millis(200);
 /// The share of lost CBCH blocks above which even a good run gets advice.
 const HEAVY_LOSS: f64 = 0.2;
 /// At this Es/N0 few blocks that are sent are lost, even through fading.
@@ -27,6 +32,23 @@ pub struct Measurements {
     pub ppm: Option<f64>,
     /// The sample rate that the signal points to, if it is not the one that was given.
     pub likely_rate: Option<f64>,
+    /// Whether LTE was to be sought at a sample rate that is too low for it.
+    pub too_slow_for_lte: bool,
+    /// Whether GSM was sought where it could be: in one of its bands, or at an unknown frequency.
+    pub gsm_possible: bool,
+}
+
+impl Measurements {
+    /// These figures, with what they lack taken from `other`.
+    #[must_use]
+    pub fn or(self, other: Self) -> Self {
+        Self {
+            ppm: self.ppm.or(other.ppm),
+            likely_rate: self.likely_rate.or(other.likely_rate),
+            too_slow_for_lte: self.too_slow_for_lte || other.too_slow_for_lte,
+            gsm_possible: self.gsm_possible || other.gsm_possible,
+        }
+    }
 }
 
 /// How far the cells that have been dropped got.
@@ -38,6 +60,11 @@ pub(super) struct Progress {
     needs_centre: bool,
     /// CBCH blocks were lost on a cell that was not heard well.
     weak_cbch: bool,
+    /// An LTE cell's System Information was out of band, and what would hold it.
+    si_out_of_band: bool,
+    si_tuning: Option<Tuning>,
+    /// A GSM cell was found.
+    has_gsm: bool,
     /// A cell was known from a phone's log.
     phone_log: bool,
     /// What the captures held. `None` if no input was a capture.
@@ -45,8 +72,12 @@ pub(super) struct Progress {
 }
 
 impl Progress {
-    pub(super) fn note(&mut self, diagnosis: Diagnosis) {
-        self.furthest = self.furthest.max(Some(diagnosis));
+    pub(super) fn note_rrc(&mut self, rrc: &RrcCell) {
+        self.furthest = self.furthest.max(Some(rrc.diagnosis));
+        if rrc.is_out_of_band() {
+            self.si_out_of_band = true;
+            self.si_tuning = narrower(self.si_tuning, rrc.tuning());
+        }
     }
 
     pub(super) fn note_gsm(&mut self, gsm: &GsmCell) {
@@ -58,8 +89,8 @@ impl Progress {
         self.needs_centre |= out_of_band && cell.origin.arfcn.is_none();
         self.phone_log |= cell.origin.phone_log;
         self.weak_cbch |= gsm.cbch.blocks_lost > 0 && cell.quality().snr_db < STRONG_SNR_DB;
-        let tunings = self.tuning.into_iter().chain(gsm.tuning());
-        self.tuning = tunings.min_by(|a, b| a.rate.total_cmp(&b.rate));
+        self.has_gsm = true;
+        self.tuning = narrower(self.tuning, gsm.tuning());
     }
 
     pub(super) fn summarise(
@@ -68,6 +99,7 @@ impl Progress {
         length: Duration,
         measured: Measurements,
         counters: Counters,
+        rats: Rats,
     ) -> Summary {
         let likely_rate = measured.likely_rate.filter(|rate| rate.is_finite());
         let diagnosis = match self.furthest {
@@ -75,6 +107,7 @@ impl Progress {
                 Diagnosis::WrongRate
             }
             None if self.packets.is_some() => Diagnosis::NothingRead,
+            None if measured.too_slow_for_lte && !measured.gsm_possible => Diagnosis::RateTooLow,
             furthest => furthest.unwrap_or(Diagnosis::NoSignal),
         };
         let mut summary = Summary {
@@ -86,7 +119,10 @@ impl Progress {
             ppm: measured.ppm.and_then(tidy_ppm),
             likely_rate: likely_rate.map(f64::round),
             likely_format: None,
-            tuning: self.tuning,
+            tuning: match diagnosis {
+                Diagnosis::SiOutOfBand => self.si_tuning,
+                _ => self.tuning.or(self.si_tuning),
+            },
             counters,
             packets: (self.packets.iter().flatten())
                 .filter(|(_, count)| **count > 0)
@@ -95,7 +131,12 @@ impl Progress {
         };
         summary.advice = match self.packets {
             Some(_) if diagnosis != Diagnosis::WrongRate => self.advice_on_packets(&summary),
-            _ => self.advice_on_samples(&summary, length),
+            _ => {
+                let main = self.advice_on_samples(&summary, length);
+                let more = self.advice_on_what_was_missed(diagnosis, measured, rats);
+                Some(Vec::from_iter(main.into_iter().chain(more)).join(" "))
+                    .filter(|advice| !advice.is_empty())
+            }
         };
         summary
     }
@@ -117,6 +158,20 @@ impl Progress {
                 the antenna. `cbrx scan` lists the cells that are in reach."
                 .into(),
             Diagnosis::WrongRate => format!("Try --rate {}.", summary.likely_rate?),
+            Diagnosis::NoSystemInformation if !self.has_gsm => match length < ENOUGH_FOR_SIB1 {
+                true => "The input is too short for SIB1, which comes every 80 ms.".into(),
+                false => format!("An LTE cell's MIB was read, but not its SIB1. {WEAK}"),
+            },
+            Diagnosis::NoWarning => {
+                "Reception works. An LTE cell schedules a warning only while it \
+                has one: listen for longer, or during an announced test."
+                    .into()
+            }
+            Diagnosis::WarningUnreadable if self.si_out_of_band => return None,
+            Diagnosis::WarningUnreadable => match summary.counters.warning_blocks_lost {
+                0 => "Listen for longer: its segments can lie 5 s apart.".into(),
+                _ => WEAK.into(),
+            },
             Diagnosis::NoSystemInformation | Diagnosis::CbchUnreadable if length < ENOUGH => {
                 too_short()
             }
@@ -135,6 +190,34 @@ impl Progress {
                 )
             }
             _ => self.advice_on_band()?,
+        })
+    }
+
+    /// On cells that could not be heard, however far the others got.
+    fn advice_on_what_was_missed(
+        &self,
+        diagnosis: Diagnosis,
+        measured: Measurements,
+        rats: Rats,
+    ) -> Option<String> {
+        let found_none = matches!(diagnosis, Diagnosis::NoSignal | Diagnosis::RateTooLow);
+        let left_out = [Rat::Gsm, Rat::Lte]
+            .into_iter()
+            .find(|&rat| !rats.contains(rat));
+        Some(match (self.si_tuning, left_out) {
+            (Some(tuning), _) => format!(
+                "An LTE cell's System Information out of band would be held by {tuning}. With a \
+                slower radio, `cbrx live` and `cbrx record` retune by themselves if given --earfcn."
+            ),
+            _ if self.si_out_of_band => "To be told where an LTE cell's System Information lies, \
+                give the centre frequency with --freq."
+                .into(),
+            _ if found_none && measured.too_slow_for_lte => format!(
+                "LTE needs a rate of at least {} MS/s, and 2.4 MS/s is better.",
+                cbrx_lte::LOWEST_RATE / 1e6
+            ),
+            (_, Some(rat)) if found_none => format!("{rat} was not sought."),
+            _ => return None,
         })
     }
 
@@ -179,6 +262,10 @@ impl Progress {
             in_words(&summary.packets)
         ))
     }
+}
+
+fn narrower(one: Option<Tuning>, other: Option<Tuning>) -> Option<Tuning> {
+    (one.into_iter().chain(other)).min_by(|a, b| a.rate.total_cmp(&b.rate))
 }
 
 /// As in `15 packets: 12 TCP, 3 UMTS`.

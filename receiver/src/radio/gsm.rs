@@ -1,7 +1,8 @@
 //! GSM's physical layer: its indications go up to the monitor, and the monitor's plans come down.
 
-use std::{collections::BTreeMap, mem};
+use std::{collections::BTreeMap, mem, num::NonZeroUsize};
 
+use cbrx_cbs::Rat;
 use cbrx_dsp::{Stream, Tuning};
 use cbrx_l1::{CellId, Indication, Listening, News, Phy, Signal};
 use jiff::Timestamp;
@@ -9,6 +10,7 @@ use jiff::Timestamp;
 use super::{
     contradiction::Pages,
     layer::{Layer, Step},
+    options::Options,
 };
 use crate::{Carrier, CellKey, Event, Heard, Monitor, Plan, event::LostReason};
 
@@ -19,6 +21,10 @@ pub(super) struct Gsm {
 }
 
 impl Layer for Gsm {
+    fn rat(&self) -> Rat {
+        Rat::Gsm
+    }
+
     fn read(&mut self, stream: &Stream, last: bool) {
         self.phy.advance(stream, last, &mut self.indications);
     }
@@ -45,8 +51,12 @@ impl Layer for Gsm {
 }
 
 impl Gsm {
-    pub(super) fn new(tuning: Tuning, options: cbrx_l1::Options) -> Self {
-        let mut phy = Phy::new(tuning, options);
+    pub(super) fn new(tuning: Tuning, options: Options) -> Self {
+        let mut physical = cbrx_l1::Options::default();
+        physical.threads = options.threads.unwrap_or(NonZeroUsize::MIN);
+        physical.ppm_hint = options.ppm_hint;
+        physical.all_blocks = options.all_blocks;
+        let mut phy = Phy::new(tuning, physical);
         phy.watch_paging(cbrx_l2::etws::has_segment);
         Self {
             phy,

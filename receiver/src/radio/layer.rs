@@ -1,5 +1,6 @@
 //! What the receiver asks of each physical layer.
 
+use cbrx_cbs::Rat;
 use cbrx_dsp::Stream;
 
 use super::{evidence::Archive, faults::Faults, timebase::Timebase};
@@ -7,6 +8,8 @@ use crate::{Event, Monitor};
 
 /// One technology's physical layer, with the part of the receiver that speaks for it to the monitor.
 pub(super) trait Layer {
+    fn rat(&self) -> Rat;
+
     /// Reads the step that has just ended, which may be the `last`.
     fn read(&mut self, stream: &Stream, last: bool);
 

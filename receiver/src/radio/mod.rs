@@ -5,23 +5,30 @@ mod evidence;
 mod faults;
 mod gsm;
 mod layer;
+mod lte;
+mod options;
 mod timebase;
 
-use std::{mem, num::NonZeroUsize};
+use std::mem;
 
+use cbrx_cbs::Rat;
 use cbrx_dsp::{Stream, Tuning};
-use cbrx_l1::{Impairments, Phy};
+use cbrx_l1::{Band, Impairments, Phy};
 use jiff::Timestamp;
 
-pub use self::evidence::{Evidence, Span};
 use self::{
     evidence::Archive,
     faults::Faults,
     gsm::Gsm,
     layer::{Layer, Step},
+    lte::Lte,
     timebase::Timebase,
 };
-use crate::{Event, Measurements, Monitor};
+pub use self::{
+    evidence::{Evidence, Span},
+    options::Options,
+};
+use crate::{Event, LteCell, Measurements, Monitor, Rats};
 
 /// A stream of samples.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -31,27 +38,19 @@ pub struct Source {
     pub tuning: Tuning,
     /// When the first was taken. If that is unknown, times count from 1970.
     pub start: Option<Timestamp>,
+    /// What is sought in these samples, as far as the monitor's [settings](crate::Settings::rats) allow.
+    pub rats: Rats,
 }
 
 impl Source {
     /// Samples of `tuning` from `start` on.
     pub fn new(tuning: Tuning, start: Option<Timestamp>) -> Self {
-        Self { tuning, start }
+        Self {
+            tuning,
+            start,
+            rats: Rats::default(),
+        }
     }
-}
-
-/// How a [`Receiver`] works.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Options {
-    /// The most threads to use; one if `None`. The events are the same for any number.
-    pub threads: Option<NonZeroUsize>,
-    /// A guess at the crystal's error, positive if it is fast.
-    pub ppm_hint: Option<f64>,
-    /// Whether to read every BCCH and CCCH block, where some would do.
-    pub all_blocks: bool,
-    /// Whether to keep the samples behind alerts, for [`Receiver::take_evidence`].
-    pub evidence: bool,
 }
 
 /// Hears every cell in one stream of samples, and tells a [`Monitor`]. Several may share one.
@@ -79,38 +78,35 @@ pub struct Receiver {
     options: Options,
     stream: Stream,
     timebase: Timebase,
-    gsm: Gsm,
+    /// What is to be sought, until the first samples start the physical layers.
+    unstarted: Option<Rats>,
+    gsm: Option<Gsm>,
+    lte: Option<Lte>,
     faults: Faults,
     archive: Archive,
     /// What earlier tunings measured.
     earlier: Measurements,
-    started: bool,
 }
 
 impl Receiver {
     /// A receiver that has had no samples.
     pub fn new(source: Source, options: Options) -> Self {
-        let mut physical = cbrx_l1::Options::default();
-        physical.threads = options.threads.unwrap_or(NonZeroUsize::MIN);
-        physical.ppm_hint = options.ppm_hint;
-        physical.all_blocks = options.all_blocks;
         Self {
             options,
             stream: Stream::new(source.tuning, Phy::step(source.tuning)),
             timebase: Timebase::new(source.tuning.rate(), source.start),
-            gsm: Gsm::new(source.tuning, physical),
+            unstarted: Some(source.rats),
+            gsm: None,
+            lte: None,
             faults: Faults::default(),
             archive: Archive::new(source.tuning),
             earlier: Measurements::default(),
-            started: false,
         }
     }
 
     /// Takes the next bytes of the stream. The events do not depend on how it is cut up.
     pub fn push(&mut self, mut bytes: &[u8], monitor: &mut Monitor, events: &mut Vec<Event>) {
-        if !mem::replace(&mut self.started, true) {
-            monitor.advance(self.time(), events);
-        }
+        self.start(monitor, events);
         while self.stream.fill(&mut bytes) {
             self.advance(false, monitor, events);
         }
@@ -118,23 +114,32 @@ impl Receiver {
 
     /// So many samples were lost here. A count that is not exact costs a new lock and no more.
     pub fn gap(&mut self, mut lost: u64, monitor: &mut Monitor, events: &mut Vec<Event>) {
+        self.start(monitor, events);
         monitor.counters_mut().gaps += 1;
-        self.gsm.phy.note_gap();
-        while self.stream.skip(&mut lost, !self.is_busy()) {
+        loop {
+            self.gsm.iter_mut().for_each(|gsm| gsm.phy.note_gap());
+            if !self.stream.skip(&mut lost, !self.is_busy()) {
+                return;
+            }
             self.advance(false, monitor, events);
-            self.gsm.phy.note_gap();
         }
     }
 
-    /// The samples that follow are another source's. Its cells are sought afresh.
+    /// The samples that follow are another source's. With no `start`, none were lost in between.
+    ///
+    /// GSM cells are dropped and sought afresh. LTE cells are kept, in the new band or out of it.
     pub fn retune(&mut self, mut source: Source, monitor: &mut Monitor, events: &mut Vec<Event>) {
         let (end, measured) = self.close(monitor, events);
         source.start.get_or_insert(end);
         self.options.ppm_hint = measured.ppm.or(self.options.ppm_hint);
-        let (faults, ready) = (mem::take(&mut self.faults), self.take_evidence());
         let old = mem::replace(self, Self::new(source, self.options));
-        old.gsm.leave(end, monitor, events);
-        (self.faults, self.archive.ready, self.earlier) = (faults, ready, measured);
+        (self.faults, self.archive.ready) = (old.faults, old.archive.ready);
+        (self.lte, self.earlier) = (old.lte, measured);
+        if let Some(gsm) = old.gsm {
+            gsm.leave(end, monitor, events);
+        }
+        self.lte.iter_mut().for_each(|lte| lte.pause(end));
+        self.start(monitor, events);
     }
 
     /// The stream has ended: decodes what is left of it. Gives what [`Monitor::finish`] asks for.
@@ -143,12 +148,15 @@ impl Receiver {
         monitor: &mut Monitor,
         events: &mut Vec<Event>,
     ) -> (Timestamp, Measurements) {
+        self.start(monitor, events);
         self.stream.end_step();
         self.advance(true, monitor, events);
-        let mut measured = self.earlier;
-        measured.ppm = self.ppm();
-        measured.likely_rate = self.gsm.phy.likely_rate().or(measured.likely_rate);
-        (self.time(), measured)
+        let measured = Measurements {
+            ppm: self.ppm(),
+            likely_rate: self.gsm.as_ref().and_then(|gsm| gsm.phy.likely_rate()),
+            ..Measurements::default()
+        };
+        (self.time(), measured.or(self.earlier))
     }
 
     /// The time of the next sample.
@@ -164,6 +172,21 @@ impl Receiver {
     /// Whether any cell is followed, or may be about to be.
     pub fn is_busy(&self) -> bool {
         self.layers().any(|layer| layer.is_busy())
+    }
+
+    /// As [`is_busy`](Self::is_busy), for one technology.
+    pub fn is_busy_on(&self, rat: Rat) -> bool {
+        (self.layers()).any(|layer| layer.rat() == rat && layer.is_busy())
+    }
+
+    /// Whether an LTE cell may have been found whose MIB is still awaited.
+    pub fn is_acquiring_lte(&self) -> bool {
+        self.lte.as_ref().is_some_and(Lte::is_acquiring)
+    }
+
+    /// The LTE cells that it follows, in the sampled band or out of it.
+    pub fn lte_cells(&self, monitor: &Monitor) -> Vec<LteCell> {
+        self.lte.iter().flat_map(|lte| lte.cells(monitor)).collect()
     }
 
     /// The crystal's error, if a cell has shown it. Positive is fast.
@@ -190,7 +213,29 @@ impl Receiver {
     }
 
     fn layers(&self) -> impl Iterator<Item = &dyn Layer> {
-        [&self.gsm as &dyn Layer].into_iter()
+        let gsm = self.gsm.iter().map(|gsm| gsm as &dyn Layer);
+        let lte = self.lte.iter().filter(|lte| !lte.is_paused());
+        gsm.chain(lte.map(|lte| lte as &dyn Layer))
+    }
+
+    /// Starts the physical layers that this tuning needs, unless that has been done.
+    fn start(&mut self, monitor: &mut Monitor, events: &mut Vec<Event>) {
+        let Some(rats) = self.unstarted.take() else {
+            return;
+        };
+        let (tuning, time) = (self.stream.tuning(), self.time());
+        let [gsm, lte] =
+            [Rat::Gsm, Rat::Lte].map(|rat| rats.contains(rat) && monitor.rats().contains(rat));
+        let too_slow = tuning.rate() < cbrx_lte::LOWEST_RATE;
+        self.earlier.gsm_possible |= gsm && may_hold_gsm(tuning);
+        self.earlier.too_slow_for_lte |= lte && too_slow;
+        self.gsm = gsm.then(|| Gsm::new(tuning, self.options));
+        match (&mut self.lte, lte && !too_slow) {
+            (Some(lte), true) => lte.resume(tuning, time, monitor),
+            (Some(lte), false) => lte.leave(time, monitor, events),
+            (None, sought) => self.lte = sought.then(|| Lte::new(tuning, self.options)),
+        }
+        monitor.advance(time, events);
     }
 
     fn is_swapped(&self) -> bool {
@@ -200,7 +245,9 @@ impl Receiver {
     /// Lends the step that has just ended to each physical layer.
     fn advance(&mut self, last: bool, monitor: &mut Monitor, events: &mut Vec<Event>) {
         let (now, first) = (self.time(), events.len());
-        let mut layers = [&mut self.gsm as &mut dyn Layer];
+        let gsm = self.gsm.iter_mut().map(|gsm| gsm as &mut dyn Layer);
+        let lte = self.lte.iter_mut().filter(|lte| !lte.is_paused());
+        let mut layers: Vec<_> = gsm.chain(lte.map(|lte| lte as &mut dyn Layer)).collect();
         for layer in &mut layers {
             layer.read(&self.stream, last);
         }
@@ -226,4 +273,10 @@ impl Receiver {
             self.archive.gather(&events[first..], &self.timebase);
         }
     }
+}
+
+fn may_hold_gsm(tuning: Tuning) -> bool {
+    let mut carriers = Band::ALL.iter().flat_map(|band| band.carriers());
+    (tuning.centre_hz())
+        .is_none_or(|centre| carriers.any(|(_, hz)| (hz - centre).abs() < tuning.rate() / 2.0))
 }

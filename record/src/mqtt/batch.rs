@@ -197,7 +197,10 @@ fn check_entry(entry: &Entry) -> Result<(), Refusal> {
         }) => {
             require(kind_of(json)? == *kind, "an event's type")?;
             let event: Event = serde_json::from_str(json.get())?;
-            require(!matches!(event, Event::Block(_)), "an event's type")?;
+            require(
+                !matches!(event, Event::Block(_) | Event::TransportBlock(_)),
+                "an event's type",
+            )?;
             require(
                 event.origin().is_some() == cell.is_some(),
                 "an event's cell",

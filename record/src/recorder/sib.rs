@@ -11,7 +11,7 @@ use crate::Cell;
 use crate::entry::{Broadcast, Coverage, Entry};
 use crate::time::Time;
 
-/// Successive slots in which a SIB1 was heard. The mask has those with no warning scheduled.
+/// Successive slots in which SIB1 was listened for. Each is quiet, scheduled or lost.
 #[derive(Debug, Default)]
 pub(super) struct Sib1Coverage {
     /// With the number of its first slot since 1970, so that all stations count the same slots.
@@ -19,7 +19,14 @@ pub(super) struct Sib1Coverage {
 }
 
 impl Sib1Coverage {
-    pub(super) fn hear(&mut self, cell: &Cell, time: Time, scheduled: bool, out: &mut Vec<Entry>) {
+    /// Takes whether a SIB1 scheduled a warning, or `None` if it was lost.
+    pub(super) fn hear(
+        &mut self,
+        cell: &Cell,
+        time: Time,
+        scheduled: Option<bool>,
+        out: &mut Vec<Entry>,
+    ) {
         let slot = time.slots_since(Time::default());
         let continues = |(coverage, first): &(Coverage, i64)| {
             let next = coverage.slots.min(Coverage::MOST_SLOTS - 1);
@@ -34,16 +41,16 @@ impl Sib1Coverage {
                 time: Time::default().plus_slots(slot as f64),
                 slots: 0,
                 mask: 0,
-                scheduled: None,
+                scheduled: Some(0),
             };
             (coverage, slot)
         });
         let place = (slot - *first) as u32;
-        if place == coverage.slots {
-            coverage.slots += 1;
-            coverage.mask |= 1 << place;
-        }
-        coverage.mask &= !(u32::from(scheduled) << place);
+        coverage.slots = coverage.slots.max(place + 1);
+        let warned = coverage.scheduled.get_or_insert(0);
+        *warned |= u32::from(scheduled == Some(true)) << place;
+        coverage.mask |= u32::from(scheduled == Some(false)) << place;
+        coverage.mask &= !*warned;
     }
 
     pub(super) fn close(&mut self, out: &mut Vec<Entry>) {

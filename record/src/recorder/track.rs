@@ -44,6 +44,7 @@ impl Track {
     pub(super) fn push(&mut self, origin: &Origin, event: &Event, out: &mut Vec<Entry>) {
         let unwanted = match event {
             Event::Block(block) => block.channel != Channel::Bcch,
+            Event::TransportBlock(_) => true,
             // What they tell follows from the slots.
             Event::Status(_) | Event::Repeat(_) => true,
             _ => false,
@@ -110,9 +111,12 @@ impl Track {
                 }
             }
             Event::Sib1(heard) => {
-                if let Some(scheduled) = heard.warning_scheduled {
-                    (self.sib1).hear(&self.cell, event.time().into(), scheduled, out);
-                }
+                (self.sib1).hear(
+                    &self.cell,
+                    event.time().into(),
+                    heard.warning_scheduled,
+                    out,
+                );
             }
             Event::Sib(heard) => {
                 out.extend(sib::broadcasts(&self.cell, heard));
@@ -122,7 +126,8 @@ impl Track {
                 {
                     out.push(self.event(event));
                 }
-                self.sib1.hear(&self.cell, event.time().into(), true, out);
+                self.sib1
+                    .hear(&self.cell, event.time().into(), Some(true), out);
             }
             _ => out.push(self.event(event)),
         }

@@ -16,6 +16,7 @@ use crate::event::{Event, LostReason};
 
 /// A cell that has sent no packet for this long has vanished.
 const SILENCE: Duration = Duration::from_secs(120);
+const NOT_SOUGHT: &str = "of a technology that was not sought";
 
 impl Monitor {
     /// Takes the payload of a UDP datagram, which was captured at `time`. It advances the time.
@@ -25,10 +26,13 @@ impl Monitor {
     /// here. What is not a broadcast is only counted.
     pub fn gsmtap(&mut self, time: Timestamp, datagram: &[u8], events: &mut Vec<Event>) {
         self.advance(time, events);
-        if self.burst(time, datagram, events) {
+        if self.rats.contains(Rat::Gsm) && self.burst(time, datagram, events) {
             return;
         }
         let taken = match Datagram::parse(datagram) {
+            Datagram::Gsm(_) if !self.rats.contains(Rat::Gsm) => Ok(NOT_SOUGHT),
+            Datagram::Lte(_) if !self.rats.contains(Rat::Lte) => Ok(NOT_SOUGHT),
+            Datagram::Nr(_) if !self.rats.contains(Rat::Nr) => Ok(NOT_SOUGHT),
             Datagram::Gsm(packet) => self.gsm_packet(time, &packet, events),
             Datagram::Lte(bcch) => {
                 self.system_information(Rat::Lte, time, &bcch);
@@ -64,8 +68,10 @@ impl Monitor {
     pub(super) fn advance_captured_cells(&mut self, time: Timestamp) {
         self.release_system_information(time);
         let now = self.clock.now();
-        let is_captured =
-            |cell: &&Cell| cell.origin.rat != Rat::Gsm || self.taps.contains_key(&cell.key());
+        let is_captured = |cell: &&Cell| match self.cells.rrc.get(&cell.key()) {
+            Some(rrc) => rrc.carrier().is_some(),
+            None => self.taps.contains_key(&cell.key()),
+        };
         let silent = (self.cells.iter()).filter(|cell| now - cell.last_heard > SILENCE);
         for key in silent
             .filter(is_captured)

@@ -138,12 +138,9 @@ impl GsmCell {
     pub(super) fn synchronise(&mut self, heard: Heard, now: Duration, report: &mut Report) {
         self.cell.lock(now);
         self.hear(heard, now);
-        let quality = self.cell.quality();
         report.emit(Event::Sync(SyncEvent {
-            origin: self.cell.origin(heard.time),
             frame: heard.frame,
-            level_dbfs: quality.level_dbfs,
-            snr_db: quality.snr_db,
+            ..self.cell.sync(heard.time)
         }));
     }
 

@@ -5,16 +5,18 @@ use std::{collections::VecDeque, time::Duration};
 use cbrx_cbs::{Plmn, Rat};
 use cbrx_l1::Signal;
 use cbrx_l2::gsmtap::Bcch;
-use cbrx_rrc::{Assembler, Joined, Segment};
+use cbrx_rrc::{Assembler, Joined, Scheduled, Segment, Sib1};
 use jiff::Timestamp;
 
+use super::link::Link;
 use crate::{
-    event::{CellEvent, Diagnosis, Event, Origin, Sib1Event},
+    event::{CellEvent, Diagnosis, Event, Origin, Sib1Event, StatusEvent, Tuning},
     monitor::{cell::Cell, report::Report},
 };
 
 /// A SIB1 that has not changed gives an event this often, which is finer than GSM's message slots.
 const SIB1_EVENT_PERIOD: Duration = Duration::from_secs(1);
+const FRAME: Duration = Duration::from_millis(10);
 /// No SIB1 is longer (TS 38.331 5.2.1). One that is padded beyond that is decoded each time.
 const MOST_SIB1_OCTETS: usize = 372;
 /// The warnings whose times are kept: twice as many as the assembler holds.
@@ -40,37 +42,73 @@ impl RrcCarrier {
     }
 }
 
+/// Where a cell's System Information comes from.
+pub(super) enum Input {
+    /// With its latest SIB1 as it was captured.
+    Capture(RrcCarrier, Option<(Option<u8>, Vec<u8>)>),
+    Radio(Link),
+}
+
 pub(in crate::monitor) struct RrcCell {
     pub(in crate::monitor) cell: Cell,
     /// The furthest that it has got.
     pub(in crate::monitor) diagnosis: Diagnosis,
-    pub(super) carrier: RrcCarrier,
+    pub(super) input: Input,
     pub(super) segments: Assembler,
-    /// Its latest SIB1 as it was captured, and what that says.
-    sib1: Option<(Option<u8>, Vec<u8>)>,
     networks: Vec<Plmn>,
-    pub(super) warning_scheduled: Option<bool>,
+    scheduled: Option<Scheduled>,
+    /// The scheduled SIBs that have yet to give a warning.
+    pub(super) awaited: Scheduled,
+    pub(super) warning_period: Option<Duration>,
     pub(super) last_sib1: Duration,
+    pub(super) sib1s: u64,
+    pub(super) warning_segments: u64,
     is_announced: bool,
-    next_sib1_event: Duration,
-    /// When each identifier and serial number last had a segment. The latest is last.
-    segment_times: VecDeque<((u16, u16), Timestamp)>,
+    pub(super) next_sib1_event: Duration,
+    /// The one that last had a segment is last.
+    warnings: VecDeque<Warning>,
+}
+
+struct Warning {
+    /// Its identifier and serial number.
+    name: (u16, u16),
+    last_segment: Timestamp,
+    /// Whether it has been reported, whole or not.
+    is_reported: bool,
 }
 
 impl RrcCell {
-    pub(super) fn new(cell: Cell, carrier: RrcCarrier) -> Self {
+    pub(super) fn new(cell: Cell, input: Input) -> Self {
         Self {
             cell,
             diagnosis: Diagnosis::NoSystemInformation,
-            carrier,
+            input,
             segments: Assembler::default(),
-            sib1: None,
             networks: Vec::new(),
-            warning_scheduled: None,
+            scheduled: None,
+            awaited: Scheduled::default(),
+            warning_period: None,
             last_sib1: Duration::ZERO,
+            sib1s: 0,
+            warning_segments: 0,
             is_announced: false,
             next_sib1_event: Duration::ZERO,
-            segment_times: VecDeque::new(),
+            warnings: VecDeque::new(),
+        }
+    }
+
+    /// Its carrier, if it is known from a capture.
+    pub(in crate::monitor) fn carrier(&self) -> Option<RrcCarrier> {
+        match self.input {
+            Input::Capture(carrier, _) => Some(carrier),
+            Input::Radio(_) => None,
+        }
+    }
+
+    pub(super) fn link(&self) -> Option<&Link> {
+        match &self.input {
+            Input::Capture(..) => None,
+            Input::Radio(link) => Some(link),
         }
     }
 
@@ -82,20 +120,54 @@ impl RrcCell {
         self.diagnosis = self.diagnosis.max(diagnosis);
     }
 
+    pub(super) fn warning_scheduled(&self) -> Option<bool> {
+        self.scheduled.map(Scheduled::any)
+    }
+
+    pub(super) fn has_unread_warning(&self) -> bool {
+        self.awaited.any() || self.warnings.iter().any(|warning| !warning.is_reported)
+    }
+
+    /// Whether the sampled band keeps a radio from its System Information or from its warning.
+    pub(in crate::monitor) fn is_out_of_band(&self) -> bool {
+        let is_outside = self.link().is_some_and(|link| link.sampled.out_of_band);
+        self.diagnosis == Diagnosis::SiOutOfBand || is_outside && self.has_unread_warning()
+    }
+
+    /// What would hold its System Information.
+    pub(in crate::monitor) fn tuning(&self) -> Option<Tuning> {
+        Some((self.link()?).tuning(self.cell.origin.frequency_hz?, self.cell.lte?))
+    }
+
     pub(super) fn is_its_sib1(&self, bcch: &Bcch) -> bool {
-        (self.sib1.as_ref())
-            .is_some_and(|(bare, octets)| *bare == bcch.bare_sib && octets == bcch.octets)
+        matches!(&self.input, Input::Capture(_, Some((bare, octets)))
+            if *bare == bcch.bare_sib && octets == bcch.octets)
+    }
+
+    pub(super) fn keep_sib1(&mut self, bcch: &Bcch) {
+        if let Input::Capture(_, sib1) = &mut self.input {
+            let is_short = bcch.octets.len() <= MOST_SIB1_OCTETS;
+            *sib1 = is_short.then(|| (bcch.bare_sib, bcch.octets.into()));
+        }
     }
 
     /// SIB1 changes with no new value tag when a warning starts or ends (TS 36.331 5.2.1.3), so only
     /// its content is compared.
-    pub(super) fn learn_sib1(&mut self, bcch: &Bcch, networks: Vec<Plmn>, warning_scheduled: bool) {
-        let is_short = bcch.octets.len() <= MOST_SIB1_OCTETS;
-        self.sib1 = is_short.then(|| (bcch.bare_sib, bcch.octets.into()));
+    pub(super) fn learn_sib1(&mut self, sib1: &Sib1, networks: Vec<Plmn>) {
+        let (old, new) = (self.scheduled.unwrap_or_default(), sib1.scheduled);
         self.is_announced &=
-            self.networks == networks && self.warning_scheduled == Some(warning_scheduled);
-        (self.networks, self.warning_scheduled) = (networks, Some(warning_scheduled));
-        self.reach(match warning_scheduled {
+            self.networks == networks && self.warning_scheduled() == Some(new.any());
+        (self.networks, self.scheduled) = (networks, Some(new));
+        let awaited = &mut self.awaited;
+        awaited.etws_primary = new.etws_primary && (awaited.etws_primary || !old.etws_primary);
+        awaited.etws_secondary =
+            new.etws_secondary && (awaited.etws_secondary || !old.etws_secondary);
+        awaited.cmas = new.cmas && (awaited.cmas || !old.cmas);
+        let messages = sib1.schedule.iter().flat_map(|schedule| &schedule.messages);
+        let periods =
+            messages.filter_map(|message| message.warnings.any().then_some(message.period));
+        self.warning_period = periods.max().map(|frames| FRAME * frames.into());
+        self.reach(match new.any() {
             true => Diagnosis::WarningUnreadable,
             false => Diagnosis::NoWarning,
         });
@@ -109,13 +181,14 @@ impl RrcCell {
         report: &mut Report,
     ) {
         report.counters.sib1s += 1;
+        self.sib1s += 1;
         self.cell.hear(signal, now);
         self.last_sib1 = now;
         let has_changed = !std::mem::replace(&mut self.is_announced, true);
         if has_changed {
             report.emit(Event::Cell(CellEvent {
                 networks: self.networks.clone(),
-                warning_scheduled: self.warning_scheduled,
+                warning_scheduled: self.warning_scheduled(),
                 ..self.cell.announcement(time)
             }));
         }
@@ -123,9 +196,22 @@ impl RrcCell {
             self.next_sib1_event = now + SIB1_EVENT_PERIOD;
             report.emit(Event::Sib1(Sib1Event {
                 origin: self.cell.origin(time),
-                warning_scheduled: self.warning_scheduled,
+                warning_scheduled: self.warning_scheduled(),
             }));
         }
+    }
+
+    /// A `status` event, if one is due. Nothing is known of a cell that the radio has not visited.
+    pub(super) fn status(&mut self, time: Timestamp, now: Duration) -> Option<StatusEvent> {
+        if self.link().is_some_and(|link| !link.was_in_view) {
+            return None;
+        }
+        let mut status = self.cell.status(time, now, self.diagnosis)?;
+        status.sib1s = self.sib1s;
+        if let Input::Radio(link) = &mut self.input {
+            (status.sib1s_lost, link.was_in_view) = (link.sib1s_lost, link.in_view);
+        }
+        Some(status)
     }
 
     pub(super) fn push_segment(
@@ -134,21 +220,35 @@ impl RrcCell {
         time: Timestamp,
         now: Duration,
     ) -> Vec<Joined> {
-        let warning = (segment.message_id, segment.serial);
-        self.segment_times.retain(|(other, _)| *other != warning);
-        if self.segment_times.len() == MOST_WARNINGS {
-            self.segment_times.pop_front();
+        let name = (segment.message_id, segment.serial);
+        let place = self.warnings.iter().position(|known| known.name == name);
+        let known = place.and_then(|place| self.warnings.remove(place));
+        if self.warnings.len() == MOST_WARNINGS {
+            self.warnings.pop_front();
         }
-        self.segment_times.push_back((warning, time));
+        self.warnings.push_back(Warning {
+            name,
+            last_segment: time,
+            is_reported: known.is_some_and(|known| known.is_reported),
+        });
+        self.warning_segments += 1;
         self.reach(Diagnosis::WarningUnreadable);
         self.segments.push(now, segment)
     }
 
-    /// The cell, at the time of that warning's latest segment.
-    pub(super) fn origin_of(&self, message_id: u16, serial: u16) -> Origin {
-        let times = &self.segment_times;
-        let own = (times.iter()).rfind(|(warning, _)| *warning == (message_id, serial));
-        let time = own.or(times.front()).map(|&(_, time)| time);
-        self.cell.origin(time.unwrap_or(self.cell.origin.time))
+    /// Notes that a warning is being reported. Gives the cell, at the time of its latest segment.
+    pub(super) fn settle(&mut self, sib: u8, message_id: u16, serial: u16) -> Origin {
+        match sib {
+            7 | 11 => self.awaited.etws_secondary = false,
+            _ => self.awaited.cmas = false,
+        }
+        let oldest = self.warnings.front().map(|warning| warning.last_segment);
+        let own = (self.warnings.iter_mut()).rfind(|known| known.name == (message_id, serial));
+        let time = own.map(|own| {
+            own.is_reported = true;
+            own.last_segment
+        });
+        self.cell
+            .origin(time.or(oldest).unwrap_or(self.cell.origin.time))
     }
 }

@@ -1,4 +1,4 @@
-//! `--pcap` and `--gsmtap`: BCCH and CBCH blocks for Wireshark.
+//! `--pcap` and `--gsmtap`: System Information and broadcasts for Wireshark.
 
 use std::fs::File;
 use std::io::{self, BufWriter};
@@ -17,11 +17,11 @@ use crate::stop;
 #[derive(Clone, Debug, Default, clap::Args)]
 #[group(skip)]
 pub(crate) struct Flags {
-    /// Write BCCH and CBCH blocks to a pcap file, as GSMTAP
+    /// Write System Information and CBCH blocks to a pcap file, as GSMTAP
     #[arg(long, value_name = "PATH")]
     pub(crate) pcap: Option<PathBuf>,
 
-    /// Send BCCH and CBCH blocks as GSMTAP over UDP; the port is 4729 unless given
+    /// Send System Information and CBCH blocks as GSMTAP over UDP; the port is 4729 unless given
     #[arg(long, value_name = "HOST:PORT")]
     gsmtap: Option<String>,
 }
@@ -34,6 +34,7 @@ fn needs() -> Needs {
 fn packets(update: &Update) -> impl Iterator<Item = (Timestamp, Vec<u8>)> {
     update.events().iter().filter_map(|event| match event {
         Event::Block(block) => Some((block.origin.time, block.gsmtap()?)),
+        Event::TransportBlock(block) => Some((block.origin.time, block.gsmtap()?)),
         _ => None,
     })
 }

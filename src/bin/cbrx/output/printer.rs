@@ -57,7 +57,7 @@ impl Printer {
 
     fn shows(&mut self, event: &Event) -> bool {
         match event {
-            Event::Block(_) => self.blocks,
+            Event::Block(_) | Event::TransportBlock(_) => self.blocks,
             Event::Cell(cell) => self
                 .listed
                 .as_mut()

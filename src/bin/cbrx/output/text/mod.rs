@@ -12,7 +12,7 @@ use anstyle::{AnsiColor, Style};
 use cbrx_cbs::Rat;
 use cbrx_l1::Channel;
 use cbrx_l2::cbch::{Description, DescriptionKind};
-use cbrx_receiver::event::{BlockEvent, ScheduleEvent, is_relative};
+use cbrx_receiver::event::{BlockEvent, ScheduleEvent, TransportBlockEvent, is_relative};
 use cbrx_receiver::{CellKey, Event};
 use jiff::{Timestamp, civil::Date, tz::TimeZone};
 
@@ -70,6 +70,7 @@ impl Transcript {
             // It goes to standard error.
             Event::Warning(_) => String::new(),
             Event::Block(heard) => self.line(event, PLAIN, &block(heard)),
+            Event::TransportBlock(heard) => self.line(event, PLAIN, &transport_block(heard)),
             Event::Cell(_) | Event::Radio(_) => self.line(event, PLAIN, &words(event)),
             Event::Sync(_) => self.line(event, DIM, &words(event)),
             _ if event.is_routine() => self.line(event, DIM, &words(event)),
@@ -178,6 +179,19 @@ fn block(block: &BlockEvent) -> String {
         } else {
             ""
         },
+    )
+}
+
+fn transport_block(block: &TransportBlockEvent) -> String {
+    let octets = block.octets.as_deref().map(cbrx_cbs::hex::encode);
+    format!(
+        "PCI {:<3} {:<6} {:>4}.{} {:>3.0} dB  {}",
+        block.origin.pci.unwrap_or_default(),
+        block.channel,
+        block.sfn.map_or("-".into(), |sfn| sfn.to_string()),
+        block.subframe,
+        block.quality.snr_db,
+        octets.as_deref().unwrap_or("(withheld)"),
     )
 }
 

@@ -53,7 +53,10 @@ fn totals(summary: &Summary) -> Vec<String> {
         some(listened, "CBCH block").map(|all| format!("{all}, {} lost", c.cbch_blocks_lost)),
         some(c.unattributed_blocks, "block").map(|n| n + " withheld as perhaps another cell's"),
         some(c.unconfirmed_blocks, "block").map(|n| n + " withheld for want of a repeat"),
-        some(c.sib1s, "SIB1"),
+        some(c.sib1s + c.sib1s_lost, "SIB1").map(|all| match c.sib1s_lost {
+            0 => all,
+            lost => format!("{all}, {lost} lost"),
+        }),
         some(c.warning_segments, "warning segment"),
         some(c.unread_system_information, "System Information message")
             .map(|n| n + " not read to the end"),

@@ -1,0 +1,195 @@
+//! LTE's physical layer. Unlike GSM's it outlives a retune, since a narrow radio must move between
+//! a carrier's centre and its System Information.
+
+use std::{collections::BTreeMap, mem};
+
+use cbrx_cbs::Rat;
+use cbrx_dsp::{Stream, Tuning};
+use cbrx_l1::Signal;
+use cbrx_lte::{CellId, CellInfo, CellStatus, Downlink, Indication, IndicationKind};
+use jiff::Timestamp;
+
+use super::{
+    layer::{Layer, Step},
+    options::Options,
+};
+use crate::{
+    CellKey, Event, LteCell, Monitor,
+    event::LteConfig,
+    monitor::{Mib, Reading, Sampled, Subframe},
+};
+
+pub(super) struct Lte {
+    downlink: Downlink,
+    cells: BTreeMap<CellId, (CellKey, CellInfo)>,
+    indications: Vec<Indication>,
+    /// The cells as they stood after the last step or retune.
+    statuses: Vec<CellStatus>,
+    /// When its samples ended, while it waits for a tuning in which LTE is sought.
+    paused: Option<Timestamp>,
+}
+
+impl Layer for Lte {
+    fn rat(&self) -> Rat {
+        Rat::Lte
+    }
+
+    fn read(&mut self, stream: &Stream, last: bool) {
+        (self.downlink).advance(stream.ring(), last, &mut self.indications);
+        self.statuses = self.downlink.cells();
+    }
+
+    fn deliver(&mut self, step: &mut Step<'_>) {
+        for indication in mem::take(&mut self.indications) {
+            self.indicate(&indication, step);
+        }
+        self.tell_statuses(step.monitor);
+    }
+
+    fn is_busy(&self) -> bool {
+        self.is_acquiring() || self.statuses.iter().any(|cell| cell.locked)
+    }
+
+    fn ppm(&self) -> Option<f64> {
+        self.downlink.ppm()
+    }
+
+    fn is_swapped(&self) -> bool {
+        (self.statuses.iter()).any(|cell| cell.locked && cell.info.swapped)
+    }
+}
+
+impl Lte {
+    pub(super) fn new(tuning: Tuning, options: Options) -> Self {
+        let mut physical = cbrx_lte::Options::default();
+        physical.all_blocks = options.all_blocks;
+        Self {
+            downlink: Downlink::new(tuning.rate(), tuning.centre_hz(), physical),
+            cells: BTreeMap::new(),
+            indications: Vec::new(),
+            statuses: Vec::new(),
+            paused: None,
+        }
+    }
+
+    pub(super) fn is_paused(&self) -> bool {
+        self.paused.is_some()
+    }
+
+    pub(super) fn is_acquiring(&self) -> bool {
+        !self.is_paused() && self.downlink.is_busy()
+    }
+
+    /// The samples have ended at `time`.
+    pub(super) fn pause(&mut self, time: Timestamp) {
+        self.paused.get_or_insert(time);
+    }
+
+    /// Samples of `tuning` follow from `start` on.
+    pub(super) fn resume(&mut self, tuning: Tuning, start: Timestamp, monitor: &mut Monitor) {
+        let pause = start.duration_since(self.paused.take().unwrap_or(start));
+        let pause_s = pause.as_secs_f64().max(0.0);
+        (self.downlink).retune(tuning.rate(), tuning.centre_hz(), pause_s);
+        self.statuses = self.downlink.cells();
+        self.tell_statuses(monitor);
+    }
+
+    /// The radio goes where LTE is not sought, so the physical layer cannot tell that it has left.
+    pub(super) fn leave(
+        &mut self,
+        time: Timestamp,
+        monitor: &mut Monitor,
+        events: &mut Vec<Event>,
+    ) {
+        for &(key, _) in self.cells.values() {
+            monitor.lte_reading(key, Subframe::at(time), Reading::TunedAway, events);
+        }
+    }
+
+    pub(super) fn cells(&self, monitor: &Monitor) -> Vec<LteCell> {
+        let cells = self.cells.values();
+        cells
+            .filter_map(|&(key, _)| monitor.lte_cell(key))
+            .collect()
+    }
+
+    fn tell_statuses(&self, monitor: &mut Monitor) {
+        for status in &self.statuses {
+            if let Some(&(key, _)) = self.cells.get(&status.id) {
+                let sampled = Sampled {
+                    wanted_centre_hz: status.wanted_centre_hz,
+                    system_information_hz: status.system_information_hz.clone(),
+                    out_of_band: status.out_of_band && status.locked,
+                };
+                monitor.set_ppm(key, status.ppm);
+                monitor.set_sampled(key, sampled);
+            }
+        }
+    }
+
+    fn indicate(&mut self, indication: &Indication, step: &mut Step<'_>) {
+        let at = Subframe {
+            time: step.timebase.time(indication.sample),
+            sfn: indication.sfn,
+            number: indication.subframe,
+            signal: Signal {
+                level_dbfs: indication.signal.rsrp_dbfs,
+                snr_db: indication.signal.snr_db,
+                combined: false,
+            },
+        };
+        let reading = match &indication.kind {
+            IndicationKind::Found(info) => {
+                self.add(indication.cell, *info, at, step);
+                return;
+            }
+            IndicationKind::SystemInformation(octets) => Reading::SystemInformation(octets),
+            // What lay outside the band was not listened to.
+            IndicationKind::Sib1Lost {
+                out_of_band: false, ..
+            } => Reading::Sib1Lost,
+            IndicationKind::WarningLost => Reading::WarningLost,
+            IndicationKind::Paging(indications) => Reading::Paging(Some(*indications)),
+            IndicationKind::PagingLost => Reading::Paging(None),
+            IndicationKind::OutOfBand => Reading::TunedAway,
+            IndicationKind::LockLost => Reading::LockLost,
+            IndicationKind::Resumed => Reading::Resumed,
+            IndicationKind::Vanished => Reading::Vanished,
+            _ => return,
+        };
+        let Some(&(key, info)) = self.cells.get(&indication.cell) else {
+            return;
+        };
+        let is_known = step.monitor.lte_reading(key, at, reading, step.events);
+        match reading {
+            Reading::Vanished => drop(self.cells.remove(&indication.cell)),
+            Reading::SystemInformation(_) if !is_known => {
+                let key = self.add(indication.cell, info, at, step);
+                step.monitor.lte_reading(key, at, reading, step.events);
+            }
+            _ => {}
+        }
+    }
+
+    fn add(&mut self, id: CellId, info: CellInfo, at: Subframe, step: &mut Step<'_>) -> CellKey {
+        let mib = Mib {
+            pci: info.pci,
+            config: LteConfig {
+                prb: info.prb,
+                ports: info.ports,
+                duplex: info.duplex,
+            },
+            frequency_hz: info.frequency_hz,
+            offset_hz: info.offset_hz,
+        };
+        if info.swapped {
+            step.faults.note_swap(at.time, step.events);
+        }
+        let key = step.monitor.add_lte_cell(mib, at, step.events);
+        self.cells.insert(id, (key, info));
+        if let Some(status) = self.statuses.iter().find(|status| status.id == id) {
+            step.monitor.set_ppm(key, status.ppm);
+        }
+        key
+    }
+}
