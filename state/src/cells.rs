@@ -6,7 +6,9 @@ use std::time::Duration;
 use cbrx_cbs::{MessageId, Plmn, Rat};
 use cbrx_l1::{Channel, Signal};
 use cbrx_receiver::Event;
-use cbrx_receiver::event::{CbchPlace, Diagnosis, LostReason, Origin, Outcome, StatusEvent};
+use cbrx_receiver::event::{
+    CbchPlace, Diagnosis, LostReason, LteConfig, Origin, Outcome, StatusEvent,
+};
 
 use crate::log::Level;
 use crate::slots::Slots;
@@ -38,6 +40,10 @@ pub struct Cell {
     pub networks: Vec<Plmn>,
     /// What the latest SIB1 of an LTE or NR cell said.
     pub warning_scheduled: Option<bool>,
+    /// Whether it was heard to page for that warning, or not to.
+    pub paged: Option<bool>,
+    /// The carrier of an LTE cell that a radio follows.
+    pub lte: Option<LteConfig>,
     /// How far its reception has got.
     pub diagnosis: Diagnosis,
     /// Why it is not heard now, if it is not.
@@ -56,7 +62,7 @@ pub struct Cell {
     pub(crate) read_at: Option<Duration>,
     /// The uptime at which the radio last left it.
     pub(crate) tuned_away_at: Option<Duration>,
-    /// Running totals of good and of lost CBCH blocks, oldest first.
+    /// Running totals of good and of lost CBCH blocks or SIB1s, oldest first.
     blocks: VecDeque<(u64, u64)>,
 }
 
@@ -77,6 +83,8 @@ impl Cell {
             fault: None,
             networks: Vec::new(),
             warning_scheduled: None,
+            paged: None,
+            lte: None,
             diagnosis: Diagnosis::NoSystemInformation,
             lost: None,
             signal: None,
@@ -95,12 +103,17 @@ impl Cell {
         self.origin.frequency_hz.or(self.origin.offset_hz)
     }
 
+    /// How far its carrier reaches to each side of [`hz`](Self::hz), if it is an LTE cell's.
+    pub fn half_width_hz(&self) -> Option<f64> {
+        self.lte.map(|config| config.occupied_hz() / 2.0)
+    }
+
     /// Whether the receiver has given it up.
     pub fn is_gone(&self) -> bool {
         self.lost.is_some_and(|reason| reason != LostReason::Lock)
     }
 
-    /// The share of its recent CBCH blocks that was lost.
+    /// The share of its recent CBCH blocks or SIB1s that was lost.
     pub fn loss(&self) -> Option<f32> {
         let (old, new) = self.blocks.front().zip(self.blocks.back())?;
         let (good, lost) = (new.0.saturating_sub(old.0), new.1.saturating_sub(old.1));
@@ -119,9 +132,12 @@ impl Cell {
             (Some(LostReason::Lock), _) => (Level::Error, "lock lost"),
             (Some(LostReason::Retuned), _) => (Level::Note, "tuned away"),
             (Some(LostReason::Vanished | LostReason::Replaced), _) => (Level::Note, "gone"),
+            (_, Diagnosis::SiOutOfBand) => (Level::Warning, "out of band"),
             _ if self.origin.rat != Rat::Gsm => match self.warning_scheduled {
+                Some(true) if self.paged == Some(false) => (Level::Error, "warning not paged"),
                 Some(true) => (Level::Warning, "warning scheduled"),
                 Some(false) => (Level::Note, "no warning"),
+                None if self.lte.is_some() => (Level::Warning, "SIB1 not read"),
                 None => (Level::Note, "not known"),
             },
             _ if self.fault.is_some() && self.cbch.is_none() => (Level::Warning, "CBCH unknown"),
@@ -158,7 +174,7 @@ impl Cell {
         match event {
             Event::Sync(sync) => {
                 self.signal = Some(signal(sync.level_dbfs, sync.snr_db));
-                self.lost = None;
+                (self.lost, self.lte) = (None, sync.lte);
             }
             Event::Cell(cell) => {
                 self.signal = cell.signal().map(|s| signal(s.level_dbfs, s.snr_db));
@@ -166,6 +182,8 @@ impl Cell {
                 self.fault.clone_from(&cell.fault);
                 self.networks.clone_from(&cell.networks);
                 self.warning_scheduled = cell.warning_scheduled;
+                self.paged
+                    .take_if(|_| cell.warning_scheduled == Some(false));
                 self.diagnosis = match (cell.origin.rat, &cell.cbch) {
                     (Rat::Gsm, Some(_)) => Diagnosis::CbchUnreadable,
                     (Rat::Gsm, None) if cell.lacks_cbch() => Diagnosis::NoCbch,
@@ -175,6 +193,7 @@ impl Cell {
                 };
             }
             Event::Sib1(sib1) => self.warning_scheduled = sib1.warning_scheduled,
+            Event::Paging(paging) => self.paged = paging.paged,
             Event::Status(status) => self.status(status),
             Event::Lost(lost) => {
                 self.lost = Some(lost.reason);
@@ -199,8 +218,10 @@ impl Cell {
         if self.blocks.len() == LOSS_WINDOW {
             self.blocks.pop_front();
         }
-        self.blocks
-            .push_back((status.cbch_blocks, status.cbch_blocks_lost));
+        self.blocks.push_back(match self.lte {
+            Some(_) => (status.sib1s, status.sib1s_lost),
+            None => (status.cbch_blocks, status.cbch_blocks_lost),
+        });
     }
 }
 

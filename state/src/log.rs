@@ -79,7 +79,9 @@ impl Log {
                 RadioState::Overflow => Level::Warning,
                 _ => Level::Note,
             },
-            Event::Warning(_) | Event::OutOfBand(_) | Event::Slot(_) => Level::Warning,
+            Event::Warning(_) | Event::OutOfBand(_) | Event::Slot(_) | Event::Paging(_) => {
+                Level::Warning
+            }
             _ => Level::Note,
         };
         self.push(event.time(), level, &event.to_string());

@@ -2,10 +2,13 @@
 
 use cbrx_receiver::event::{RadioEvent, RadioState};
 
+use crate::cells::Cell;
 use crate::waterfall::{Tuning, Waterfall};
 
 /// Radios shown; further ones are received from, but have no spectrum or status.
 const MAX_RADIOS: usize = 16;
+/// A tuning is forgotten after so many spectra of others, about 5 s. That bounds their number too.
+const KEPT_SPECTRA: u64 = 25;
 
 /// What the status line shows of a radio or a file.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -41,6 +44,50 @@ pub struct Radio {
     pub gauges: Gauges,
     /// Its spectrum, once it has given samples.
     pub waterfall: Option<Waterfall>,
+    /// Those of its other recent tunings, each with the count of spectra at which it was left.
+    earlier: Vec<(u64, Waterfall)>,
+    spectra: u64,
+}
+
+impl Radio {
+    /// The spectrum to show for a cell. A radio that takes turns retunes several times a second,
+    /// so this is the tuning that has held the cell for longest, and else the present one.
+    pub fn waterfall_of(&self, cell: Option<&Cell>) -> Option<&Waterfall> {
+        let holding = cell.into_iter().flat_map(|cell| self.holding(cell));
+        let longest = holding
+            .max_by_key(|waterfall| (waterfall.rows.len(), waterfall.tuning.low_hz() as i64));
+        longest.or(self.waterfall.as_ref())
+    }
+
+    fn holding(&self, cell: &Cell) -> impl Iterator<Item = &Waterfall> {
+        let earlier = self.earlier.iter().filter(|_| cell.lte.is_some());
+        let all = self
+            .waterfall
+            .iter()
+            .chain(earlier.map(|(_, waterfall)| waterfall));
+        all.filter(|Waterfall { tuning, .. }| {
+            let reach = tuning.rate_hz / 2.0 + cell.half_width_hz().unwrap_or(0.0);
+            (cell.hz()).is_some_and(|hz| (hz - tuning.centre_hz.unwrap_or(0.0)).abs() < reach)
+        })
+    }
+
+    fn push_spectrum(&mut self, tuning: Tuning, power_db: &[f32]) {
+        self.spectra += 1;
+        let left = self
+            .waterfall
+            .take_if(|waterfall| waterfall.tuning != tuning);
+        self.earlier
+            .extend(left.map(|waterfall| (self.spectra, waterfall)));
+        if let Some(place) = self.earlier.iter().position(|old| old.1.tuning == tuning) {
+            self.waterfall = Some(self.earlier.remove(place).1);
+        }
+        self.earlier
+            .retain(|(left, _)| self.spectra - left < KEPT_SPECTRA);
+        match &mut self.waterfall {
+            Some(waterfall) => waterfall.push(power_db),
+            None => self.waterfall = Some(Waterfall::new(tuning, power_db)),
+        }
+    }
 }
 
 /// Every radio or file of a run.
@@ -57,11 +104,10 @@ impl Radios {
         &self.list
     }
 
-    /// The radio whose band holds `hz`, or else the first.
-    pub fn covering(&self, hz: Option<f64>) -> Option<&Radio> {
-        let holds = |waterfall: &Waterfall| waterfall.tuning.column(hz?, 1);
-        let covers = |radio: &&Radio| radio.waterfall.as_ref().and_then(holds).is_some();
-        self.list.iter().find(covers).or(self.list.first())
+    /// The radio that hears a cell, at once or in turns, or else the first.
+    pub fn hearing(&self, cell: Option<&Cell>) -> Option<&Radio> {
+        let hears = |radio: &&Radio| cell.is_some_and(|cell| radio.holding(cell).next().is_some());
+        self.list.iter().find(hears).or(self.list.first())
     }
 
     /// The last event of a device that is in this state.
@@ -88,14 +134,8 @@ impl Radios {
     /// Takes the power in equal bins from the low edge of a radio's band to its high edge.
     pub fn push_spectrum(&mut self, radio: usize, tuning: Tuning, power_db: &[f32]) {
         let usable = !power_db.is_empty() && tuning.is_valid();
-        match self
-            .numbered(radio)
-            .filter(|_| usable)
-            .map(|radio| &mut radio.waterfall)
-        {
-            Some(Some(waterfall)) if waterfall.tuning == tuning => waterfall.push(power_db),
-            Some(other) => *other = Some(Waterfall::new(tuning, power_db)),
-            None => {}
+        if let Some(radio) = self.numbered(radio).filter(|_| usable) {
+            radio.push_spectrum(tuning, power_db);
         }
     }
 

@@ -64,12 +64,17 @@ fn waiting(diagnosis: Diagnosis) -> (Stage, &'static str) {
     match diagnosis {
         Diagnosis::NoSignal | Diagnosis::WrongRate => (
             Stage::Carrier,
-            "Searching for a GSM carrier. If none comes, check the antenna, the gain and the frequency.",
+            "Searching for a carrier. If none comes, check the antenna, the gain and the frequency.",
         ),
         Diagnosis::NoSystemInformation => (
             Stage::SystemInformation,
-            "Reading System Information, which says where a cell's CBCH is.",
+            "Reading System Information, which names a cell and says where its warnings are.",
         ),
+        Diagnosis::SiOutOfBand => (
+            Stage::SystemInformation,
+            "An LTE cell's System Information lies outside the sampled band.",
+        ),
+        Diagnosis::RateTooLow => (Stage::Carrier, "The sample rate is too low for LTE."),
         Diagnosis::NothingRead => (
             Stage::Carrier,
             "No packet so far is from a broadcast channel.",
@@ -80,7 +85,7 @@ fn waiting(diagnosis: Diagnosis) -> (Stage, &'static str) {
         ),
         Diagnosis::WarningUnreadable => (
             Stage::Message,
-            "A warning is scheduled, and has not been captured whole yet.",
+            "A warning is scheduled, and has not been received whole yet.",
         ),
         Diagnosis::NoCbch => (Stage::Cbch, "No cell in this band announces a CBCH."),
         Diagnosis::CbchOutOfBand => (

@@ -47,8 +47,8 @@ const COLUMNS: [Column<Field>; 11] = [
     Column::text(Field::Cbch, "CBCH", 19).needs(72),
 ];
 
-/// The last columns, which say nothing of LTE and NR.
-const GSM_COLUMNS: usize = 2;
+/// The last columns, which say nothing of LTE and NR in a capture.
+const RADIO_COLUMNS: usize = 2;
 
 /// An audit counts a cell as heard well up to this loss.
 const HIGH_LOSS: f32 = 0.2;
@@ -77,8 +77,12 @@ pub(super) fn draw(canvas: &mut Canvas, area: Rect, state: &State, controls: &Co
         columns[0] = Column::number(Field::Arfcn, "Carrier", 11);
         columns[4] = Column::text(Field::Identity, "Area code/CI", 20).needs(160);
     }
+    let has_lte = cells.iter().any(|cell| cell.lte.is_some());
+    if has_lte {
+        columns[10] = Column::text(Field::Cbch, "Channel", 19).needs(78);
+    }
     if gsm_cells == 0 {
-        columns.truncate(COLUMNS.len() - GSM_COLUMNS);
+        columns.truncate(COLUMNS.len() - if has_lte { 0 } else { RADIO_COLUMNS });
         columns.push(Column::rest(Field::Basic, "SIB1"));
     } else if inside.width >= 72 && cells.iter().any(|cell| cell.extended.used) {
         columns.push(Column::rest(Field::Basic, "Basic slots").shares(3));
@@ -124,7 +128,10 @@ fn value(ink: Ink, cell: &Cell, field: Field, width: u16) -> Line<'static> {
             }
             format!("{:.0}%", 100.0 * loss)
         }),
-        Field::Cbch => cell.cbch.as_ref().map(|cbch| place(cbch, cell)),
+        Field::Cbch => match cell.lte.zip(cell.origin.pci) {
+            Some((config, pci)) => Some(format!("{} MHz, PCI {pci}", config.bandwidth_hz() / 1e6)),
+            None => cell.cbch.as_ref().map(|cbch| place(cbch, cell)),
+        },
         Field::Basic => return slots(ink, cell, width),
         Field::Extended if heard && cell.extended.used => return strip(ink, &cell.extended, width),
         Field::Meter | Field::Extended => None,
@@ -201,6 +208,7 @@ fn describe(cell: &Cell) -> String {
         identity,
         (!others.is_empty()).then(|| format!("also {}", others.join(", "))),
         origin.pci.map(|pci| format!("PCI {pci}")),
+        cell.lte.map(|config| config.to_string()),
         cell.fault.clone(),
         origin.bsic.map(|bsic| format!("BSIC {bsic}")),
         cell.cbch.as_ref().map(ToString::to_string),

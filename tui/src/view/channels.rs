@@ -6,7 +6,6 @@ use super::canvas::{Canvas, split_rows};
 use super::{cells, messages, spectrum, stage};
 use crate::controls::Controls;
 use cbrx_state::State;
-use cbrx_state::cells::Cell;
 
 /// The least rows of each panel, with its frame.
 const SPECTRUM_ROWS: u16 = 7;
@@ -17,8 +16,8 @@ const TALL: u16 = 26;
 
 pub(super) fn draw(canvas: &mut Canvas, area: Rect, state: &State, controls: &Controls) {
     let selected = controls.selected_cell(state);
-    let radio = state.radios.covering(selected.and_then(Cell::hz));
-    let waterfall = radio.and_then(|radio| radio.waterfall.as_ref());
+    let radio = state.radios.hearing(selected);
+    let waterfall = radio.and_then(|radio| radio.waterfall_of(selected));
     let waterfall = waterfall.filter(|_| area.height >= SPECTRUM_ROWS + CELLS_ROWS);
 
     let waiting = state.messages.all().is_empty() && selected.is_some();

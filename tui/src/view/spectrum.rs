@@ -1,5 +1,7 @@
 //! The spectrum with its cells marked, a frequency axis, and the waterfall.
 
+use std::ops::Range;
+
 use cbrx_l1::CHANNEL_SPACING_HZ;
 use ratatui::layout::Rect;
 use ratatui::text::{Line, Span};
@@ -50,7 +52,8 @@ pub(super) fn draw(
     }
 }
 
-/// Names each cell above its carrier, and marks the other carriers of the selected cell's CBCH.
+/// Names each cell above its carrier, rules off the width of LTE carriers, and marks the other
+/// carriers of the selected cell's CBCH.
 fn markers(
     canvas: &mut Canvas,
     area: Rect,
@@ -61,14 +64,31 @@ fn markers(
     let ink = canvas.ink;
     let mut row = Row::new(area, tuning);
     let others = state.cells.all().iter().filter(|cell| cell.lost.is_none());
+    for cell in others.clone() {
+        if let Some((hz, half)) = cell.hz().zip(cell.half_width_hz()) {
+            row.rule(canvas, hz - half..hz + half);
+        }
+    }
     for cell in selected.into_iter().chain(others) {
         let name = words::carrier(&cell.origin);
         let label = match selected.is_some_and(|selected| selected.id == cell.id) {
             true => ink.badge(Tone::Accent, &format!("▾{name}")),
             false => ink.span(Tone::Plain, format!("▾{name}")),
         };
-        if let Some(hz) = cell.hz() {
+        let Some(hz) = cell.hz() else { continue };
+        let half = cell.half_width_hz().unwrap_or(0.0);
+        // A narrow radio may hold the edge of a carrier without its centre.
+        let (low, high) = (tuning.low_hz(), tuning.low_hz() + tuning.rate_hz);
+        if (low..high).contains(&hz) {
             row.put(canvas, hz, [label, ink.span(Tone::Faint, "▾")]);
+        } else if hz - half < high && low < hz + half {
+            let middle = ((hz - half).max(low) + (hz + half).min(high)) / 2.0;
+            let words = if hz < low {
+                format!(" ◂ {name} ")
+            } else {
+                format!(" {name} ▸ ")
+            };
+            row.put(canvas, middle, [ink.span(Tone::Plain, words)]);
         }
     }
     for hz in selected.into_iter().flat_map(cbch_carriers) {
@@ -175,6 +195,24 @@ impl Row {
             area,
             tuning,
             taken: vec![false; area.width.into()],
+        }
+    }
+
+    /// Draws a line over those of `hz` that are shown. Labels are written over it.
+    fn rule(&self, canvas: &mut Canvas, hz: Range<f64>) {
+        let step = self.tuning.rate_hz / f64::from(self.area.width);
+        let mark = |column: u16| {
+            let middle = self.tuning.low_hz() + (f64::from(column) + 0.5) * step;
+            hz.contains(&middle).then_some(self.area.x + column)
+        };
+        let style = canvas.ink.theme.style(Tone::Faint);
+        for x in (0..self.area.width)
+            .filter_map(mark)
+            .filter(|_| self.area.height > 0)
+        {
+            canvas.buffer[(x, self.area.y)]
+                .set_symbol("─")
+                .set_style(style);
         }
     }
 

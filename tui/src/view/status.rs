@@ -8,7 +8,6 @@ use super::canvas::{Canvas, Ink};
 use super::words;
 use crate::controls::Controls;
 use crate::theme::Tone;
-use cbrx_state::cells::Cell;
 use cbrx_state::health::Status;
 use cbrx_state::radios::Gauges;
 use cbrx_state::{Health, State};
@@ -19,9 +18,7 @@ const LEAST_NAME_COLUMNS: usize = 8;
 
 pub(super) fn draw(canvas: &mut Canvas, area: Rect, state: &State, controls: &Controls) {
     let ink = canvas.ink;
-    let radio = state
-        .radios
-        .covering(controls.selected_cell(state).and_then(Cell::hz));
+    let radio = state.radios.hearing(controls.selected_cell(state));
     let none = Gauges::default();
     let gauges = radio.map_or(&none, |radio| &radio.gauges);
 
