@@ -123,6 +123,10 @@ impl Event {
             Self::Sib1(_) | Self::Sib(_) | Self::TransportBlock(_) => true,
             Self::Paging(paging) => paging.paged != Some(false),
             Self::Slot(slot) => slot.deviation.is_none(),
+            // A phone passes through cells that it never names.
+            Self::Lost(lost) if lost.reason == LostReason::Replaced => {
+                lost.origin.phone_log && lost.origin.cell_identity().is_none()
+            }
             Self::Lost(lost) => matches!(
                 lost.reason,
                 LostReason::Retuned | LostReason::Ended | LostReason::Merged

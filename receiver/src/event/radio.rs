@@ -122,4 +122,6 @@ pub enum WarningKind {
     Capture,
     /// An LTE cell was heard outside the band that it names, so the centre frequency is suspect.
     UnknownEarfcn,
+    /// A cell outside the sampled band is heard as an alias, and is credited to its true carrier.
+    Alias,
 }

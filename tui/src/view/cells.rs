@@ -79,7 +79,7 @@ pub(super) fn draw(canvas: &mut Canvas, area: Rect, state: &State, controls: &Co
     }
     let has_lte = cells.iter().any(|cell| cell.lte.is_some());
     if has_lte {
-        columns[10] = Column::text(Field::Cbch, "Channel", 19).needs(78);
+        columns[10] = Column::text(Field::Cbch, "Channel", 19).needs(72);
     }
     if gsm_cells == 0 {
         columns.truncate(COLUMNS.len() - if has_lte { 0 } else { RADIO_COLUMNS });

@@ -141,10 +141,14 @@ fn sectors_keep_their_own_warnings() {
             Cell::new(6300).ci(n.into()).warnings([warning(text)]),
         )
     });
-    for step in (0..100).map(|step| f64::from(step) / 100.0) {
-        for (key, cell) in &cells {
-            rig.hear(*key, cell, step..step + 0.01);
-        }
+    let sent = |(key, cell): &(CellKey, Cell)| {
+        Vec::from_iter(cell.sent(0.0..1.0).map(|sent| (*key, sent)))
+    };
+    let mut blocks = Vec::from_iter(cells.iter().flat_map(sent));
+    blocks.retain(|(_, sent)| matches!(sent.content, Content::Sib(_)));
+    blocks.sort_by(|a, b| a.1.time.total_cmp(&b.1.time));
+    for (key, sent) in blocks {
+        rig.tell(key, sent.time, Reading::SystemInformation(&sent.block));
     }
     let mut messages = rig.messages();
     messages.sort_unstable();
