@@ -1,0 +1,80 @@
+//! What a cell tells whoever tunes the radio.
+
+use super::{Cell, State, broadcasts::Broadcasts};
+use crate::{
+    CellStatus,
+    frame::{RB, SUBCARRIER_HZ, SubframeCount},
+    samples::Tuning,
+};
+
+/// The share of its rate that a radio passes unharmed.
+const CLEAN: f64 = 0.9;
+/// For so many subframes after SIB1, the radio may stay where only the warnings are.
+const SIB1_FRESH: SubframeCount = 1500;
+
+impl Cell {
+    /// Nothing, while it is a candidate.
+    pub(crate) fn status(&self, tuning: &Tuning) -> Option<CellStatus> {
+        let (info, broadcasts) = self.followed.as_ref()?;
+        let spans =
+            [&broadcasts.sib1, &broadcasts.others].map(|repeats| repeats.whereabouts.span());
+        let span = spans
+            .into_iter()
+            .flatten()
+            .reduce(|a, b| a.start.min(b.start)..a.end.max(b.end));
+        Some(CellStatus {
+            id: self.id,
+            info: *info,
+            locked: self.is_locked() && self.is_in_band(),
+            signal: self.signal,
+            ppm: self.tracker.clock.drift() * 1e6,
+            wanted_centre_hz: tuning
+                .centre_hz
+                .map(|present| self.better_centre(broadcasts, tuning).unwrap_or(present)),
+            system_information_hz: span.map(|span| self.layout.span_hz(&span)),
+            out_of_band: !self.is_in_band()
+                || [&broadcasts.sib1, &broadcasts.others]
+                    .iter()
+                    .any(|repeats| repeats.whereabouts.is_cut_off(&self.prbs)),
+        })
+    }
+
+    /// Where the radio would serve it better than where it is.
+    fn better_centre(&self, broadcasts: &Broadcasts, tuning: &Tuning) -> Option<f64> {
+        let (carrier_hz, prb) = (self.tracker.clock.hz(), self.layout.prb);
+        let width = ((CLEAN * tuning.rate / SUBCARRIER_HZ) as usize / RB).max(1);
+        if width >= prb {
+            return (self.prbs.len() < prb).then_some(carrier_hz);
+        }
+        let Broadcasts {
+            sib1,
+            others,
+            schedule,
+            ..
+        } = broadcasts;
+        if self.state == State::Lost || !sib1.whereabouts.is_known() {
+            let is_served = self.has_centre() || self.is_locked() && self.is_in_band();
+            return (!is_served).then_some(carrier_hz);
+        }
+        let is_fresh = schedule
+            .sib1_read
+            .is_some_and(|read| self.next - read < SIB1_FRESH);
+        let (first, second) =
+            match schedule.has_warning() && is_fresh && others.whereabouts.is_known() {
+                true => (others, sib1),
+                false => (sib1, others),
+            };
+        let present = if self.is_in_band() {
+            self.prbs.clone()
+        } else {
+            0..0
+        };
+        let span = self.layout.span_hz(&first.whereabouts.better_window(
+            &second.whereabouts,
+            &present,
+            width,
+            prb,
+        )?);
+        Some((carrier_hz + (span.start + span.end) / 2.0).round())
+    }
+}

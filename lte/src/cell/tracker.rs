@@ -1,0 +1,105 @@
+//! Holds on to a cell by its reference signals: its clock, its channel's profile, and whether it is there.
+
+use super::clock::Clock;
+use crate::{
+    Signal,
+    channel::{Measurement, Profile, Sounding},
+    frame::SubframeCount,
+    stats::decibels,
+};
+
+/// The cell counts as heard once its presence, summed over soundings, is this many deviations.
+const HEARD: f32 = 5.0;
+/// A weak cell's presence is summed over at most so many soundings.
+const MAX_SOUNDINGS: f32 = 64.0;
+/// Below this presence a sounding does not steer the clock.
+const STEERS: f32 = 1.0;
+/// A cell of this presence is missed at once, if it falls to a tenth.
+const STRONG: f32 = 12.0;
+
+pub(crate) struct Tracker {
+    pub(crate) clock: Clock,
+    pub(super) profile: Profile,
+    /// When the cell was last heard, or when listening began.
+    pub(super) heard_s: f64,
+    /// Whether it has been heard since its timing was last in doubt.
+    pub(super) is_confirmed: bool,
+    /// The presence summed since then, and the count of its terms.
+    sum: (f32, f32),
+    usual_presence: f32,
+}
+
+impl Tracker {
+    pub(super) fn new(clock: Clock, now_s: f64) -> Self {
+        Self {
+            clock,
+            profile: Profile::default(),
+            heard_s: now_s,
+            is_confirmed: false,
+            sum: (0.0, 0.0),
+            usual_presence: 0.0,
+        }
+    }
+
+    pub(super) fn measure(&self, count: SubframeCount, sounding: &Sounding) -> Measurement {
+        const LEAST_REACH_S: f64 = 0.2e-6;
+        self.profile
+            .measure(sounding, LEAST_REACH_S + self.clock.doubt_s(count))
+    }
+
+    /// Whether a cell that is usually plain to hear was not heard.
+    pub(super) fn misses(&self, measured: &Measurement) -> bool {
+        self.is_strong() && measured.presence < HEARD.max(self.usual_presence / 10.0)
+    }
+
+    pub(super) fn is_strong(&self) -> bool {
+        self.usual_presence > STRONG
+    }
+
+    /// How well the cell is received, once that is known. `full_scale_db` is a full-scale tone's power.
+    pub(super) fn signal(&self, full_scale_db: f32) -> Option<Signal> {
+        let (signal, noise) = (self.profile.signal(), self.profile.noise());
+        (noise > 0.0).then(|| Signal {
+            rsrp_dbfs: decibels(signal) - full_scale_db,
+            snr_db: decibels(signal / noise),
+        })
+    }
+
+    /// Learns from a subframe that always has reference signals.
+    pub(super) fn update(
+        &mut self,
+        count: SubframeCount,
+        sounding: &Sounding,
+        measured: &Measurement,
+    ) {
+        if self.is_strong() && measured.presence < HEARD {
+            self.usual_presence *= 0.95;
+            return;
+        }
+        let late_s = if measured.presence > STEERS {
+            self.clock.update(count, measured)
+        } else {
+            0.0
+        };
+        self.profile.learn(sounding, late_s);
+        self.clock.delay(self.profile.centre());
+        self.usual_presence += (measured.presence - self.usual_presence) / 8.0;
+
+        // The search for the best delay lifts the presence of mere noise by about this much.
+        const BIAS: f32 = 0.5;
+        self.sum = (self.sum.0 + measured.presence - BIAS, self.sum.1 + 1.0);
+        let is_heard = self.sum.0 > HEARD * self.sum.1.sqrt();
+        if is_heard {
+            (self.heard_s, self.is_confirmed) = (self.clock.position(count).start_s, true);
+        }
+        if is_heard || self.sum.1 >= MAX_SOUNDINGS {
+            self.sum = (0.0, 0.0);
+        }
+    }
+
+    /// From the subframe `count` on, the timing is in doubt and the channel may be another.
+    pub(super) fn restart(&mut self, count: SubframeCount) {
+        self.clock.loosen(count);
+        (self.profile, self.is_confirmed, self.sum) = (Profile::default(), false, (0.0, 0.0));
+    }
+}
