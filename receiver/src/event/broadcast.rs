@@ -40,6 +40,24 @@ pub struct ContentEvent {
     pub content: Content,
 }
 
+/// A primary notification by itself, as a message with no text.
+impl From<EtwsEvent> for MessageEvent {
+    fn from(etws: EtwsEvent) -> Self {
+        let mut message = Message::of_primary_notification(etws.message_id, etws.serial);
+        message.alert = etws.alert;
+        (message.alert.iter_mut()).for_each(|alert| alert.test = etws.test);
+        let operator = etws.origin.plmn().and_then(|plmn| plmn.operator());
+        Self {
+            origin: etws.origin,
+            channel: None,
+            operator: operator.map(Into::into),
+            message,
+            repeats: 0,
+            handset: None,
+        }
+    }
+}
+
 /// An ETWS primary notification.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]

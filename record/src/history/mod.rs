@@ -45,7 +45,8 @@ pub struct StoredMessage {
 /// The messages that pass a filter, in the order that they were first heard.
 ///
 /// Each comes once for its geographical scope, however many runs and stations heard it. One that
-/// lacks pages is left out if more of it came later.
+/// lacks pages is left out if more of it came later. An ETWS primary notification counts as a
+/// message with no text, unless its text came too.
 pub struct History<'a> {
     record: Snapshot<'a>,
     cells: Vec<StoredCell>,
@@ -92,6 +93,9 @@ impl Record {
                 record.events("message", stored, Period::default(), |row| {
                     search.consider(place, &row)
                 })?;
+                record.events("etws", stored, filter.period, |row| {
+                    search.consider_primary(place, &row)
+                })?;
             }
         }
         let found = search.finish().into_iter();
@@ -111,21 +115,18 @@ impl Iterator for History<'_> {
             event: id, heard, ..
         } = self.found.next()?;
         let event = self.record.event(id).and_then(|row| row.event());
-        Some(event.and_then(|event| {
-            match event {
-                Event::Message(event) => Ok(StoredMessage {
-                    event: *event,
-                    broadcasts: heard.broadcasts,
-                    first_heard: heard.first.timestamp(),
-                    last_heard: heard.last.timestamp(),
-                    cells: heard
-                        .cells
-                        .iter()
-                        .map(|&place| self.cells[place].cell.clone())
-                        .collect(),
-                }),
-                _ => Err(Error::Damaged(format!("event {id} is no message"))),
-            }
+        let event = event.and_then(|event| match event {
+            Event::Message(event) => Ok(*event),
+            Event::Etws(primary) => Ok((*primary).into()),
+            _ => Err(Error::Damaged(format!("event {id} is no message"))),
+        });
+        let cells = heard.cells.iter().map(|&at| self.cells[at].cell.clone());
+        Some(event.map(|event| StoredMessage {
+            event,
+            broadcasts: heard.broadcasts,
+            first_heard: heard.first.timestamp(),
+            last_heard: heard.last.timestamp(),
+            cells: cells.collect(),
         }))
     }
 }
@@ -211,6 +212,31 @@ impl<'a> Search<'a> {
             Error::unless_within(self.found.len(), MOST_MESSAGES, "messages")?;
         }
         Ok(())
+    }
+
+    fn consider_primary(&mut self, place: usize, row: &EventRow) -> Result<(), Error> {
+        let cell = &self.cells[place].cell;
+        let Event::Etws(etws) = row.event()? else {
+            return Ok(());
+        };
+        if self.filter.passes(cell) && self.filter.passes_id(etws.message_id) && self.text.is_none()
+        {
+            let header = (cell.area(etws.serial.scope()), etws.message_id, etws.serial);
+            let found = self.found.entry((header, Vec::new())).or_insert(Found {
+                event: row.id,
+                complete: false,
+                segmented: false,
+                heard: Heard {
+                    first: row.time,
+                    last: row.time,
+                    ..Heard::default()
+                },
+            });
+            found.heard.add(place, row.time, row.time);
+            found.heard.cells.dedup();
+            found.heard.broadcasts += 1;
+        }
+        Error::unless_within(self.found.len(), MOST_MESSAGES, "messages")
     }
 
     /// When `pages` were heard, if within the filter. Their event came from `place` at `time`.

@@ -183,6 +183,12 @@ fn table(history: History<'_>) -> Result<()> {
         text += &match (service, &message.text) {
             (Some(service), _) => format!("(a packet of {service})"),
             (None, Some(text)) => escape::line(text),
+            (None, None) if message.is_primary_only() => {
+                format!(
+                    "({}: a primary notification, with no text)",
+                    message.title()
+                )
+            }
             (None, None) if message.pages.is_empty() => "(its start is missing)".into(),
             (None, None) => format!("({} of data)", count(message.payload().len(), "octet")),
         };
