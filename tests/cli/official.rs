@@ -84,7 +84,8 @@ fn a_position_that_is_not_used_is_told_of() {
 #[test]
 fn no_file_of_the_users_is_overwritten() {
     let home = home("");
-    let page = "<html><alert><sent>2026-01-01T12:00:00Z</sent></alert></html>";
+    let page =
+        "<html><alert><sent>2026-01-01T12:00:00Z</sent><msgType>Ack</msgType></alert></html>";
     home.write("feed.html", page);
     home.run("audit --db a.db --official feed.html --html feed.html")
         .failed(2, "the input");
@@ -94,4 +95,24 @@ fn no_file_of_the_users_is_overwritten() {
     for _ in 0..2 {
         home.events("demo --duration 0.1 --official drill.xml");
     }
+}
+
+#[test]
+fn compressed_files_are_read_and_unmarked_alerts_can_be_owed() {
+    let home = home("");
+    let info = "<info><headline>TEST of another alert</headline></info>";
+    home.write(
+        "a.xml",
+        format!("<alert><sent>2026-01-01T12:00:00Z</sent>{info}</alert>"),
+    );
+    let mut tar = home.command("tar");
+    assert!(
+        tar.args(["czf", "a.tgz", "a.xml"])
+            .status()
+            .unwrap()
+            .success()
+    );
+    let is_owed = |flags| official(&home, flags)["for_cell_broadcast"].clone();
+    assert_eq!(is_owed("--official a.tgz"), false);
+    assert_eq!(is_owed("--official a.tgz --all-cell-broadcast"), true);
 }

@@ -4,7 +4,7 @@ use std::mem;
 
 use cbrx_cbs::{Point, Shape};
 
-use super::quoted;
+use super::problem::quoted;
 use crate::Position;
 
 /// An area, as far as it is known.

@@ -1,55 +1,101 @@
-//! Finds the CAP messages in JSON: one, a list, one on each line, or any of these in a wrapper.
+//! Finds the messages in JSON: one, a list, one on each line, or any of these in a wrapper.
 //!
-//! CAP has no JSON form of its own. This is the plain one that MoWaS uses, where each element is a
-//! field of the same name, and a list if it may repeat.
+//! CAP has no JSON form of its own. The one that is read is MoWaS's, where each element is a field
+//! of the same name, and a list if it may repeat.
 
 use std::collections::BTreeMap;
 
 use serde_json::value::RawValue;
 
-use super::element::{self, Element, MOST_ELEMENTS};
-use super::{DEEPEST, Intake, Unreadable, cap};
+use super::alert::SetAside;
+use super::element::{self, Element, MAX_DEPTH, MAX_ELEMENTS};
+use super::intake::Intake;
+use super::problem::Unreadable;
+use super::{cap, feeds, xml};
+
+/// Fields whose nested lists stay as text, since a tree would lose their nesting.
+const COORDINATES: [&str; 2] = ["coordinates", "polygons"];
+
+type Fields<'a> = BTreeMap<String, &'a RawValue>;
 
 /// One level of a value. What lies deeper stays text, so a large file never becomes one tree.
 enum Level<'a> {
-    Object(BTreeMap<String, &'a RawValue>),
+    Object(Fields<'a>),
     List(Vec<&'a RawValue>),
     Text(String),
 }
 
 pub(super) fn read(text: &str, intake: &mut Intake<'_>) -> Result<(), Unreadable> {
-    let mut messages = 0;
-    for value in serde_json::Deserializer::from_str(text).into_iter() {
-        messages += search(value.map_err(broken)?, 0, intake)?;
-    }
-    let is_empty_list = text.split_whitespace().flat_map(str::chars).eq(['[', ']']);
-    match messages > 0 || is_empty_list {
+    let values = serde_json::Deserializer::from_str(text).into_iter();
+    let is_understood = search_list(values.map(|value| value.map_err(broken)), 0, intake)?;
+    match is_understood || text.split_whitespace().flat_map(str::chars).eq(['[', ']']) {
         true => Ok(()),
-        false => Err("this JSON holds no CAP message, which has `identifier` and `sent`".into()),
+        false => Err(
+            "this JSON is neither CAP nor a feed whose layout is known; \
+                      put its alerts in a table"
+                .into(),
+        ),
     }
 }
 
-/// Reads the messages within `value`, and counts them.
-fn search(value: &RawValue, depth: usize, intake: &mut Intake<'_>) -> Result<usize, Unreadable> {
-    let within = match level(value, depth)? {
-        Level::Object(fields) if is_message(&fields) => {
-            let (mut message, mut room) = (Element::named("alert"), MOST_ELEMENTS);
-            for (name, value) in fields {
-                add(&mut message, &name, value, depth + 1, &mut room)?;
-            }
-            return cap::read(&message, intake).map(|()| 1);
-        }
-        Level::Object(fields) => fields.into_values().collect(),
-        Level::List(items) => items,
-        Level::Text(_) => Vec::new(),
-    };
-    let search = |value| search(value, depth + 1, intake);
-    within.into_iter().map(search).sum()
+/// Reads the messages among `items`, and says whether there were any.
+fn search_list<'a>(
+    items: impl Iterator<Item = Result<&'a RawValue, Unreadable>>,
+    depth: usize,
+    intake: &mut Intake<'_>,
+) -> Result<bool, Unreadable> {
+    let (mut is_understood, mut unknown) = (false, 0);
+    for item in items {
+        let item = item?;
+        let found = search(item, depth, intake)?;
+        is_understood |= found;
+        unknown += usize::from(!found && item.get().starts_with('{'));
+    }
+    if is_understood && unknown > 0 {
+        intake.refuse(None, element::unknown(unknown).into(), SetAside::default());
+    }
+    Ok(is_understood)
 }
 
-fn is_message(fields: &BTreeMap<String, &RawValue>) -> bool {
-    let has = |wanted| fields.keys().any(|name| name.eq_ignore_ascii_case(wanted));
-    has("sent") && (has("identifier") || has("info"))
+fn search(value: &RawValue, depth: usize, intake: &mut Intake<'_>) -> Result<bool, Unreadable> {
+    match level(value, depth)? {
+        Level::Object(fields) if read_message(&fields, depth, intake)? => Ok(true),
+        Level::Object(fields) => fields.iter().try_fold(false, |found, (name, value)| {
+            let is_empty_feed = feeds::LISTS.contains(&name.as_str())
+                && matches!(level(value, depth)?, Level::List(items) if items.is_empty());
+            Ok(found | is_empty_feed | search(value, depth + 1, intake)?)
+        }),
+        Level::List(items) => search_list(items.into_iter().map(Ok), depth + 1, intake),
+        Level::Text(_) => Ok(false),
+    }
+}
+
+/// Reads an object if it is a message, and says whether it is.
+fn read_message(
+    fields: &Fields<'_>,
+    depth: usize,
+    intake: &mut Intake<'_>,
+) -> Result<bool, Unreadable> {
+    // OpenFEMA keeps the CAP itself.
+    if let Some(Level::Text(original)) =
+        fields.get("originalMessage").and_then(|v| level(v, 0).ok())
+        && xml::read(original.trim_start(), intake).is_ok()
+    {
+        return Ok(true);
+    }
+    let has = |wanted: &str| fields.keys().any(|name| name.eq_ignore_ascii_case(wanted));
+    let feed = feeds::JSON.iter().find(|feed| feed.fits(has));
+    if feed.is_none() && !(has("sent") && (has("info") || has("msgType"))) {
+        return Ok(false);
+    }
+    let (mut entry, mut room) = (Element::named("alert"), MAX_ELEMENTS);
+    for (name, value) in fields {
+        add(&mut entry, name, value, depth + 1, &mut room)?;
+    }
+    match feed {
+        Some(feed) => cap::read_entry(&entry, feed, intake),
+        None => cap::read(&entry, None, intake).map(|()| true),
+    }
 }
 
 /// Gives `parent` the child that `value` is, or the children if it is a list.
@@ -67,6 +113,7 @@ fn add(
     // A list repeats its name in each child, and no name in CAP is nearly as long as this.
     let mut child = Element::named(name.chars().take(32).collect::<String>());
     match level(value, depth)? {
+        Level::List(_) if COORDINATES.contains(&name) => child.text = value.get().into(),
         Level::List(items) => {
             let add = |item| add(parent, &child.name, item, depth + 1, room);
             return items.into_iter().try_for_each(add);
@@ -83,7 +130,7 @@ fn add(
 }
 
 fn level(value: &RawValue, depth: usize) -> Result<Level<'_>, Unreadable> {
-    if depth > DEEPEST {
+    if depth > MAX_DEPTH {
         return Err(element::too_deep().into());
     }
     let json = value.get();

@@ -2,11 +2,11 @@
 
 use std::collections::HashMap;
 
-use super::{MsgType, OfficialAlert};
+use super::alert::{MsgType, OfficialAlert};
 use crate::time::Time;
 
-/// The most messages of one identifier that a reference is tried on. CAP allows one a sender.
-const MOST_NAMESAKES: usize = 64;
+/// The messages of one identifier that a reference is tried on. CAP allows one a sender.
+const MAX_NAMESAKES: usize = 64;
 
 /// What later messages made of an official alert.
 #[derive(Clone, Debug, Default)]
@@ -49,7 +49,7 @@ pub(crate) fn validities(alerts: &[&OfficialAlert]) -> Vec<Validity> {
         }
         for reference in &later.references {
             let namesakes = named.get(reference.identifier.as_str());
-            for &earlier in namesakes.into_iter().flatten().take(MOST_NAMESAKES) {
+            for &earlier in namesakes.into_iter().flatten().take(MAX_NAMESAKES) {
                 let senders = reference
                     .sender
                     .as_ref()
@@ -69,12 +69,8 @@ pub(crate) fn validities(alerts: &[&OfficialAlert]) -> Vec<Validity> {
 
 /// A draft changes nothing, and a test or an exercise does not change an actual alert.
 fn has_power_over(later: &OfficialAlert, earlier: &OfficialAlert) -> bool {
-    let is = |alert: &OfficialAlert, wanted: &str| {
-        let status = alert.status.as_deref();
-        status.is_some_and(|status| status.eq_ignore_ascii_case(wanted))
-    };
-    let is_rehearsal = ["Test", "Exercise", "System"].iter().any(|s| is(later, s));
-    !(is(later, "Draft") || (is_rehearsal && is(earlier, "Actual")))
+    let is_rehearsal = (["Test", "Exercise", "System"].iter()).any(|s| later.has_status(s));
+    !(later.has_status("Draft") || (is_rehearsal && earlier.has_status("Actual")))
 }
 
 /// Tells the alert in place `earlier` of the one in place `at`, which refers to it.

@@ -1,69 +1,27 @@
-//! A table of alerts, as a spreadsheet saves it.
+//! A table of alerts, as a spreadsheet saves it: its header, and its rows.
 
-use cbrx_cbs::{MessageId, Shape};
-use csv::{ReaderBuilder, StringRecord};
+use csv::ReaderBuilder;
 
-use super::area::{self, Extent, TargetArea};
 use super::date::{self, Order};
-use super::{Info, Intake, OfficialAlert, Unreadable, quoted};
+use super::heading::{self, Column, Heading};
+use super::intake::Intake;
+use super::problem::{Unreadable, quoted};
+use super::row::Row;
 
 const SEPARATORS: [u8; 4] = *b",;\t|";
-/// The most lines above the header.
-const MOST_TITLE_LINES: usize = 100;
-/// The longest text, in octets. A broadcast has up to 1395 characters.
-const LONGEST_TEXT: usize = 20_000;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Column {
-    Sent,
-    Text,
-    Identifier,
-    Expires,
-    MessageId,
-    Area,
-    Latitude,
-    Longitude,
-    Radius,
-    Zone,
-    /// One with no heading.
-    Unheaded,
-}
-
-impl Column {
-    /// By a heading in any case, and with any spaces or punctuation.
-    fn named(heading: &str) -> Option<Self> {
-        let letters = heading.chars().filter(|c| c.is_alphanumeric());
-        Some(match letters.collect::<String>().to_lowercase().as_str() {
-            "sent" => Self::Sent,
-            "text" => Self::Text,
-            "identifier" => Self::Identifier,
-            "expires" => Self::Expires,
-            "messageid" | "messageidentifier" => Self::MessageId,
-            "area" | "polygon" | "circle" | "wkt" => Self::Area,
-            "latitude" | "lat" => Self::Latitude,
-            "longitude" | "lon" => Self::Longitude,
-            "radiuskm" => Self::Radius,
-            "timezone" | "tz" | "utcoffset" => Self::Zone,
-            "" if heading.trim().is_empty() => Self::Unheaded,
-            _ => return None,
-        })
-    }
-}
+/// The lines that may stand above the header.
+const MAX_TITLE_LINES: usize = 100;
+/// The cells of a row: as many as a spreadsheet has.
+const MAX_CELLS: usize = 16_384;
+/// The columns that a note names.
+const MAX_NAMED: usize = 50;
 
 struct Table<'a> {
     separator: u8,
-    columns: Vec<Option<Column>>,
+    headings: Vec<Heading>,
     /// The header's row, and all below it.
     header_row: usize,
     body: &'a str,
-}
-
-struct Row<'a> {
-    separator: u8,
-    columns: &'a [Option<Column>],
-    cells: StringRecord,
-    /// As a spreadsheet counts: from 1, with empty rows, and whatever line breaks the cells hold.
-    number: usize,
 }
 
 pub(super) fn read(text: &str, intake: &mut Intake<'_>) -> Result<(), Unreadable> {
@@ -72,25 +30,37 @@ pub(super) fn read(text: &str, intake: &mut Intake<'_>) -> Result<(), Unreadable
         "it is neither CAP nor a table with the columns `sent` and `text`, \
          apart by commas, semicolons, tabs or bars",
     )?;
+    if is_too_wide(table.body, table.separator) {
+        return Err(format!("a row has over {MAX_CELLS} cells").into());
+    }
+    let passed_over = table
+        .headings
+        .iter()
+        .filter(|h| h.column == Column::PassedOver);
+    let mut names: Vec<_> = passed_over.map(|heading| quoted(&heading.typed)).collect();
+    if names.len() > MAX_NAMED {
+        names.splice(MAX_NAMED.., ["others".into()]);
+    }
+    match &names[..] {
+        [] => {}
+        [name] => intake.note(format!("the column {name} is passed over")),
+        _ => intake.note(format!("the columns {} are passed over", names.join(", "))),
+    }
+
     let order = table.order();
-    let is_year_last = table
-        .rows()
-        .any(|row| row.times().any(date::shows_year_last));
+    let is_year_last = table.times().any(|time| date::shows_year_last(&time));
     for row in table.rows() {
         let mut doubts = Vec::new();
-        match row.alert(order, intake, &mut doubts) {
+        match row.alert(order, intake.zone, &mut doubts) {
             Ok(alert) => {
-                doubts.extend(
-                    row.times()
-                        .filter(|_| !is_year_last)
-                        .find_map(date::year_in_doubt),
-                );
+                let mut times = row.times().filter(|_| !is_year_last);
+                doubts.extend(times.find_map(|time| date::year_in_doubt(&time)));
                 for doubt in doubts {
                     intake.problem(Some(row.number), doubt.into());
                 }
                 intake.keep(alert)?;
             }
-            Err(why) => intake.problem(Some(row.number), why),
+            Err(why) => intake.refuse(Some(row.number), why, row.set_aside(order, intake.zone)),
         }
     }
     Ok(())
@@ -103,12 +73,20 @@ fn records(text: &str, separator: u8) -> csv::StringRecordsIntoIter<&[u8]> {
     reader.into_records()
 }
 
-/// The column of each cell, if this line is a header.
-fn header(line: &str, separator: u8) -> Option<Vec<Option<Column>>> {
-    let headings = records(line, separator).next()?.ok()?;
-    let columns: Vec<_> = headings.iter().map(Column::named).collect();
-    let has = |column| columns.contains(&Some(column));
-    (has(Column::Sent) && has(Column::Text)).then_some(columns)
+/// The CSV reader would give such a row eight octets for each cell.
+fn is_too_wide(text: &str, separator: u8) -> bool {
+    let (mut cells, mut is_quoted, mut may_quote) = (0, false, true);
+    text.bytes().any(|octet| {
+        match octet {
+            // A quote opens only at the start of a cell, or as the second of a pair.
+            b'"' if is_quoted || may_quote => (is_quoted, may_quote) = (!is_quoted, true),
+            _ if is_quoted => {}
+            b'\n' => (cells, may_quote) = (0, true),
+            _ if octet == separator => (cells, may_quote) = (cells + 1, true),
+            _ => may_quote = false,
+        }
+        cells >= MAX_CELLS
+    })
 }
 
 impl<'a> Table<'a> {
@@ -118,13 +96,14 @@ impl<'a> Table<'a> {
             Some((first, rest)) if first.trim_matches('"').starts_with("sep=") => rest,
             _ => text,
         };
-        for header_row in 1..=MOST_TITLE_LINES {
+        for header_row in 1..=MAX_TITLE_LINES {
             let (line, body) = rest.split_once('\n').unwrap_or((rest, ""));
-            for separator in SEPARATORS {
-                if let Some(columns) = header(line, separator) {
+            for separator in SEPARATORS.into_iter().filter(|&s| !is_too_wide(line, s)) {
+                let cells = records(line, separator).next().and_then(Result::ok);
+                if let Some(headings) = heading::header(cells.unwrap_or_default().iter()) {
                     return Some(Self {
                         separator,
-                        columns,
+                        headings,
                         header_row,
                         body,
                     });
@@ -145,207 +124,28 @@ impl<'a> Table<'a> {
             number += 1 + empty.take_while(|&&octet| octet == b'\n').count();
             Some(Row {
                 separator: self.separator,
-                columns: &self.columns,
+                headings: &self.headings,
                 cells,
                 number,
             })
         });
-        rows.filter(|row| {
-            let sent = row.get(Column::Sent).and_then(Column::named);
-            sent != Some(Column::Sent) && row.cells.iter().any(|cell| !cell.trim().is_empty())
-        })
+        rows.filter(Row::has_content)
     }
 
-    /// The order of day and month, if some dates show it and none shows the other.
+    fn times(&self) -> impl Iterator<Item = String> {
+        self.rows().flat_map(|row| Vec::from_iter(row.times()))
+    }
+
+    /// The order of day and month, if a heading or some dates show it and none shows the other.
     fn order(&self) -> Order {
-        let shown = |row: Row<'_>| {
-            [Column::Sent, Column::Expires].map(|time| row.get(time).and_then(date::order_shown_by))
-        };
-        let mut shown = self.rows().flat_map(shown).flatten();
+        let of_dates = self.times().filter_map(|time| date::order_shown_by(&time));
+        let mut shown = self
+            .headings
+            .iter()
+            .filter_map(Heading::order)
+            .chain(of_dates);
         let first = shown.next();
         let agreed = first.filter(|&first| shown.all(|other| other == first));
         agreed.unwrap_or(Order::Unknown)
     }
-}
-
-impl Row<'_> {
-    fn all(&self, wanted: Column) -> impl Iterator<Item = &str> {
-        let cells = self.columns.iter().zip(&self.cells);
-        let cells = cells.filter(move |(column, _)| **column == Some(wanted));
-        let cells = cells.map(|(_, cell)| unquoted(cell));
-        cells.filter(|cell| !cell.is_empty())
-    }
-
-    fn get(&self, wanted: Column) -> Option<&str> {
-        self.all(wanted).next()
-    }
-
-    /// A cell that may also say in so many words that it is empty.
-    fn optional(&self, wanted: Column) -> Option<&str> {
-        self.all(wanted).find(|cell| !is_blank(cell))
-    }
-
-    fn times(&self) -> impl Iterator<Item = &str> {
-        self.all(Column::Sent).chain(self.all(Column::Expires))
-    }
-
-    fn place(&self, wanted: Column) -> usize {
-        let mut columns = self.columns.iter();
-        let place = columns.position(|&column| column == Some(wanted));
-        place.expect("a header has `sent` and `text`")
-    }
-
-    /// Fails if a quote or a separator has put text into the wrong cell.
-    fn check_cells(&self, doubts: &mut Vec<String>) -> Result<(), Unreadable> {
-        let is_endless = self.all(Column::Text).any(|text| text.len() > LONGEST_TEXT);
-        if is_endless || self.cells.iter().any(|cell| self.swallows_a_row(cell)) {
-            return Err(
-                "a cell runs on into the next rows, which are lost with it; \
-                        a closing quote is missing"
-                    .into(),
-            );
-        }
-        let text = self.place(Column::Text);
-        let is_surplus = |(at, cell): (usize, &str)| {
-            let column = self.columns.get(at);
-            !cell.trim().is_empty() && column.is_none_or(|&c| c == Some(Column::Unheaded))
-        };
-        if self.cells.iter().enumerate().skip(text).any(is_surplus) {
-            return Err(
-                "it has more cells than the header; give each column a heading, and put \
-                        quotes around a cell that holds the separator, with no space before them"
-                    .into(),
-            );
-        }
-        // Prose has a space after its commas. A table has one after every separator, or none.
-        let is_spaced = |at| self.cells.get(at).is_some_and(|c| c.starts_with(' '));
-        let rest = self.cells.get(text + 1).filter(|c| !c.trim().is_empty());
-        if let Some(rest) = rest.filter(|_| is_spaced(text + 1) && !is_spaced(text))
-            && self.columns.get(text + 1) == Some(&None)
-        {
-            doubts.push(format!(
-                "its text is taken to end before {}; if it goes on, put quotes around it",
-                quoted(rest.trim())
-            ));
-        }
-        Ok(())
-    }
-
-    /// `doubts` gains what the user should know of a row that is used all the same.
-    fn alert(
-        &self,
-        order: Order,
-        intake: &Intake<'_>,
-        doubts: &mut Vec<String>,
-    ) -> Result<OfficialAlert, Unreadable> {
-        self.check_cells(doubts)?;
-        let time = |text| date::parse_beside(text, self.optional(Column::Zone), order, intake.zone);
-        let sent = time(self.get(Column::Sent).ok_or("`sent` is empty")?)?;
-        let text = self.get(Column::Text).ok_or("`text` is empty")?;
-        let expires = self.optional(Column::Expires).map(time).transpose()?;
-        if expires.is_some_and(|expires| expires < sent) {
-            return Err("`expires` is before `sent`".into());
-        }
-        let message_id = self.optional(Column::MessageId).map(message_id);
-        let area = self.area().unwrap_or_else(|fault| {
-            doubts.push(format!("{fault}, so its area counts as unknown"));
-            TargetArea::default()
-        });
-        Ok(OfficialAlert {
-            row: Some(self.number),
-            identifier: self.optional(Column::Identifier).map(String::from),
-            sent,
-            expires,
-            for_cell_broadcast: true,
-            message_id: message_id.transpose()?,
-            infos: vec![Info {
-                cell_broadcast: vec![text.into()],
-                ..Info::default()
-            }],
-            area: area.into(),
-            ..OfficialAlert::default()
-        })
-    }
-
-    /// Whether a later line of `text` looks like a row: enough cells, and a time in its place.
-    fn swallows_a_row(&self, text: &str) -> bool {
-        let (sent, fewest) = (self.place(Column::Sent), self.place(Column::Text) + 1);
-        let is_row = |line: &str| {
-            let cells: Vec<_> = line.split(char::from(self.separator)).collect();
-            let time = cells.get(sent).map(|cell| cell.trim_matches('"'));
-            cells.len() >= fewest && time.is_some_and(date::is_moment)
-        };
-        text.lines().skip(1).any(is_row)
-    }
-
-    fn area(&self) -> Result<TargetArea, String> {
-        let mut parts: Vec<_> = (self.all(Column::Area).filter(|cell| !is_blank(cell)))
-            .map(shapes)
-            .collect::<Result<_, _>>()?;
-        let circle = [Column::Latitude, Column::Longitude, Column::Radius];
-        match circle.map(|column| self.optional(column).map(|cell| cell.replace(',', "."))) {
-            [None, None, None] => {}
-            [Some(north), Some(east), Some(radius)] => {
-                parts.push(Vec::from_iter(area::circle(&format!(
-                    "{north},{east} {radius}"
-                ))?));
-            }
-            _ => parts.push(Vec::new()),
-        }
-        let extent = match &parts[..] {
-            [] => Extent::Everywhere,
-            // A name beside a polygon is that polygon's name.
-            parts if parts.iter().all(Vec::is_empty) => Extent::Partial,
-            _ => Extent::Whole,
-        };
-        let shapes = parts.concat();
-        Ok(TargetArea { shapes, extent })
-    }
-}
-
-/// A cell without the quotes that the CSV reader leaves if a space comes before them.
-fn unquoted(cell: &str) -> &str {
-    let trimmed = cell.trim();
-    let inside = trimmed.strip_prefix('"').and_then(|t| t.strip_suffix('"'));
-    inside.filter(|_| cell.starts_with(' ')).unwrap_or(trimmed)
-}
-
-fn is_blank(cell: &str) -> bool {
-    let blanks = ["-", "–", "—", "na", "n/a", "#n/a", "nan", "none", "null"];
-    blanks.iter().any(|blank| cell.eq_ignore_ascii_case(blank))
-}
-
-/// The shapes that a cell draws. A place's name or code draws none.
-fn shapes(cell: &str) -> Result<Vec<Shape>, String> {
-    let is_numeric = cell.starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c));
-    let upper = cell.to_ascii_uppercase();
-    let has_a_word = (cell.split(|c: char| !c.is_alphabetic())).any(|word| word.len() > 2);
-    let mut codes = cell.split([',', ';', ' ']).filter(|code| !code.is_empty());
-    let are_codes = codes.all(|code| code.len() > 3 && code.bytes().all(|c| c.is_ascii_digit()));
-    match cell.matches(',').count() {
-        _ if upper.starts_with("POLYGON") || upper.starts_with("MULTIPOLYGON") => {
-            area::well_known_text(cell)
-        }
-        // A list of postcodes or geocodes has no space within its pairs.
-        _ if !is_numeric || !cell.contains(' ') => Ok(Vec::new()),
-        _ if has_a_word || are_codes => Ok(Vec::new()),
-        0 => Ok(Vec::new()),
-        1 => area::circle(cell).map(Vec::from_iter),
-        _ => area::polygon(cell).map(|polygon| vec![polygon]),
-    }
-}
-
-/// In decimal, as a spreadsheet may format it (`4,371` or `4371.0`), or in hexadecimal.
-fn message_id(cell: &str) -> Result<MessageId, String> {
-    let whole = match cell.rsplit_once(['.', ',']) {
-        Some((whole, "0" | "00")) => whole,
-        _ => cell,
-    };
-    let is_grouping = |c: char| ".,'’".contains(c) || c.is_whitespace();
-    let id = match whole.to_ascii_lowercase().strip_prefix("0x") {
-        Some(hex) => u16::from_str_radix(hex, 16),
-        None => whole.replace(is_grouping, "").parse(),
-    };
-    let fault = |_| format!("{} is no message identifier, such as 4371", quoted(cell));
-    id.map(MessageId).map_err(fault)
 }

@@ -1,4 +1,4 @@
-//! Finds the CAP messages in an XML document, wherever a wrapper or a feed has put them.
+//! Finds the messages in an XML document, wherever a wrapper or a feed has put them.
 //!
 //! A document type declaration is passed over. So no entity is ever defined, expanded or loaded,
 //! and a reference to one stays in the text as it was written.
@@ -7,19 +7,24 @@ use quick_xml::Reader;
 use quick_xml::escape::resolve_xml_entity;
 use quick_xml::events::{BytesRef, Event};
 
-use super::element::{self, Element, MOST_ELEMENTS};
-use super::{DEEPEST, Intake, Unreadable, cap};
-
-/// How far into a file the name of its encoding is looked for.
-const DECLARATION_OCTETS: usize = 200;
+use super::alert::SetAside;
+use super::element::{self, Element, MAX_DEPTH, MAX_ELEMENTS};
+use super::intake::Intake;
+use super::problem::Unreadable;
+use super::{cap, feeds};
 
 pub(super) fn read(text: &str, intake: &mut Intake<'_>) -> Result<(), Unreadable> {
     let mut walk = Walk::default();
     walk.read(text, intake, true)?;
+    if walk.messages > 0 && walk.unknown_entries > 0 {
+        let why = element::unknown(walk.unknown_entries);
+        intake.refuse(None, why.into(), SetAside::default());
+    }
     match walk.root.as_deref() {
         _ if walk.messages > 0 => Ok(()),
-        // What IPAWS answers when there are none.
+        // What IPAWS and Atom feeds give when there are none.
         Some("alerts") if walk.wrappers == 1 => Ok(()),
+        Some("feed") if walk.unknown_entries == 0 => Ok(()),
         Some("feed" | "rss") => Err(
             "this feed holds no CAP message, and links are not followed; \
              download the messages that it links to"
@@ -29,24 +34,16 @@ pub(super) fn read(text: &str, intake: &mut Intake<'_>) -> Result<(), Unreadable
     }
 }
 
-/// The value of `encoding` in the XML declaration.
-pub(super) fn declared_encoding(content: &[u8]) -> Option<&[u8]> {
-    let start = content[..content.len().min(DECLARATION_OCTETS)].trim_ascii_start();
-    let declaration = start.strip_prefix(b"<?xml")?;
-    let at = declaration
-        .windows(8)
-        .position(|word| word == b"encoding")?;
-    let mut pieces = declaration[at..].split(|c| matches!(c, b'"' | b'\''));
-    pieces.nth(1)
-}
-
 #[derive(Default)]
 struct Walk {
     root: Option<String>,
     /// The elements outside any message.
     wrappers: usize,
     messages: usize,
-    /// The elements of the present message that are open, its `alert` first.
+    unknown_entries: usize,
+    /// Whether the present `entry` has held CAP, and so need not be read itself.
+    entry_has_cap: bool,
+    /// The elements that are open, from the present `alert` or `entry` down.
     open: Vec<Element>,
     elements: usize,
     /// The depth within an element that is passed over.
@@ -75,7 +72,7 @@ impl Walk {
                 format!("the XML breaks off in line {line}: {error}")
             })?;
             match event {
-                Event::Start(_) if depth == DEEPEST => return Err(element::too_deep().into()),
+                Event::Start(_) if depth == MAX_DEPTH => return Err(element::too_deep().into()),
                 Event::Start(tag) => {
                     depth += 1;
                     self.start(&String::from_utf8_lossy(tag.local_name().as_ref()))?;
@@ -97,11 +94,14 @@ impl Walk {
     fn start(&mut self, name: &str) -> Result<(), Unreadable> {
         self.root.get_or_insert_with(|| name.into());
         self.loose.clear();
+        if self.open.is_empty() {
+            (self.elements, self.entry_has_cap) = (0, false);
+        }
         if self.skipped > 0 || Element::is_unwanted(name) {
             self.skipped += 1;
-        } else if self.open.is_empty() && !name.eq_ignore_ascii_case("alert") {
+        } else if self.open.is_empty() && !is_alert(name) && name != "entry" {
             self.wrappers += 1;
-        } else if self.elements == MOST_ELEMENTS {
+        } else if self.elements == MAX_ELEMENTS {
             return Err(element::too_many().into());
         } else {
             self.elements += 1;
@@ -123,23 +123,52 @@ impl Walk {
             return Ok(());
         }
         let loose = std::mem::take(&mut self.loose);
-        match (self.open.pop(), self.open.last_mut()) {
+        let Some(element) = self.open.pop() else {
+            return self.unwrap(&loose, intake, unwrap);
+        };
+        let is_in_alert = self.open.iter().any(|open| is_alert(&open.name));
+        if is_alert(&element.name) && !is_in_alert {
+            (self.messages, self.elements, self.entry_has_cap) = (self.messages + 1, 0, true);
+            return cap::read(&element, None, intake);
+        }
+        self.unwrap(&element.text, intake, unwrap && !is_in_alert)?;
+        match self.open.last_mut() {
             // Markup that a sender did not escape, as in a description, is part of its text.
-            (Some(child), Some(parent)) if is_prose(&parent.name) => {
-                parent.text.extend([" ", &child.text, " "]);
-            }
-            (Some(child), Some(parent)) => parent.children.push(child),
-            (Some(message), None) => {
-                (self.messages, self.elements) = (self.messages + 1, 0);
-                cap::read(&message, intake)?;
-            }
-            (None, _) if unwrap && is_escaped_message(&loose) => {
-                self.read(loose.trim(), intake, false)?;
-            }
-            (None, _) => {}
+            Some(parent) if is_prose(&parent.name) => parent.text.extend([" ", &element.text, " "]),
+            Some(parent) => parent.children.push(element),
+            None if self.entry_has_cap => {}
+            None => self.read_entry(&element, intake)?,
         }
         Ok(())
     }
+
+    fn unwrap(
+        &mut self,
+        text: &str,
+        intake: &mut Intake<'_>,
+        is_wanted: bool,
+    ) -> Result<(), Unreadable> {
+        if is_wanted && is_escaped_message(text) {
+            let mut inner = Self::default();
+            inner.read(text.trim(), intake, false)?;
+            self.messages += inner.messages;
+            self.entry_has_cap |= inner.messages > 0;
+        }
+        Ok(())
+    }
+
+    fn read_entry(&mut self, entry: &Element, intake: &mut Intake<'_>) -> Result<(), Unreadable> {
+        let has = |name: &str| entry.all(name).next().is_some();
+        match feeds::ATOM.iter().find(|feed| feed.fits(has)) {
+            Some(feed) if cap::read_entry(entry, feed, intake)? => self.messages += 1,
+            _ => self.unknown_entries += 1,
+        }
+        Ok(())
+    }
+}
+
+fn is_alert(name: &str) -> bool {
+    name.eq_ignore_ascii_case("alert")
 }
 
 fn is_prose(name: &str) -> bool {

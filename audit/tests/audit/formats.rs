@@ -299,3 +299,63 @@ proptest! {
         prop_assert!(alerts.len() + problems.len() > 0);
     }
 }
+
+#[test]
+fn headings_are_taken_as_people_type_them() {
+    for table in [
+        format!("Sent (UTC);Message text\n2026-01-01 12:00;{TEXT}"),
+        format!("sent_utc;Text (DE);Sent (local)\n2026-01-01 12:00;{TEXT};soon"),
+        format!("Date (dd/mm/yyyy);Time CET;Message\n01/01/2026;13:00;{TEXT}"),
+        format!("Issued;Text;Zone\n2026-01-01 07:00;{TEXT};America/New_York"),
+        format!("Issued;sent;Message;text\nyes;{NOON};no;{TEXT}"),
+        format!("sent;text;Lat;Long;Radius (m)\n{NOON};{TEXT};50.4;8.5;12000"),
+    ] {
+        is_the_alert(table);
+    }
+    let table = "Sent (UTC),Text,Expiry\n2026-01-01 12:00,TEST,2026-01-01 12:01";
+    let (alerts, _) = read(table, Some(&TimeZone::fixed(offset(-5))));
+    assert_eq!(alerts[0].expires, Some(at(60)));
+    let (alerts, _) = read(format!("sent,text,zone\n{NOON},TEST,North"), None);
+    assert_eq!(alerts[0].expected, None);
+}
+
+#[test]
+fn a_radius_in_doubt_makes_the_area_unknown() {
+    for (heading, radius, expected) in [
+        ("Radius (m)", "11000", Some(false)),
+        ("radius_km", "11.125", Some(true)),
+        ("Radius", "7.5 mi", Some(true)),
+        ("Radius", "12", None),
+        ("radius_km", "1,000", None),
+        ("Radius (m)", "12.000", None),
+    ] {
+        let table = format!("sent;text;lat;lon;{heading}\n{NOON};TEST;50.4;8.5;{radius}");
+        let (alerts, problems) = read(table, None);
+        let found = (alerts[0].expected, problems.len());
+        assert_eq!(found, (expected, expected.is_none().into()), "{radius}");
+    }
+}
+
+#[test]
+fn guessed_encodings_and_unused_columns_are_named() {
+    let row = format!("{NOON};{TEXT};x\n");
+    let legacy = encoding_rs::WINDOWS_1252.encode(&row).0;
+    let table = [b"sent;text;Ablauf bis\n", row.as_bytes(), &legacy].concat();
+    let (alerts, _) = read(&table, None);
+    assert_eq!([&alerts[0].text, &alerts[1].text], [TEXT; 2]);
+    let mut official = OfficialAlerts::default();
+    official.add("file", &table, None);
+    let [columns, encoding] = official.notes() else {
+        panic!("{official:?}")
+    };
+    assert!(columns.reason.contains("Ablauf bis") && encoding.reason.contains("windows-1252"));
+}
+
+#[test]
+fn a_row_has_no_more_cells_than_a_spreadsheet() {
+    let commas = ",".repeat(20_000);
+    let (_, problems) = read(format!("sent,text\n{NOON},a \"b{commas}"), None);
+    assert!(problems[0].contains("over 16384 cells"));
+    let (alerts, _) = read(format!("sent,text,x\n{NOON},a,\"b\"\"{commas}\""), None);
+    assert_eq!(alerts.len(), 1);
+}

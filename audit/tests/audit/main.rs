@@ -2,6 +2,7 @@
 
 mod alerts;
 mod batches;
+mod feeds;
 mod fixture;
 mod formats;
 mod history;

@@ -12,9 +12,14 @@ use jiff::tz::TimeZone;
 #[group(skip)]
 #[command(next_help_heading = "Official alerts")]
 pub(super) struct Flags {
-    /// What authorities issued: a file or folder of CAP, or a table in CSV; may be repeated
+    /// What authorities issued: CAP, a national feed or a table in CSV, or a folder or archive of
+    /// them; may be repeated
     #[arg(long, value_name = "PATH")]
     official: Vec<PathBuf>,
+
+    /// Take every official alert as meant for cell broadcast, even if nothing marks it so
+    #[arg(long, requires = "official")]
+    all_cell_broadcast: bool,
 
     /// The zone of official times that name none, such as Europe/Berlin, UTC or +01:00
     #[arg(long, value_name = "ZONE", value_parser = time_zone, allow_hyphen_values = true)]
@@ -69,7 +74,10 @@ impl Flags {
         for path in &self.official {
             official.read(path, self.time_zone.as_ref());
         }
-        for problem in official.problems() {
+        if self.all_cell_broadcast {
+            official.assume_cell_broadcast();
+        }
+        for problem in official.notes().iter().chain(official.problems()) {
             match problem.needs_time_zone {
                 true => tracing::warn!("{problem}; add one, or give --time-zone"),
                 false => tracing::warn!("{problem}"),
