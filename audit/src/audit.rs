@@ -9,11 +9,11 @@ use jiff::Timestamp;
 use serde::Serialize;
 
 use crate::rules::{self, Facts};
-use crate::survey::{self, Sites, Survey};
+use crate::survey::{self, Clocks, Sites, Survey};
 use crate::time::Time;
 use crate::{
-    AlertReport, Cell, Error, Finding, Hash, OfficialReport, Position, Record, Rule, Run, Settings,
-    Station, alerts,
+    AlertReport, Cell, ClockReport, Error, Finding, Hash, Listener, OfficialReport, Position,
+    Record, Rule, Run, Scorecard, Settings, Station, alerts, scorecard,
 };
 
 /// Which cell carried which alert, and what in the record is worth a closer look.
@@ -28,6 +28,10 @@ pub struct Audit {
     pub official: Vec<OfficialReport>,
     /// The findings, the most severe first.
     pub findings: Vec<Finding>,
+    /// The figures of each operator that was found, on each technology.
+    pub scorecards: Vec<Scorecard>,
+    /// The clocks of the stations that share a cell.
+    pub clocks: Vec<ClockReport>,
     /// The head of the record's chain at the time.
     pub head: Hash,
     pub(crate) settings: Settings,
@@ -56,29 +60,41 @@ pub struct CellReport {
     pub decoded: u64,
     /// The messages that it sent, each counted anew after a [pause](Settings::pause).
     pub messages: usize,
+    /// The stations that heard it.
+    pub stations: Vec<Listener>,
 }
 
 impl Audit {
     /// Audits `record` as it stands now.
     pub fn new(record: &Record, settings: Settings) -> Result<Self, Error> {
-        let record = record.snapshot()?;
-        let runs = record.runs()?;
+        let mut record = record.snapshot()?;
+        let (runs, stored_cells) = (record.runs()?, record.cells()?);
         let sites = Sites::new(&runs, &settings);
-        let surveys = survey::survey(&record, &sites, &settings)?;
+        let clocks = Clocks::align(&mut record, &stored_cells, &runs, &settings)?;
+        let (surveys, only_found) =
+            survey::survey(&record, &stored_cells, &sites, &clocks, &settings)?;
         let cells: Vec<_> = surveys.iter().map(CellReport::new).collect();
-        let (alerts, official) = alerts::alerts(&surveys, &sites, &settings)?;
-        let findings = rules::apply(&Facts {
+        let (mut alerts, mut official) = alerts::alerts(&surveys, &sites, &settings)?;
+        let probable_matches = rules::probable_match::set_aside(&alerts, &mut official, &settings);
+        let facts = Facts {
             cells: &cells,
             alerts: &alerts,
             official: &official,
+            clocks: &clocks.reports,
             settings: &settings,
             surveys: &surveys,
-        });
+            probable_matches: &probable_matches,
+        };
+        let findings = rules::apply(&facts);
+        let scorecards = scorecard::scorecards(&facts, &only_found, &findings);
+        note_findings(&mut alerts, &findings);
         Ok(Self {
             cells,
             alerts,
             official,
             findings,
+            scorecards,
+            clocks: clocks.reports,
             head: record.head()?,
             runs: runs.into_iter().map(|(_, run)| run).collect(),
             sites,
@@ -117,6 +133,23 @@ impl Audit {
     }
 }
 
+/// Names each finding's rule in the lanes that it is about.
+fn note_findings(alerts: &mut [AlertReport], findings: &[Finding]) {
+    for finding in findings {
+        for number in finding.alerts() {
+            let lanes = alerts
+                .get_mut(number.wrapping_sub(1))
+                .into_iter()
+                .flat_map(|a| &mut a.cells);
+            for lane in lanes.filter(|lane| lane.cell == finding.cell) {
+                if !lane.findings.contains(&finding.rule.name) {
+                    lane.findings.push(finding.rule.name);
+                }
+            }
+        }
+    }
+}
+
 impl CellReport {
     fn new(survey: &Survey) -> Self {
         let (slots, decoded) = survey.listening.totals();
@@ -128,6 +161,7 @@ impl CellReport {
             slots,
             decoded,
             messages: survey.transmissions.len(),
+            stations: survey.listeners(Time::MIN, Time::MAX),
         }
     }
 

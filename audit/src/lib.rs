@@ -30,8 +30,10 @@ mod audit;
 mod official;
 mod report;
 mod rules;
+mod scorecard;
 mod settings;
 mod survey;
+mod table;
 mod text;
 mod time;
 mod totals;
@@ -47,9 +49,11 @@ pub use cbrx_record::{
     Period, Position, Record, Recorder, Run, Station, StoredMessage, Verification, mqtt,
 };
 pub use official::{OfficialAlerts, Problem};
-pub use rules::{CAVEAT, Facts, Finding, Findings, Rule, SentMessage, Severity};
+pub use rules::{CAVEAT, Facts, Finding, Findings, Recurrence, Rule, SentMessage, Severity};
+pub use scorecard::{Latencies, Scorecard};
 /// Builds the evidence of a finding.
 pub use serde_json::json;
 pub use settings::Settings;
+pub use survey::{ClockReport, Listener};
 pub use text::Difference;
 pub use totals::Totals;

@@ -37,6 +37,13 @@ pub struct Settings {
     pub position: Option<Position>,
     /// How long a cell may go on sending an alert that has expired or was cancelled: 60 s.
     pub expiry_grace: Duration,
+    /// How long after the issue an operator's first cell may begin an alert: 60 s.
+    pub slow_after: Duration,
+    /// How far outside an alert's area a station may hear it: 70 km, the width of the largest GSM cell.
+    pub far_km: f64,
+    /// The seconds by which each station's clock is known to be ahead. They are taken off its
+    /// times, and other stations are then measured against it.
+    pub clock_errors: BTreeMap<Station, f64>,
     /// The rules that are applied: [`Rule::ALL`], and any that you add.
     pub rules: Vec<&'static Rule>,
 }
@@ -56,6 +63,9 @@ impl Default for Settings {
             positions: BTreeMap::new(),
             position: None,
             expiry_grace: Duration::from_secs(60),
+            slow_after: Duration::from_secs(60),
+            far_km: 70.0,
+            clock_errors: BTreeMap::new(),
             rules: Rule::ALL.iter().collect(),
         }
     }

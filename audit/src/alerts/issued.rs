@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::time::Duration;
 
+use cbrx_cbs::MessageId;
 use jiff::Timestamp;
 use serde::Serialize;
 
@@ -40,6 +41,13 @@ pub struct OfficialReport {
     pub text: String,
     /// When it was issued.
     pub sent: Timestamp,
+    /// When it takes effect, if it says.
+    pub effective: Option<Timestamp>,
+    /// Whether `sent` may have been cut to the minute.
+    #[serde(skip)]
+    pub(crate) sent_is_to_the_minute: bool,
+    /// The message identifier that it names.
+    pub message_id: Option<MessageId>,
     /// When it expires, as its updates have it.
     pub expires: Option<Timestamp>,
     /// When an update took its place.
@@ -178,6 +186,9 @@ fn report(
         row: official.row,
         text: official.text().into(),
         sent: official.sent.into(),
+        effective: official.effective.map(Into::into),
+        sent_is_to_the_minute: official.row.is_some() && official.sent.millis() % 60_000 == 0,
+        message_id: official.message_id,
         expires: validity.expires.map(Into::into),
         updated: validity.updated.map(Into::into),
         cancelled: validity.cancelled.map(Into::into),

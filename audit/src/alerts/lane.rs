@@ -10,12 +10,13 @@ use serde::Serialize;
 use super::group::Group;
 use super::languages::Languages;
 use super::matching::Match;
+use super::period;
 use super::wording::{Peers, Wording};
 use super::{Areas, Context, Latency, StationReport};
 use crate::survey::{Survey, Transmission, any_inside};
 use crate::text::Normalised;
 use crate::time::Time;
-use crate::{Cell, Difference, words};
+use crate::{Cell, Difference, Listener, words};
 
 /// One cell during one alert. Lengths of time are in seconds.
 #[derive(Clone, Debug, Serialize)]
@@ -34,6 +35,8 @@ pub struct Lane {
     pub last_heard: Option<Timestamp>,
     /// From the first cell's first page to this one's.
     pub delay_s: Option<f64>,
+    /// From its first page to its last.
+    pub on_air_s: Option<f64>,
     /// The median time between repetitions.
     pub period_s: Option<f64>,
     /// From its first page to the end of the slot that made the message whole.
@@ -57,6 +60,13 @@ pub struct Lane {
     pub latency: Latency,
     /// How its text departs from the alert's, if it does.
     pub text_differs: Option<Box<TextDifference>>,
+    /// The stations that were listening to the cell.
+    pub stations: Vec<Listener>,
+    /// The rules that found something in what it did with this alert.
+    pub findings: Vec<&'static str>,
+    /// Each time that it was sent whole under another serial number, in order.
+    #[serde(skip)]
+    pub(crate) versions: Vec<Version>,
     /// The cell's place among the surveys.
     #[serde(skip)]
     pub(crate) place: usize,
@@ -66,6 +76,14 @@ pub struct Lane {
     /// Whether the text had been issued anew when the cell began, so that it may be of either.
     #[serde(skip)]
     pub(crate) may_be_reissue: bool,
+}
+
+/// When a cell sent an alert under one serial number.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Version {
+    pub(crate) serial: SerialNumber,
+    pub(crate) first: Time,
+    pub(crate) last: Time,
 }
 
 /// A cell's text of an alert, beside what it should have been.
@@ -120,6 +138,7 @@ pub(super) struct Lanes<'a> {
     areas: &'a Areas,
     languages: &'a Languages,
     context: &'a Context<'a>,
+    pub(super) period_s: Option<f64>,
     /// By the place of the site.
     stations: BTreeMap<usize, StationReport>,
 }
@@ -136,6 +155,7 @@ impl<'a> Lanes<'a> {
             areas,
             languages,
             context,
+            period_s: period::of_alert(group, context),
             stations: BTreeMap::new(),
         }
     }
@@ -154,6 +174,7 @@ impl<'a> Lanes<'a> {
         let coverage = survey.listening.share(group.first, group.last);
         let mut lane = Lane::new(survey, place, carriage, coverage, sent);
         lane.in_area = self.note_stations(survey, carriage, sent);
+        lane.stations = survey.listeners(group.first, group.last);
 
         let first = lane.heard.first().copied();
         if let Some((first, found)) = first.zip(group.matches().first()) {
@@ -163,7 +184,9 @@ impl<'a> Lanes<'a> {
             lane.may_be_reissue =
                 (reissues.iter()).any(|&at| self.context.official[at].sent <= first);
             if !lane.may_be_reissue {
-                lane.latency = Latency::new(survey, issued, first, whole);
+                let settings = self.context.settings;
+                let earliest = survey.earliest_start(first, lane.period_s, issued, settings);
+                lane.latency = Latency::new(survey, issued, (earliest, first), whole);
             }
         }
         let wording = group.wordings.iter().find(|w| w.own.contains_key(&place));
@@ -185,10 +208,58 @@ impl<'a> Lanes<'a> {
             _ if sent.iter().any(|sent| sent.whole.is_some()) => Carriage::Carried,
             [_, ..] => Carriage::Partial,
             [] if !lead.message.complete || Peers::of(surveys, place) != lead.peers => return None,
-            [] if survey.is_witness(*first, *last, settings) => Carriage::Silent,
+            [] if self.is_silent(survey) => Carriage::Silent,
             [] if survey.listening.share(before, after) > 0.0 => Carriage::Unknown,
             [] => survey.no_cbch.map(|_| Carriage::NoCbch)?,
         })
+    }
+
+    /// Whether a cell that was not heard sending the alert surely did not send it.
+    fn is_silent(&self, survey: &Survey) -> bool {
+        let (group, context, settings) = (self.group, self.context, self.context.settings);
+        // A cell that is heard only after the alert's end may have stopped in good time.
+        let end = |found: &&Match| {
+            let validity = &context.validities[found.official];
+            validity
+                .end()
+                .into_iter()
+                .chain(validity.updated)
+                .min()
+                .unwrap_or(Time::MAX)
+        };
+        let end = group.matches().iter().map(end).max().unwrap_or(Time::MAX);
+        let (first, last) = (group.first, group.last.min(end));
+        // Operators pass from one alert to the next at different times.
+        let is_brief = last
+            .plus_seconds(-self.period_s.unwrap_or(0.0))
+            .is_within(settings.late_after, first);
+        let is_another_alert = |sent: &Transmission| {
+            sent.first.is_within(settings.late_after, last)
+                && first.is_within(settings.late_after, sent.last)
+                && survey.alert(sent, settings).is_some()
+        };
+        let is_genuine = group.transmissions.len() > 1
+            || group.matches().iter().any(|found| found.source().is_some());
+        let may_be_changing = is_brief
+            && is_genuine
+            && self.is_cut_short(survey)
+            && survey.transmissions.iter().any(is_another_alert);
+        first < end
+            && !may_be_changing
+            && survey.would_be_heard((first, last), self.period_s, settings)
+    }
+
+    /// Whether the cell was not heard well just before the alert, or just after it.
+    fn is_cut_short(&self, survey: &Survey) -> bool {
+        let (Group { first, last, .. }, settings) = (self.group, self.context.settings);
+        let margin_s = settings.late_after.as_secs_f64();
+        let margins = [
+            (first.plus_seconds(-margin_s), *first),
+            (*last, last.plus_seconds(margin_s)),
+        ];
+        !margins
+            .into_iter()
+            .all(|(from, to)| settings.is_heard_well(survey.listening.share(from, to)))
     }
 
     /// Notes what the stations of one cell heard. Returns whether any was in the area.
@@ -256,8 +327,14 @@ impl Lane {
             .map(|heard| heard.0)
             .collect();
         heard.sort_unstable();
-        let mut repetitions: Vec<_> = transmissions.iter().flat_map(|a| a.repetitions()).collect();
-        repetitions.sort_unstable();
+        let whole = || transmissions.iter().filter(|sent| sent.whole.is_some());
+        let version = |sent: &&Transmission| Version {
+            serial: sent.serial(),
+            first: sent.first,
+            last: sent.last,
+        };
+        let mut versions: Vec<_> = whole().map(version).collect();
+        versions.sort_by_key(|version| version.first);
         // On LTE and NR all pages bear the time of the last segment.
         let last_slot = f64::from(survey.cell.rat == Rat::Gsm);
         let after = |when: fn(&Transmission) -> Option<Time>| {
@@ -274,30 +351,36 @@ impl Lane {
             first_heard: heard.first().map(|time| time.timestamp()),
             last_heard: heard.last().map(|time| time.timestamp()),
             delay_s: None,
-            period_s: median_interval(&repetitions),
+            on_air_s: heard
+                .first()
+                .zip(heard.last())
+                .map(|(&first, &last)| last - first),
+            period_s: period::of_cell(survey, transmissions),
             whole_after_s: after(|transmission| transmission.whole),
             drx_after_s: after(|transmission| transmission.drx),
-            broadcasts: repetitions.len(),
+            broadcasts: transmissions
+                .iter()
+                .flat_map(|sent| sent.repetitions())
+                .count(),
             serials: transmissions
                 .iter()
                 .map(|transmission| transmission.serial())
                 .collect(),
             languages: Vec::new(),
-            message_id: transmissions.first().map(|sent| sent.message_id()),
+            message_id: whole()
+                .chain(transmissions)
+                .next()
+                .map(|sent| sent.message_id()),
             networks: survey.networks.clone(),
             in_area: None,
             latency: Latency::default(),
             text_differs: None,
+            stations: Vec::new(),
+            findings: Vec::new(),
+            versions,
             place,
             heard,
             may_be_reissue: false,
         }
     }
-}
-
-/// The lower median, since a repetition that is lost only ever lengthens an interval.
-pub(super) fn median_interval(times: &[Time]) -> Option<f64> {
-    let mut intervals: Vec<_> = times.windows(2).map(|pair| pair[1] - pair[0]).collect();
-    let middle = intervals.len().checked_sub(1)? / 2;
-    Some(*intervals.select_nth_unstable_by(middle, f64::total_cmp).1)
 }

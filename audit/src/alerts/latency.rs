@@ -5,6 +5,7 @@ use serde::Serialize;
 use super::matching::CLOCK_ERROR;
 use crate::survey::Survey;
 use crate::time::Time;
+use crate::words::duration;
 
 /// The time from the moment of issue, in seconds. All is `None` without an official alert.
 ///
@@ -17,6 +18,8 @@ pub struct Latency {
     pub latency_s: Option<f64>,
     /// Whether `latency_s` is only an upper bound.
     pub latency_is_upper_bound: Option<bool>,
+    /// The least that it can have been: to the earliest moment at which the cell can have begun.
+    pub least_latency_s: Option<f64>,
     /// To the end of the slot that made the message whole.
     pub whole_latency_s: Option<f64>,
     /// Whether `whole_latency_s` is only an upper bound.
@@ -28,8 +31,13 @@ pub struct Latency {
 }
 
 impl Latency {
-    /// `first` is the cell's first page, and `whole` is when the message was whole.
-    pub(super) fn new(survey: &Survey, sent: Time, first: Time, whole: Option<Time>) -> Self {
+    /// The cell began between `earliest` and its `first` page that was heard.
+    pub(super) fn new(
+        survey: &Survey,
+        sent: Time,
+        (earliest, first): (Time, Time),
+        whole: Option<Time>,
+    ) -> Self {
         if !sent.is_within(CLOCK_ERROR, first) {
             return Self::early(sent - first);
         }
@@ -37,9 +45,11 @@ impl Latency {
             let (from, last) = (sent.plus_slots(0.5), until.plus_slots(-1.0));
             last < sent || survey.evidence().share(from, last) == 1.0
         };
+        let earliest = if all_heard(first) { first } else { earliest };
         Self {
             latency_s: Some(first - sent),
             latency_is_upper_bound: Some(!all_heard(first)),
+            least_latency_s: Some(earliest - sent),
             whole_latency_s: whole.map(|whole| whole - sent),
             whole_latency_is_upper_bound: whole.map(|whole| !all_heard(whole)),
             before_issue_s: None,
@@ -59,6 +69,7 @@ impl Latency {
         let all = all.fold(Self::default(), |one, other| Self {
             latency_s: least(one.latency_s, other.latency_s),
             latency_is_upper_bound: one.latency_is_upper_bound.max(other.latency_is_upper_bound),
+            least_latency_s: least(one.least_latency_s, other.least_latency_s),
             whole_latency_s: least(one.whole_latency_s, other.whole_latency_s),
             whole_latency_is_upper_bound: (one.whole_latency_is_upper_bound)
                 .max(other.whole_latency_is_upper_bound),
@@ -70,7 +81,7 @@ impl Latency {
 
     /// As in `6 min before it was issued`, if it was on the air then.
     pub fn before_issue(&self) -> Option<String> {
-        let time = crate::words::duration(self.before_issue_s?);
+        let time = duration(self.before_issue_s?);
         Some(format!("{time} before it was issued"))
     }
 
@@ -80,12 +91,22 @@ impl Latency {
         self.to_first_page().or_else(early)
     }
 
-    /// The latency to the first page in words, after `≤` if it is only an upper bound.
+    /// The latency to the first page in words: a figure, an interval, or an upper bound after `≤`.
     pub fn to_first_page(&self) -> Option<String> {
-        Some(in_words(self.latency_s?, self.latency_is_upper_bound?))
+        Some(Self::interval(self.least_latency_s?, self.latency_s?))
     }
 
-    /// The same for the whole message.
+    pub(crate) fn interval(least_s: f64, most_s: f64) -> String {
+        let (least, most) = (duration(least_s), duration(most_s));
+        match least.split_once(' ') {
+            _ if least == most => most,
+            _ if least_s < 0.05 => format!("≤ {most}"),
+            Some((number, unit)) if most.ends_with(unit) => format!("{number}–{most}"),
+            _ => format!("{least}–{most}"),
+        }
+    }
+
+    /// The latency to the whole message in words, after `≤` if it is only an upper bound.
     pub fn to_whole(&self) -> Option<String> {
         let (seconds, is_bound) = (self.whole_latency_s?, self.whole_latency_is_upper_bound?);
         Some(in_words(seconds, is_bound))
@@ -94,5 +115,5 @@ impl Latency {
 
 fn in_words(seconds: f64, is_upper_bound: bool) -> String {
     let sign = if is_upper_bound { "≤ " } else { "" };
-    format!("{sign}{}", crate::words::duration(seconds))
+    format!("{sign}{}", duration(seconds))
 }

@@ -8,10 +8,10 @@ mod languages;
 mod latency;
 mod matching;
 mod operators;
+mod period;
 mod reissue;
 mod rivals;
 mod stations;
-mod table;
 mod unread;
 mod wording;
 
@@ -33,6 +33,7 @@ pub(crate) use self::stations::Areas;
 pub use self::stations::StationReport;
 use crate::official::{self, OfficialAlert, Validity};
 use crate::survey::{Sites, Survey};
+use crate::time::Time;
 use crate::{Error, Settings, words};
 
 /// The most lanes, of all alerts together.
@@ -62,6 +63,9 @@ pub struct AlertReport {
     pub first_heard: Timestamp,
     /// When the last cell last sent a page of it.
     pub last_heard: Timestamp,
+    /// The longest time that a GSM cell took to repeat it.
+    #[serde(skip)]
+    pub(crate) period_s: Option<f64>,
     /// What the phone of [`Settings::handset`] would do with it.
     pub handset: Verdict,
     /// The cells of the country that were listened to at about that time.
@@ -109,6 +113,12 @@ impl AlertReport {
     /// That of its earliest cells.
     pub fn latency(&self) -> Latency {
         Latency::earliest(self.cells.iter().map(|lane| lane.latency))
+    }
+
+    /// The earliest that it can have been on the air, as far as its official alert tells.
+    pub(crate) fn not_before(&self) -> Time {
+        let issued = self.sources().map(|found| found.sent).min();
+        issued.map_or(Time::MIN, |sent| sent.min(self.first_heard).into())
     }
 
     /// Whether it could have matched an official alert, and does not.
@@ -186,7 +196,8 @@ impl Context<'_> {
             &self.surveys[group.lead().source].cell,
         );
         let areas = Areas::of(group, self);
-        let (cells, stations) = Lanes::new(group, &areas, languages, self).finish();
+        let lanes = Lanes::new(group, &areas, languages, self);
+        let (period_s, (cells, stations)) = (lanes.period_s, lanes.finish());
         let mut phone = Handset::new(self.settings.handset.clone());
         AlertReport {
             number,
@@ -198,6 +209,7 @@ impl Context<'_> {
             complete: message.complete,
             first_heard: group.first.into(),
             last_heard: group.last.into(),
+            period_s,
             handset: phone.receive_from(message, cell.cell_identity()),
             official: group.matches().into_iter().map(|m| self.cite(m)).collect(),
             operators: operators::operators(&cells),

@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
 use super::Context;
-use super::lane::median_interval;
 use super::matching::CLOCK_ERROR;
+use super::period::median_interval;
 use super::wording::Wording;
 use crate::survey::Transmission;
 use crate::time::Time;

@@ -1,14 +1,14 @@
 use jiff::Timestamp;
 use serde_json::json;
 
-use super::{Facts, Findings, Rule, Severity};
+use super::{Facts, Findings, Rule, Severity, superseded_text};
 use crate::time::Time;
 use crate::words::duration;
 use crate::{AlertReport, Carriage, OfficialReport};
 
 pub(super) const RULE: Rule = Rule {
     name: "after-expiry",
-    version: 1,
+    version: 2,
     severity: Severity::Medium,
     finds: "It still sent an alert well after that had expired or was cancelled.",
     false_positives: &[
@@ -28,7 +28,14 @@ fn check(facts: &Facts<'_>, findings: &mut Findings) {
             true => "was cancelled",
             false => "expired",
         };
+        let superseded = superseded_text::overruns(alert, facts);
         for lane in alert.lanes(Carriage::Carried) {
+            if superseded
+                .iter()
+                .any(|(other, ..)| other.place == lane.place)
+            {
+                continue;
+            }
             let in_time = |&time: &Time| time.is_within(facts.settings.expiry_grace, end.into());
             let too_late = &lane.heard[lane.heard.partition_point(in_time)..];
             let Some((&first, &last)) = too_late.first().zip(too_late.last()) else {
@@ -52,7 +59,7 @@ fn check(facts: &Facts<'_>, findings: &mut Findings) {
 }
 
 /// When the last of the official alerts behind `alert` ended, if they all did.
-fn end<'a>(
+pub(super) fn end<'a>(
     alert: &AlertReport,
     official: &'a [OfficialReport],
 ) -> Option<(Timestamp, &'a OfficialReport)> {

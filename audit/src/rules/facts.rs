@@ -4,9 +4,9 @@ use cbrx_cbs::{Message, escape};
 use jiff::Timestamp;
 use serde_json::{Value, json};
 
-use super::{CAVEAT, Finding, Rule};
+use super::{CAVEAT, Finding, Rule, lone_source};
 use crate::survey::Survey;
-use crate::{AlertReport, Cell, CellReport, OfficialReport, Settings};
+use crate::{AlertReport, Cell, CellReport, ClockReport, OfficialReport, Settings};
 
 /// What the record says of the period of an audit.
 #[derive(Debug)]
@@ -18,10 +18,14 @@ pub struct Facts<'a> {
     pub alerts: &'a [AlertReport],
     /// The official alerts, with what became of them.
     pub official: &'a [OfficialReport],
+    /// The clocks of the stations that share a cell.
+    pub clocks: &'a [ClockReport],
     /// The audit's settings.
     pub settings: &'a Settings,
     /// In the order of `cells`.
     pub(crate) surveys: &'a [Survey],
+    /// The numbers of an official alert and of an alert that are probably one.
+    pub(crate) probable_matches: &'a [(usize, usize)],
 }
 
 /// A message in one cell, from its first page until a [pause](Settings::pause).
@@ -59,10 +63,23 @@ impl<'a> Facts<'a> {
     ///
     /// A rule that concludes something from silence must ask this first.
     pub fn is_heard_well(&self, cell: &Cell, first: Timestamp, last: Timestamp) -> bool {
-        let place = self
+        let survey = self.survey(cell);
+        survey.is_some_and(|survey| survey.is_witness(first.into(), last.into(), self.settings))
+    }
+
+    pub(crate) fn survey(&self, cell: &Cell) -> Option<&'a Survey> {
+        let at = self
             .surveys
             .binary_search_by(|survey| survey.cell.cmp(cell));
-        place.is_ok_and(|at| self.surveys[at].is_witness(first.into(), last.into(), self.settings))
+        at.ok().map(|at| &self.surveys[at])
+    }
+
+    pub(crate) fn has_a_lone_source(&self, alert: &AlertReport) -> bool {
+        lone_source::lone_lane(alert, self.settings).is_some()
+    }
+
+    pub(super) fn applies(&self, rule: &Rule) -> bool {
+        self.settings.rules.iter().any(|own| own.name == rule.name)
     }
 }
 
@@ -102,6 +119,7 @@ impl Findings {
                 Value::Object(_) => evidence,
                 other => json!({ "value": other }),
             },
+            recurrences: Vec::new(),
             note: CAVEAT,
         });
     }

@@ -1,7 +1,10 @@
 //! The rules. Each has a file, and its version goes up whenever it would judge a record otherwise.
 
 mod after_expiry;
+mod causes;
+mod clock_offset;
 mod content_conflict;
+mod duplicate_alert;
 mod facts;
 mod incomplete;
 mod late_start;
@@ -11,9 +14,15 @@ mod never_broadcast;
 mod no_cbch;
 mod no_official_source;
 mod not_broadcast;
+mod outside_area;
+pub(crate) mod probable_match;
 mod schedule_deviation;
+mod slow_delivery;
 mod stale_update;
+mod stopped_early;
+mod superseded_text;
 mod text_differs;
+mod wrong_identifier;
 
 use std::cmp::Reverse;
 use std::fmt;
@@ -22,7 +31,7 @@ use jiff::Timestamp;
 use serde::Serialize;
 
 pub use self::facts::{Facts, Findings, SentMessage};
-use crate::Cell;
+use crate::{Cell, words};
 
 /// What every list of findings is to say of itself.
 pub const CAVEAT: &str = "A finding is a thing to look at, not an accusation.";
@@ -79,13 +88,21 @@ impl Rule {
         no_official_source::RULE,
         not_broadcast::RULE,
         lone_source::RULE,
+        stopped_early::RULE,
+        wrong_identifier::RULE,
         content_conflict::RULE,
         text_differs::RULE,
+        slow_delivery::RULE,
         late_start::RULE,
+        duplicate_alert::RULE,
+        outside_area::RULE,
+        superseded_text::RULE,
         after_expiry::RULE,
         incomplete::RULE,
         stale_update::RULE,
         no_cbch::RULE,
+        probable_match::RULE,
+        clock_offset::RULE,
         schedule_deviation::RULE,
         malformed_page::RULE,
     ];
@@ -165,7 +182,45 @@ pub struct Finding {
     pub summary: String,
     /// The figures and texts behind it. Its fields depend on the rule.
     pub evidence: serde_json::Value,
+    /// The later alerts with which the same thing happened, if the rule joins them.
+    pub recurrences: Vec<Recurrence>,
     note: &'static str,
+}
+
+/// A finding's cause, seen again. Its fields are those of [`Finding`].
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "the fields are told above")]
+pub struct Recurrence {
+    pub time: Timestamp,
+    pub alert: Option<usize>,
+    pub official: Option<usize>,
+    pub summary: String,
+    pub evidence: serde_json::Value,
+}
+
+impl Finding {
+    /// The numbers of all the alerts that it is about.
+    pub fn alerts(&self) -> impl Iterator<Item = usize> {
+        let later = self.recurrences.iter().filter_map(|later| later.alert);
+        self.alert.into_iter().chain(later)
+    }
+
+    /// A sentence that names its recurrences, if it has any.
+    pub fn recurs(&self) -> Option<String> {
+        const MAX_NAMED: usize = 12;
+        let later: Vec<_> = self
+            .recurrences
+            .iter()
+            .filter_map(|later| later.alert)
+            .collect();
+        Some(match later.len() {
+            0 => return None,
+            1 => format!("The same goes for alert {}.", later[0]),
+            2..=MAX_NAMED => format!("The same goes for alerts {}.", words::list(later)),
+            more => format!("The same goes for {more} later alerts."),
+        })
+    }
 }
 
 /// The most severe first, and then in order of time.
@@ -173,7 +228,8 @@ pub(crate) fn apply(facts: &Facts<'_>) -> Vec<Finding> {
     let rules = facts.settings.rules.iter();
     let mut all: Vec<_> = rules.flat_map(|rule| Findings::of(rule, facts)).collect();
     all.sort_by_key(|finding| (Reverse(finding.rule.severity), finding.time));
-    all
+    all.retain(|finding| !causes::rests_on_a_clock(finding, facts));
+    causes::join(all)
 }
 
 /// The first few of some cells, by name.

@@ -6,7 +6,7 @@ use crate::words::count;
 
 pub(super) const RULE: Rule = Rule {
     name: "no-official-source",
-    version: 1,
+    version: 2,
     severity: Severity::High,
     finds: "It was the first to send an alert that matches no official one.",
     false_positives: &[
@@ -24,7 +24,11 @@ fn check(facts: &Facts<'_>, findings: &mut Findings) {
     for alert in facts.alerts {
         let carriers = || alert.lanes(Carriage::Carried);
         let first = carriers().min_by_key(|lane| lane.first_heard);
-        let Some(first) = first.filter(|_| alert.lacks_a_source()) else {
+        let is_probable = facts
+            .probable_matches
+            .iter()
+            .any(|pair| pair.1 == alert.number);
+        let Some(first) = first.filter(|_| alert.lacks_a_source() && !is_probable) else {
             continue;
         };
         let summary = format!(

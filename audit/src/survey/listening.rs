@@ -80,6 +80,38 @@ impl Listening {
         self.share(time, time) > 0.0
     }
 
+    /// The first and the last slot of each unbroken stretch that was decoded, from `first` to `last`.
+    pub(super) fn unbroken(&self, first: Time, last: Time) -> impl Iterator<Item = (Time, Time)> {
+        let from = self.spans.partition_point(|span| span.time <= first);
+        let slots = self.spans[from.saturating_sub(1)..]
+            .iter()
+            .flat_map(|span| {
+                let decoded = (0..SPAN_SLOTS).filter(|n| span.mask >> n & 1 == 1);
+                decoded.map(|n| span.time.plus_slots(n.into()))
+            });
+        let slots = slots.skip_while(move |&time| time < first);
+        let mut slots = slots.take_while(move |&time| time <= last).peekable();
+        std::iter::from_fn(move || {
+            let start = slots.next()?;
+            let mut end = start;
+            while let Some(next) = slots.next_if(|next| next.slots_since(end) <= 1) {
+                end = next;
+            }
+            Some((start, end))
+        })
+    }
+
+    /// The count of slots in which any of several cells was decoded.
+    pub(crate) fn decoded_by_any<'a>(cells: impl Iterator<Item = &'a Self>) -> u64 {
+        let mut spans: Vec<_> = cells.flat_map(|cell| &cell.spans).collect();
+        spans.sort_unstable_by_key(|span| span.time);
+        let mut any = Self::default();
+        for span in spans {
+            any.add(span.time, SPAN_SLOTS, span.mask);
+        }
+        any.totals().1
+    }
+
     /// The counts of slots that were listened to, and of those decoded.
     pub(crate) fn totals(&self) -> (u64, u64) {
         let decoded = u64::from(self.decoded_in(self.spans.len()));

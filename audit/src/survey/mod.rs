@@ -1,6 +1,9 @@
 //! What a record says of each cell, gathered once for the rules and the report.
 
+mod clocks;
+mod listeners;
 mod listening;
+mod silence;
 mod sites;
 mod transmission;
 
@@ -13,7 +16,11 @@ use cbrx_receiver::event::{LostReason, SlotEvent};
 use cbrx_record::internal::{CoverageRow, Reception, RunId, Snapshot, StoredCell};
 use serde::Deserialize;
 
+pub use self::clocks::ClockReport;
+pub(crate) use self::clocks::Clocks;
+pub use self::listeners::Listener;
 pub(crate) use self::listening::Listening;
+pub(crate) use self::silence::LONGEST_USUAL_PERIOD_S;
 pub(crate) use self::sites::{Site, Sites, any_inside};
 use self::transmission::Sorter;
 pub(crate) use self::transmission::{Transmission, read};
@@ -41,6 +48,14 @@ pub(crate) struct Survey {
     unscheduled: Option<Listening>,
     /// When each site heard it, by the site's place.
     presence: BTreeMap<usize, Intervals>,
+    /// When each run first and last heard it.
+    pub(crate) runs: Vec<(RunId, (Time, Time))>,
+    /// By the index of the site.
+    listeners: BTreeMap<usize, Listener>,
+    /// Whether its identity was read in the period.
+    is_found: bool,
+    /// By how much its times may be too early, if its stations' clocks disagree.
+    pub(crate) clock_doubt_s: f64,
     /// The WEA 3.0 areas of its warnings.
     pub(crate) areas: BTreeMap<(MessageId, SerialNumber), Vec<WarningArea>>,
     /// In order. Only alerts and messages that lack pages keep the times of every page.
@@ -70,21 +85,27 @@ pub(crate) struct Malformed {
     pub(crate) count: usize,
 }
 
-/// Surveys every cell that something is known of in the period.
+/// Surveys the cells that were listened to in the period, and those that were only found.
 pub(crate) fn survey(
     record: &Snapshot<'_>,
+    cells: &[StoredCell],
     sites: &Sites,
+    clocks: &Clocks,
     settings: &Settings,
-) -> Result<Vec<Survey>, Error> {
-    let cells = record.cells()?;
+) -> Result<(Vec<Survey>, Vec<Survey>), Error> {
     let mut rows = 0;
-    for stored in &cells {
+    for stored in cells {
         rows += record.coverage_rows(stored, settings.period)?;
         Error::unless_within(rows, MOST_COVERAGE, "minutes of listening to single cells")?;
     }
-    let (mut surveys, mut transmissions) = (Vec::new(), 0);
-    for stored in &cells {
-        let survey = Survey::new(record, stored, sites, settings)?;
+    let (mut surveys, mut only_found, mut transmissions) = (Vec::new(), Vec::new(), 0);
+    for stored in cells {
+        let mut survey = Survey::new(record, stored, sites, settings)?;
+        let doubts_s = survey
+            .runs
+            .iter()
+            .filter_map(|(run, _)| clocks.doubts_s.get(run));
+        survey.clock_doubt_s = doubts_s.copied().fold(0.0, f64::max);
         transmissions += survey.transmissions.len();
         Error::unless_within(
             transmissions,
@@ -93,9 +114,11 @@ pub(crate) fn survey(
         )?;
         if !survey.presence.is_empty() || survey.no_cbch.is_some() {
             surveys.push(survey);
+        } else if survey.is_found {
+            only_found.push(survey);
         }
     }
-    Ok(surveys)
+    Ok((surveys, only_found))
 }
 
 impl Survey {
@@ -106,11 +129,16 @@ impl Survey {
         settings: &Settings,
     ) -> Result<Self, Error> {
         let (cell, period) = (stored.cell.clone(), settings.period);
+        let (listeners, is_found) = listeners::listeners(record, stored, sites, period)?;
         let mut survey = Self {
             networks: Vec::from_iter(cell.plmn()),
             listening: Listening::default(),
             unscheduled: (cell.rat != Rat::Gsm).then(Listening::default),
             presence: BTreeMap::new(),
+            runs: Vec::new(),
+            listeners,
+            is_found,
+            clock_doubt_s: 0.0,
             areas: BTreeMap::new(),
             transmissions: Vec::new(),
             no_cbch: no_cbch(record, stored, period)?,
@@ -134,7 +162,9 @@ impl Survey {
         let mut runs = Vec::from_iter(runs);
         runs.sort_by_key(|&(_, span)| span);
         for (run, (first, last)) in runs {
+            survey.runs.push((run, (first, last)));
             if let Some(site) = sites.of(run) {
+                (survey.listeners.entry(site)).or_insert_with(|| Listener::at(&sites.all[site]));
                 survey.presence.entry(site).or_default().push(first, last);
             }
         }
@@ -165,6 +195,15 @@ impl Survey {
     pub(crate) fn sites(&self, first: Time, last: Time) -> impl Iterator<Item = usize> {
         let present = self.presence.iter();
         present.filter_map(move |(&site, times)| times.overlaps(first, last).then_some(site))
+    }
+
+    /// The stations that were listening to it at some moment of this time. For a cell with nothing to
+    /// listen to, they are those that identified it.
+    pub(crate) fn listeners(&self, first: Time, last: Time) -> Vec<Listener> {
+        match self.presence.is_empty() {
+            true => listeners::by_name(self.listeners.values()),
+            false => listeners::by_name(self.sites(first, last).map(|site| &self.listeners[&site])),
+        }
     }
 
     /// The message of `transmission`, if it is an alert in this cell's country.

@@ -90,7 +90,7 @@ fn the_report_draws_gaps_apart_from_silence() {
         Carousel::default(),
     ]);
     let audit =
-        audit(&Scene::new(cells).deaf(|arfcn, slot| arfcn == 3 && (20..60).contains(&slot)));
+        audit(&Scene::new(cells).deaf(|arfcn, slot| arfcn == 3 && (12..77).contains(&slot)));
     let carriage: Vec<_> = audit.alerts[0]
         .cells
         .iter()

@@ -193,5 +193,7 @@ fn pages_that_may_be_of_an_alert_keep_it_from_being_missing() {
     assert_eq!(outcome(&[&[], &part]), Outcome::Unknown);
     // Another cell shows whose pages they are.
     let whole = [burst(1, LONG, 10.0..100.0)];
-    assert_eq!(outcome(&[&whole, &part]), Outcome::NeverBroadcast);
+    let official = [cap.xml(), Cap::new("b", LONG).xml()];
+    let audit = audit(110.0, &[&whole, &part], &official);
+    assert_eq!(audit.official[0].outcome, Outcome::NeverBroadcast);
 }

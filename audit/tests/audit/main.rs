@@ -13,3 +13,5 @@ mod record;
 mod rules;
 mod sameness;
 mod scene;
+mod test_days;
+mod verdicts;

@@ -80,9 +80,9 @@ fn heard_well_means_four_slots_in_five() {
     let sender = || sending(&alert(5, SHORT), 10..60, 7);
     let scene = || Scene::new(operators([sender(), sender(), idle()]));
     // The alert spans slots 10 to 59.
-    let ten_lost = scene().deaf(|arfcn, slot| arfcn == 3 && (20..30).contains(&slot));
+    let ten_lost = scene().deaf(|arfcn, slot| arfcn == 3 && slot % 5 == 0);
     assert_eq!(ten_lost.findings(), [("not-broadcast", 3)]);
-    let eleven_lost = scene().deaf(|arfcn, slot| arfcn == 3 && (20..31).contains(&slot));
+    let eleven_lost = scene().deaf(|arfcn, slot| arfcn == 3 && (slot % 5 == 0 || slot == 21));
     assert_eq!(eleven_lost.findings(), []);
 }
 

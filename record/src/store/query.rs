@@ -5,6 +5,9 @@
     reason = "its items are internal, and named after the schema"
 )]
 
+use std::collections::BTreeMap;
+use std::fmt::Write;
+
 use cbrx_cbs::{Page, Rat};
 use cbrx_l2::cbch::SLOT_SECONDS;
 use cbrx_receiver::Event;
@@ -41,10 +44,22 @@ pub struct Reception {
     /// Whether another run heard the same broadcast first. It then has that one's time.
     pub is_duplicate: bool,
     /// 0 if the source gives none.
-    frame: u32,
+    pub frame: u32,
 }
 
 impl Reception {
+    fn read(row: &Row<'_>) -> rusqlite::Result<Self> {
+        let (payload, time, run, frame, drx) = row.try_into()?;
+        Ok(Self {
+            payload: PayloadId(payload),
+            time,
+            drx,
+            run: RunId(run),
+            is_duplicate: false,
+            frame,
+        })
+    }
+
     /// Whether it is the same broadcast as an `earlier` reception of its payload.
     fn repeats(&self, earlier: &Self) -> bool {
         let clock_error = match (self.frame, earlier.frame) {
@@ -73,14 +88,21 @@ pub struct CoverageRow {
 /// An event that is not yet parsed.
 pub struct EventRow {
     pub id: i64,
+    pub run: RunId,
     pub time: Time,
     json: String,
 }
 
 impl EventRow {
     fn read(row: &Row<'_>) -> rusqlite::Result<Self> {
-        let (id, time, json) = row.try_into()?;
-        Ok(Self { id, time, json })
+        let (id, run, time, json) = row.try_into()?;
+        let run = RunId(run);
+        Ok(Self {
+            id,
+            run,
+            time,
+            json,
+        })
     }
 
     pub fn event(&self) -> Result<Event, Error> {
@@ -95,12 +117,16 @@ impl EventRow {
 }
 
 /// One state of a record, whatever is written meanwhile.
-pub struct Snapshot<'a>(pub(super) Transaction<'a>);
+pub struct Snapshot<'a>(
+    pub(super) Transaction<'a>,
+    /// The SQL for a row's time, with its run's clock corrected.
+    String,
+);
 
 impl Record {
     #[doc(hidden)]
     pub fn snapshot(&self) -> Result<Snapshot<'_>, Error> {
-        self.reading().map(Snapshot)
+        Ok(Snapshot(self.reading()?, "time".into()))
     }
 }
 
@@ -150,29 +176,21 @@ impl Snapshot<'_> {
         period: Period,
     ) -> Result<Vec<Reception>, Error> {
         let (since, until) = period.bounds();
-        let mut select = self.0.prepare_cached(match payload {
-            Some(_) => {
-                "SELECT payload, time, run, fn, drx FROM broadcast
-                 WHERE cell = ?1 AND payload = ?2 AND time >= ?3 AND time < ?4 ORDER BY time"
-            }
-            None => {
-                "SELECT payload, time, run, fn, drx FROM broadcast
-                 WHERE cell = ?1 AND time >= ?3 AND time < ?4 ORDER BY payload, time"
-            }
-        })?;
+        let mut select = self.0.prepare_cached(&format!(
+            "SELECT payload, {time}, run, fn, drx FROM broadcast
+             WHERE cell = ?1 {} AND {time} >= ?3 AND {time} < ?4",
+            if payload.is_some() {
+                "AND payload = ?2"
+            } else {
+                ""
+            },
+            time = self.1,
+        ))?;
         let mut receptions = Vec::new();
         for (id, _) in &cell.rows {
             let mut rows = select.query((id, payload.map(|id| id.0), since, until))?;
             while let Some(row) = rows.next()? {
-                let (payload, time, run, frame, drx) = row.try_into()?;
-                receptions.push(Reception {
-                    payload: PayloadId(payload),
-                    time,
-                    drx,
-                    run: RunId(run),
-                    is_duplicate: false,
-                    frame,
-                });
+                receptions.push(Reception::read(row)?);
                 Error::unless_within(receptions.len(), MOST_RECEPTIONS, "broadcasts of one cell")?;
             }
         }
@@ -184,6 +202,41 @@ impl Snapshot<'_> {
             .for_each(mark_duplicates);
         receptions.sort_by_key(order);
         Ok(receptions)
+    }
+
+    /// Takes each run's clock to be fast by so many seconds, in all later questions about cells.
+    pub fn correct_clocks(&mut self, errors_s: &BTreeMap<RunId, f64>) {
+        let mut cases = String::new();
+        for (RunId(run), error_s) in errors_s {
+            let _ = write!(cases, " WHEN {run} THEN {}", (1e3 * error_s).round() as i64);
+        }
+        self.1 = match cases.is_empty() {
+            true => "time".into(),
+            false => format!("(time - CASE run{cases} ELSE 0 END)"),
+        };
+    }
+
+    /// Each run's receptions of `cell` that have a frame number. None unless two stations heard it.
+    pub fn shared_frames(
+        &self,
+        cell: &StoredCell,
+        period: Period,
+    ) -> Result<Vec<Reception>, Error> {
+        let (ids, time) = (cell.ids(), &self.1);
+        let rows = format!(
+            "FROM broadcast WHERE cell IN ({ids}) AND fn > 0 AND {time} >= ? AND {time} < ?"
+        );
+        let sql =
+            format!("SELECT count(DISTINCT station) FROM run WHERE id IN (SELECT run {rows})");
+        if self
+            .0
+            .query_row(&sql, period.bounds(), |row| row.get::<_, i64>(0))?
+            < 2
+        {
+            return Ok(Vec::new());
+        }
+        let sql = format!("SELECT payload, {time}, run, fn, drx {rows} LIMIT {MOST_RECEPTIONS}");
+        self.all(&sql, period.bounds(), Reception::read)
     }
 
     /// The count of rows that [`coverage`](Self::coverage) would visit.
@@ -205,10 +258,11 @@ impl Snapshot<'_> {
     ) -> Result<(), Error> {
         let (since, until) = period.bounds();
         let mut select = self.0.prepare(&format!(
-            "SELECT run, time, {} FROM coverage t
-             WHERE cell IN ({}) AND time >= ? AND time < ? ORDER BY time",
+            "SELECT run, {time}, {} FROM coverage t
+             WHERE cell IN ({}) AND {time} >= ? AND {time} < ? ORDER BY 2",
             extract::coverage_columns(&self.0)?,
-            cell.ids()
+            cell.ids(),
+            time = self.1,
         ))?;
         let earliest = since.plus_slots(-f64::from(u32::BITS));
         let mut rows = select.query((earliest, until))?;
@@ -246,9 +300,10 @@ impl Snapshot<'_> {
     ) -> Result<(), Error> {
         let (since, until) = period.bounds();
         let mut select = self.0.prepare(&format!(
-            "SELECT id, time, json FROM event
-             WHERE type = ? AND cell IN ({}) AND time >= ? AND time < ? ORDER BY time",
-            cell.ids()
+            "SELECT id, run, {time}, json FROM event
+             WHERE type = ? AND cell IN ({}) AND {time} >= ? AND {time} < ? ORDER BY 3",
+            cell.ids(),
+            time = self.1,
         ))?;
         let mut rows = select.query_map((kind, since, until), EventRow::read)?;
         rows.try_for_each(|row| visit(row?))
@@ -269,7 +324,7 @@ impl Snapshot<'_> {
     pub fn event(&self, id: i64) -> Result<EventRow, Error> {
         let mut select = self
             .0
-            .prepare_cached("SELECT id, time, json FROM event WHERE id = ?")?;
+            .prepare_cached("SELECT id, run, time, json FROM event WHERE id = ?")?;
         Ok(select.query_row([id], EventRow::read)?)
     }
 

@@ -9,7 +9,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
-use cbrx_audit::{Audit, Record, Settings};
+use cbrx_audit::{Audit, Record, Settings, Station};
 
 use crate::config;
 use crate::flags::record::{PeriodFlags, RecordFlags, named};
@@ -37,7 +37,7 @@ pub(crate) struct Args {
     #[command(flatten)]
     period: PeriodFlags,
 
-    /// Print coverage, official alerts, alerts and findings as JSON Lines
+    /// Print coverage, scorecards, official alerts, alerts and findings as JSON Lines
     #[arg(long, group = "form")]
     json: bool,
 
@@ -56,6 +56,10 @@ pub(crate) struct Args {
     /// Further national meanings of message identifiers, in TOML; may be repeated
     #[arg(long, value_name = "FILE")]
     alert_table: Vec<PathBuf>,
+
+    /// By how much a station's clock is ahead, as in north=75s; north=0 says that it is right
+    #[arg(long, value_name = "STATION=TIME", value_parser = clock_error)]
+    clock: Vec<(Station, f64)>,
 
     #[command(flatten)]
     official: official::Flags,
@@ -93,6 +97,28 @@ struct Thresholds {
     /// How long a cell may go on with an alert that expired or was cancelled [default: 60s]
     #[arg(long, value_name = "TIME", value_parser = value::seconds)]
     expiry_grace: Option<Duration>,
+
+    /// How long after the issue an operator's first cell may begin an alert [default: 60s]
+    #[arg(long, value_name = "TIME", value_parser = value::seconds)]
+    slow_after: Option<Duration>,
+
+    /// How far outside an alert's area a station may hear it [default: 70]
+    #[arg(long, value_name = "KM")]
+    far: Option<u16>,
+}
+
+fn clock_error(text: &str) -> Result<(Station, f64), &'static str> {
+    const FORM: &str = "write by how much a station's clock is ahead, as in north=75s or south=-2m";
+    let (station, error) = text.split_once('=').ok_or(FORM)?;
+    let (sign, length) = match error.trim().strip_prefix(['-', '−']) {
+        Some(length) => (-1.0, length),
+        None => (1.0, error.trim().trim_start_matches('+')),
+    };
+    let seconds = match length.trim_end_matches('s') {
+        "0" => 0.0,
+        _ => value::seconds(length).map_err(|_| FORM)?.as_secs_f64(),
+    };
+    Ok((station.trim().parse()?, sign * seconds))
 }
 
 fn percent(text: &str) -> Result<f64, &'static str> {
@@ -116,6 +142,9 @@ impl Args {
         settings.repetitions = given.repetitions.map_or(settings.repetitions, usize::from);
         settings.pause = given.pause.unwrap_or(settings.pause);
         settings.expiry_grace = given.expiry_grace.unwrap_or(settings.expiry_grace);
+        settings.slow_after = given.slow_after.unwrap_or(settings.slow_after);
+        settings.far_km = given.far.map_or(settings.far_km, f64::from);
+        settings.clock_errors = self.clock.iter().cloned().collect();
         self.official.apply(&mut settings)?;
         Ok(settings)
     }
@@ -142,6 +171,13 @@ pub(crate) fn run(args: Args) -> Result<()> {
         })?
     };
     args.official.review(&audit);
+    for (station, _) in args
+        .clock
+        .iter()
+        .filter(|given| !audit.stations().contains(&given.0))
+    {
+        tracing::warn!("--clock names {station}, but the record has no such station");
+    }
     // First, so that a reader who leaves early does not cost the report.
     if let Some(path) = &args.html {
         fs::write(path, audit.html())
@@ -150,6 +186,8 @@ pub(crate) fn run(args: Args) -> Result<()> {
     }
     if args.json {
         audit.cells.iter().try_for_each(json::print)?;
+        audit.clocks.iter().try_for_each(json::print)?;
+        audit.scorecards.iter().try_for_each(json::print)?;
         audit.official.iter().try_for_each(json::print)?;
         audit.alerts.iter().try_for_each(json::print)?;
         return audit.findings.iter().try_for_each(json::print);

@@ -16,16 +16,18 @@ const DIM: Style = Style::new().dimmed();
 const EXCERPT: usize = 40;
 
 pub(super) fn write(audit: &Audit, out: &mut impl Write) -> io::Result<()> {
-    if audit.cells.is_empty() {
+    if audit.cells.is_empty() && audit.scorecards.is_empty() {
         return writeln!(
             out,
             "No cell was listened to in this time, so nothing can be said of it."
         );
     }
+    scorecard(audit, out)?;
     if !audit.official.is_empty() {
         official(audit, out)?;
     }
     coverage(audit, out)?;
+    clocks(audit, out)?;
     audit
         .alerts
         .iter()
@@ -44,6 +46,65 @@ pub(super) fn write(audit: &Audit, out: &mut impl Write) -> io::Result<()> {
     by_rule.try_for_each(|(rule, found)| self::findings(rule, &found, out))
 }
 
+fn scorecard(audit: &Audit, out: &mut impl Write) -> io::Result<()> {
+    let mut table = Table::new([
+        "Operator",
+        "On",
+        ">Heard",
+        ">Cells carried",
+        ">Missed",
+        ">Median",
+        ">90%",
+        ">Worst",
+        ">On air",
+        ">Findings",
+    ]);
+    for card in &audit.scorecards {
+        let [median, p90, worst] = card.latency.labels().map(Option::unwrap_or_default);
+        table.push([
+            escape::line(&format!(
+                "{} {}",
+                card.operator.unwrap_or("Network"),
+                card.plmn()
+            )),
+            card.rat.to_string(),
+            percent(card.heard_share),
+            format!("{} of {}", card.cells_carried, card.cells_heard),
+            card.cells_missed.to_string(),
+            median,
+            p90,
+            worst,
+            card.median_on_air_s.map(duration).unwrap_or_default(),
+            card.findings.to_string(),
+        ]);
+    }
+    if table.is_empty() {
+        return Ok(());
+    }
+    writeln!(out, "{BOLD}Scorecard{BOLD:#}")?;
+    table.write(out, "  ")?;
+    writeln!(
+        out,
+        "  {DIM}Heard is a share of the time. Latencies and the median time on the air are over all \
+         its cells and alerts.{DIM:#}\n"
+    )
+}
+
+fn clocks(audit: &Audit, out: &mut impl Write) -> io::Result<()> {
+    audit.clocks.iter().try_for_each(|clock| {
+        let corrected = if clock.is_corrected {
+            ", corrected"
+        } else {
+            ""
+        };
+        let (station, offset_s, against) = (&clock.station, clock.offset_s, &clock.against);
+        writeln!(
+            out,
+            "  Clock of {station}: {offset_s:+.1} s from that of {against}{corrected}"
+        )
+    })
+}
+
 /// Lists the official alerts that concern the stations, and counts the others.
 fn official(audit: &Audit, out: &mut impl Write) -> io::Result<()> {
     let totals = audit.totals();
@@ -52,17 +113,22 @@ fn official(audit: &Audit, out: &mut impl Write) -> io::Result<()> {
         "{BOLD}{} issued, {} broadcast",
         totals.issued, totals.broadcast
     )?;
-    if let Some(latency) = totals.median.to_first_page() {
-        write!(out, ", median latency {latency}")?;
-    }
     writeln!(out, "{BOLD:#}")?;
+    let latencies = audit.latencies();
+    if let [Some(median), Some(p90), Some(worst)] = latencies.labels() {
+        writeln!(
+            out,
+            "  Latency over {} of an alert and a cell: median {median}, 90% within {p90}, worst {worst}",
+            count(latencies.timed, "pair"),
+        )?;
+    }
     let mut table = Table::new([
         ">Official",
         "Sent (UTC)",
         "Outcome",
         "Alerts",
         "Match",
-        ">Latency",
+        ">First cell",
         "Text",
     ]);
     let mut others = BTreeMap::<String, usize>::new();
@@ -96,7 +162,7 @@ fn official(audit: &Audit, out: &mut impl Write) -> io::Result<()> {
     }
     writeln!(
         out,
-        "  {DIM}Signatures are not checked. A latency after ≤ is an upper bound.{DIM:#}\n"
+        "  {DIM}Signatures are not checked. A latency is an interval, or follows ≤, if slots were not heard.{DIM:#}\n"
     )
 }
 
@@ -223,6 +289,9 @@ fn findings(rule: &Rule, found: &[&Finding], out: &mut impl Write) -> io::Result
             moment(finding.time)
         )?;
         writeln!(out, "    {}", finding.summary)?;
+        if let Some(sentence) = finding.recurs() {
+            writeln!(out, "    {sentence}")?;
+        }
     }
     writeln!(out, "  {DIM}Possible innocent causes:{DIM:#}")?;
     rule.false_positives
