@@ -371,6 +371,11 @@ impl Cell {
         self.earfcn
     }
 
+    /// What [`pci`](Self::pci) set.
+    pub fn physical_identity(&self) -> u16 {
+        self.carrier.pci as u16
+    }
+
     /// The carrier's centre frequency.
     pub fn carrier_hz(&self) -> f64 {
         self.hz

@@ -1,0 +1,89 @@
+//! A dongle, which holds only a part of the carrier and goes where the receiver wants it.
+
+use cbrx_lte::IndicationKind;
+use cbrx_sim::lte::{Cell, Placing};
+use cbrx_sim::{Radio, SampleFormat};
+
+use crate::listener::{Listener, warning};
+
+const PCI: u16 = 411;
+
+fn dongle(prb: u8, placing: Placing) -> Listener {
+    let cell = Cell::new(6300).pci(PCI).prb(prb).placing(placing);
+    let radio = Radio {
+        snr_db: 18.0,
+        ppm: 25.0,
+        dc: 0.01.into(),
+        ..Radio::new(SampleFormat::Cu8, 2.4e6, cell.carrier_hz())
+    };
+    Listener::new(radio, [cell.warnings([warning(1, 0)])])
+}
+
+/// Each retune loses `lost_s` of samples.
+fn follow(prb: u8, placing: Placing, lost_s: f64) {
+    let mut listener = dongle(prb, placing);
+    while !listener.has(PCI, &warning(1, 0)) {
+        assert!(
+            listener.time() < 12.0,
+            "{prb}, {placing:?}: {}",
+            listener.account()
+        );
+        listener.step();
+        let wanted = listener
+            .downlink
+            .cells()
+            .first()
+            .and_then(|cell| cell.wanted_centre_hz);
+        if let Some(centre) = wanted.filter(|&centre| centre != listener.centre()) {
+            listener.retune(centre, lost_s);
+        }
+    }
+}
+
+#[test]
+fn either_edge_of_each_width_is_reached() {
+    for prb in [25, 50, 100] {
+        for placing in [Placing::Low, Placing::High] {
+            follow(prb, placing, 0.0);
+        }
+    }
+}
+
+#[test]
+fn five_megahertz_are_read_wherever_the_blocks_lie() {
+    follow(25, Placing::Anywhere, 0.0);
+}
+
+#[test]
+fn a_retune_may_lose_samples() {
+    for lost_s in [0.000_02, 0.003_41, 0.027] {
+        follow(50, Placing::Low, lost_s);
+    }
+}
+
+#[test]
+fn the_centre_alone_tells_where_system_information_lies() {
+    let mut listener = dongle(50, Placing::Low);
+    listener.run_to(1.5);
+    let status = &listener.downlink.cells()[0];
+    let span = status.system_information_hz.clone().unwrap();
+    assert!(
+        status.out_of_band && span.start < -4.4e6 && span.end < -2e6,
+        "{status:?}"
+    );
+    let is_told = |kind: &IndicationKind| {
+        matches!(
+            kind,
+            IndicationKind::Sib1Lost {
+                out_of_band: true,
+                ..
+            }
+        )
+    };
+    assert!(
+        listener
+            .heard
+            .iter()
+            .any(|(_, indication)| is_told(&indication.kind))
+    );
+}
