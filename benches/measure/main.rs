@@ -1,7 +1,9 @@
 //! Measures the built program from outside, on simulated signals. Tables are printed as Markdown.
 
 mod attribution;
+mod curve;
 mod impairments;
+mod lte;
 mod pairs;
 mod plot;
 mod process;
@@ -33,6 +35,8 @@ enum Command {
     Speed(speed::Args),
     Soak(soak::Args),
     Scale(scale::Args),
+    #[command(subcommand)]
+    Lte(lte::Command),
 }
 
 fn main() -> anyhow::Result<()> {
@@ -44,6 +48,7 @@ fn main() -> anyhow::Result<()> {
         Some(Command::Speed(args)) => speed::run(&args),
         Some(Command::Soak(args)) => soak::run(&args),
         Some(Command::Scale(args)) => scale::run(&args),
+        Some(Command::Lte(command)) => lte::run(&command),
         None if cli.bench => speed::run(&speed::Args::parse_from([""])),
         None => Ok(()),
     }

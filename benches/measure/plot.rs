@@ -1,24 +1,20 @@
 //! Draws curves of loss against level as SVG, a small panel for each channel.
 
-/// Levels in dB, ascending, and the share that was lost at each.
-pub(crate) type Curve = Vec<(i32, f64)>;
+use crate::curve::Curve;
 
 pub(crate) struct Panel {
     pub(crate) title: &'static str,
     /// What the level is a ratio of, and what is lost.
     pub(crate) ratio: &'static str,
     pub(crate) lost: &'static str,
-    /// In the order of `RECEIVERS`.
+    /// cbrx's and the peer's.
     pub(crate) curves: [Curve; 2],
 }
 
-/// Each has a colour and a line of its own, so that the plot reads in grey too.
-const RECEIVERS: [(&str, &str); 2] = [
-    ("cbrx", r##"stroke="#0b62a4" fill="#0b62a4""##),
-    (
-        "gr-gsm",
-        r##"stroke="#c4560c" fill="#fff" stroke-dasharray="5 3""##,
-    ),
+/// Each receiver has a colour and a line of its own, so that the plot reads in grey too.
+const STYLES: [&str; 2] = [
+    r##"stroke="#0b62a4" fill="#0b62a4""##,
+    r##"stroke="#c4560c" fill="#fff" stroke-dasharray="5 3""##,
 ];
 const COLUMNS: usize = 3;
 /// A panel's size with its labels, and that of the area within its axes.
@@ -28,11 +24,11 @@ const AREA: (f64, f64) = (225.0, 140.0);
 const DECADES: f64 = 3.0;
 
 /// `quoted` is the loss that gets a darker line.
-pub(crate) fn svg(panels: &[Panel], quoted: f64) -> String {
+pub(crate) fn svg(panels: &[Panel], quoted: f64, peer: &str) -> String {
     let cells: Vec<String> = panels
         .iter()
         .map(|one| panel(one, quoted))
-        .chain([legend(panels)])
+        .chain([legend(panels, ["cbrx", peer])])
         .collect();
     let (width, height) = (
         PANEL.0 * cells.len().min(COLUMNS),
@@ -88,18 +84,18 @@ fn panel(panel: &Panel, quoted: f64) -> String {
         );
         svg += &text((-5.0, y(loss) + 4.0), r#"text-anchor="end""#, label);
     }
-    for (curve, (_, style)) in panel.curves.iter().zip(RECEIVERS) {
+    for (curve, style) in panel.curves.iter().zip(STYLES) {
         let points: Vec<_> = curve.iter().map(|&(db, loss)| (x(db), y(loss))).collect();
         svg += &line(&points, style);
     }
     svg
 }
 
-fn legend(panels: &[Panel]) -> String {
+fn legend(panels: &[Panel], names: [&str; 2]) -> String {
     let drawn =
-        (0..RECEIVERS.len()).filter(|&n| panels.iter().any(|panel| !panel.curves[n].is_empty()));
+        (0..names.len()).filter(|&n| panels.iter().any(|panel| !panel.curves[n].is_empty()));
     let entry = |n: usize| {
-        let ((name, style), y) = (RECEIVERS[n], 50.0 + 24.0 * n as f64);
+        let (name, style, y) = (names[n], STYLES[n], 50.0 + 24.0 * n as f64);
         line(&[(0.0, y), (40.0, y)], style) + &text((52.0, y + 4.0), r#"font-size="13""#, name)
     };
     drawn.map(entry).collect::<String>()

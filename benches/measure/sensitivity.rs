@@ -10,7 +10,8 @@ use cbrx_l1::FRAME_SECONDS;
 use cbrx_sim::pages::{self, Scope};
 use cbrx_sim::{Carousel, Cell, Fading, Radio, Random, SampleFormat, Simulator, blocks};
 
-use crate::plot::{self, Curve, Panel};
+use crate::curve::{self, Curve, QUOTED_LOSS};
+use crate::plot::{self, Panel};
 use crate::{heading, process, scenes};
 
 /// Sensitivity curves, as a table and an SVG plot
@@ -52,11 +53,6 @@ pub(crate) struct Args {
 const ARFCN: u16 = 20;
 const SETTLE: f64 = 10.0;
 const ALERT_SECONDS: f64 = 90.0;
-/// The loss at which a level is quoted.
-const QUOTED_LOSS: f64 = 0.1;
-/// A curve is followed until its loss leaves this range, or its level leaves the next.
-const LOSSES: (f64, f64) = (0.02, 0.5);
-const LEVELS_DB: (i32, i32) = (-40, 30);
 
 /// What stands in the way of reception.
 #[derive(Clone, Copy, PartialEq)]
@@ -150,7 +146,7 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     for channel in channels {
         let curves = [Receiver::Cbrx, Receiver::GrGsm]
             .map(|receiver| curves.remove(&(channel.key, receiver)).unwrap_or_default());
-        let [ours, theirs] = curves.each_ref().map(quoted_level);
+        let [ours, theirs] = curves.each_ref().map(curve::quoted_level);
         println!(
             "| {} | {} | {ours} | {theirs} |",
             channel.name,
@@ -168,7 +164,7 @@ pub(crate) fn run(args: &Args) -> Result<()> {
             curves,
         });
     }
-    fs::write(&args.plot, plot::svg(&panels, QUOTED_LOSS))
+    fs::write(&args.plot, plot::svg(&panels, QUOTED_LOSS, "gr-gsm"))
         .with_context(|| format!("cannot write {}", args.plot.display()))?;
     eprintln!(
         "\nThe plot is in {}. cbrx gave no wrong block.",
@@ -177,55 +173,21 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     Ok(())
 }
 
-/// Walks up from the start until little is lost, then down until much is.
 fn curve(args: &Args, channel: &Channel, receiver: Receiver) -> Result<Curve> {
     let step = match (receiver, channel.fading) {
         (Receiver::GrGsm, Some(_)) => 3,
         (Receiver::Cbrx, Some(_)) => 2,
         (_, None) => 1,
     };
-    let measure = |db: i32| {
-        let loss = match channel.limit {
-            Limit::ColdStart => alerts_missed(args, channel, db.into())?,
-            _ => blocks_lost(args, channel, db.into(), receiver)?,
-        };
-        eprintln!(
-            "{}, {receiver:?}: {:.1}% at {db} dB",
-            channel.name,
-            100.0 * loss
-        );
-        anyhow::Ok((db, loss))
-    };
-    let mut curve = vec![measure(channel.start_db[receiver as usize])?];
-    while let Some(&(db, loss)) = curve.last()
-        && loss > LOSSES.0
-        && db < LEVELS_DB.1
-    {
-        curve.push(measure(db + step)?);
-    }
-    while let (db, loss) = curve[0]
-        && loss < LOSSES.1
-        && db > LEVELS_DB.0
-    {
-        curve.insert(0, measure(db - step)?);
-    }
-    Ok(curve)
-}
-
-/// The level above which the loss stays within the quoted one, interpolated between two points.
-fn quoted_level(curve: &Curve) -> String {
-    let Some(worst) = curve.iter().rposition(|&(_, loss)| loss > QUOTED_LOSS) else {
-        return curve
-            .first()
-            .map_or(String::new(), |(db, _)| format!("under {db} dB"));
-    };
-    let (low, more) = curve[worst];
-    let Some(&(high, less)) = curve.get(worst + 1) else {
-        return format!("not by {low} dB");
-    };
-    format!(
-        "{:.1} dB",
-        f64::from(low) + f64::from(high - low) * (more - QUOTED_LOSS) / (more - less)
+    let name = format!("{}, {receiver:?}", channel.name);
+    curve::walk(
+        &name,
+        channel.start_db[receiver as usize],
+        step,
+        |db| match channel.limit {
+            Limit::ColdStart => alerts_missed(args, channel, db),
+            _ => blocks_lost(args, channel, db, receiver),
+        },
     )
 }
 
