@@ -31,6 +31,7 @@
 //! | `audit` | yes | The module `audit`: the record, in SQLite, and its rules |
 //! | `soapy` | no | Radios through SoapySDR |
 
+mod clock;
 mod error;
 mod events;
 mod gsmtap_socket;
@@ -51,6 +52,7 @@ pub use cbrx_receiver::{Event, Evidence, LteCell, Pasted, Rats, Settings, Source
 pub use cbrx_sdr::{file, radio};
 pub use jiff::Timestamp;
 
+pub use self::clock::{ClockStep, ClockWatch};
 pub use self::error::{Error, Result};
 pub use self::events::Events;
 pub use self::gsmtap_socket::GsmtapSocket;

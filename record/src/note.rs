@@ -19,4 +19,14 @@ pub enum Note {
         /// Why they were kept.
         reason: String,
     },
+    /// The run went on in this file after its last was renamed or deleted.
+    Rotation {
+        /// The head of that file's chain, in hexadecimal.
+        previous_head: String,
+    },
+    /// The station's clock was set, or the computer slept. The note has the time after the step.
+    ClockStep {
+        /// How far the clock jumped; negative if it went back.
+        seconds: f64,
+    },
 }

@@ -139,6 +139,11 @@ impl Alerts {
         &self.notices
     }
 
+    /// How many there have been, dropped ones too.
+    pub fn raised(&self) -> u64 {
+        self.issued
+    }
+
     /// Those that the user has yet to see.
     pub fn pending(&self) -> impl DoubleEndedIterator<Item = &Notice> {
         self.notices.iter().filter(|notice| !notice.acknowledged)

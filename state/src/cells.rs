@@ -60,7 +60,8 @@ pub struct Cell {
     pub(crate) seen_at: Duration,
     /// The uptime at which a warning from it would last have been read.
     pub(crate) read_at: Option<Duration>,
-    /// The uptime at which the radio last left it.
+    /// The uptime at which the radio last left it. An LTE visit has no event for its end, so there
+    /// it is that of the last SIB1 that was sought.
     pub(crate) tuned_away_at: Option<Duration>,
     /// Running totals of good and of lost CBCH blocks or SIB1s, oldest first.
     blocks: VecDeque<(u64, u64)>,
@@ -192,7 +193,10 @@ impl Cell {
                     _ => Diagnosis::NoWarning,
                 };
             }
-            Event::Sib1(sib1) => self.warning_scheduled = sib1.warning_scheduled,
+            Event::Sib1(sib1) => {
+                self.warning_scheduled = sib1.warning_scheduled;
+                self.tuned_away_at = self.lte.map(|_| uptime);
+            }
             Event::Paging(paging) => self.paged = paging.paged,
             Event::Status(status) => self.status(status),
             Event::Lost(lost) => {
@@ -312,9 +316,10 @@ pub(crate) fn same_place(a: &Origin, b: &Origin) -> bool {
         |o: &Origin| o.rat == Rat::Gsm && !o.phone_log && place(o) != Default::default();
     match is_placed(a) && is_placed(b) {
         true => place(a) == place(b),
-        false => {
-            a.cell_key == b.cell_key
-                || (a.cell_identity().is_some() && a.cell_identity() == b.cell_identity())
-        }
+        // The keys of two stations have nothing to do with each other.
+        false => match a.cell_identity().zip(b.cell_identity()) {
+            Some((a, b)) => a == b,
+            None => a.cell_key == b.cell_key,
+        },
     }
 }

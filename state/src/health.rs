@@ -18,7 +18,7 @@ use crate::state::State;
 /// A cell counts as heard for this long after it was read: 13 slots of a CBCH.
 const HEARD_FOR: Duration = Duration::from_secs(25);
 /// The longest that a cell waits for the radio to come back and still counts as heard in turns.
-const MAX_TURN_WAIT: Duration = Duration::from_secs(300);
+const MAX_TURN_WAIT: Duration = Duration::from_secs(600);
 /// A station that has heard nothing yet is called deaf only after this long.
 const START_UP: Duration = Duration::from_secs(120);
 /// An operator of which there has been no sign for this long is no longer missed.

@@ -13,6 +13,13 @@ const MIN_RANGE_DB: f32 = 25.0;
 /// What a bin with no power, or no number, reads as.
 const SILENCE_DB: f32 = -160.0;
 
+/// The colours of the levels: night blue through violet and orange to pale yellow, rising in
+/// lightness all the way.
+pub const HEAT_RGB: [u32; 16] = [
+    0x0b0e1f, 0x11143a, 0x1d1a58, 0x311c70, 0x481e7e, 0x602284, 0x792884, 0x932e80, 0xad3578,
+    0xc6406c, 0xdc515f, 0xed6a56, 0xf78956, 0xfcaa62, 0xfdcb7c, 0xfceda4,
+];
+
 /// The part of the band that a radio covers.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Tuning {

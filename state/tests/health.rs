@@ -105,7 +105,7 @@ fn an_operator_may_wait_for_its_turn_but_not_for_ever() {
     station.slot(2, "null");
     station.is(Status::Hearing, &[Hearing::InTurns, Hearing::Heard]);
     station.wait(30).is(Status::Deaf, &[Hearing::NotHeard; 2]);
-    station.wait(300).slot(2, "null");
+    station.wait(600).slot(2, "null");
     station.is(Status::Partial, &[Hearing::NotHeard, Hearing::Heard]);
 }
 

@@ -19,7 +19,8 @@ fn messages(events: impl Iterator<Item = cbrx::Result<Event>>) -> impl Iterator<
 
 /// The GSMTAP packets of a cell that repeats one alert.
 pub(crate) fn datagrams(home: &Home, text: &str) -> Vec<Vec<u8>> {
-    home.write_pcap("sent.pcap", &[alerting(20, text)], 5.0);
+    let seconds = 5.0 + (text.len() / 20) as f64;
+    home.write_pcap("sent.pcap", &[alerting(20, text)], seconds);
     let opened = Replay::default().open(&home.path("sent.pcap")).next();
     let Some(Ok(cbrx::file::Recording::Packets(mut packets))) = opened else {
         panic!("it is no capture");

@@ -1,5 +1,7 @@
 //! `--mqtt` and `collect`, with a real mosquitto on the loopback.
 
+mod watching;
+
 use std::net::{TcpListener, TcpStream};
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};

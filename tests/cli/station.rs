@@ -1,4 +1,9 @@
-//! `live` from a tool that sends GSMTAP, and outputs that must not wait for each other.
+//! `live` from a tool that sends GSMTAP, left to itself, and outputs that must not wait for each other.
+
+mod browser;
+pub(crate) mod http;
+mod keeping;
+pub(crate) mod telling;
 
 use std::io::{BufRead, BufReader, Write};
 use std::net::UdpSocket;
@@ -7,6 +12,7 @@ use std::time::{Duration, Instant};
 use std::{fs, thread};
 
 use crossbeam_channel::Receiver;
+use rustix::process::{Pid, Signal, kill_process};
 
 use crate::common::{Home, Run, of};
 use crate::library::datagrams;
@@ -15,7 +21,7 @@ use crate::library::datagrams;
 const PATIENCE: Duration = Duration::from_secs(90);
 
 /// `live` on a port that the system chose. Its standard output and error are read as one.
-struct Station {
+pub(crate) struct Station {
     child: Child,
     lines: Receiver<String>,
     said: String,
@@ -23,9 +29,16 @@ struct Station {
 }
 
 impl Station {
-    fn start(home: &Home, flags: &str) -> Self {
+    pub(crate) fn start(home: &Home, flags: &str) -> Self {
+        Self::spawn(Self::command(home, flags))
+    }
+
+    fn command(home: &Home, flags: &str) -> Command {
+        home.cbrx(&format!("live --device gsmtap://:0 --json {flags}"))
+    }
+
+    fn spawn(mut live: Command) -> Self {
         let (reader, writer) = std::io::pipe().unwrap();
-        let mut live = home.cbrx(&format!("live --device gsmtap://:0 --json {flags}"));
         live.stdout(writer.try_clone().unwrap()).stderr(writer);
         let (sender, lines) = crossbeam_channel::unbounded();
         let mut read = BufReader::new(reader).lines();
@@ -43,7 +56,7 @@ impl Station {
     }
 
     /// The next line that holds `words`.
-    fn says(&mut self, words: &str) -> String {
+    pub(crate) fn says(&mut self, words: &str) -> String {
         while let Ok(line) = self.lines.recv_timeout(PATIENCE) {
             self.said += &line;
             if line.contains(words) {
@@ -53,12 +66,32 @@ impl Station {
         panic!("{words:?} is not in {}", self.said);
     }
 
-    fn hears(&mut self, home: &Home, text: &str) {
+    /// Where `--http` listens.
+    fn page(&self) -> String {
+        let (_, rest) = self.said.split_once("the page is at http://").unwrap();
+        rest.split('/').next().unwrap().into()
+    }
+
+    /// Plays a cell that repeats an alert.
+    pub(crate) fn send(&mut self, home: &Home, text: &str) {
         let tool = UdpSocket::bind("127.0.0.1:0").unwrap();
         for datagram in datagrams(home, text) {
             tool.send_to(&datagram, &self.address).unwrap();
         }
-        self.says(text);
+    }
+
+    pub(crate) fn hears(&mut self, home: &Home, text: &str) {
+        self.send(home, text);
+        self.says(text.split(['"', '<']).next().unwrap());
+    }
+
+    fn signal(&self, signal: Signal) {
+        kill_process(Pid::from_child(&self.child), signal).unwrap();
+    }
+
+    pub(crate) fn stop(mut self) {
+        self.signal(Signal::TERM);
+        assert!(self.child.wait().unwrap().success(), "{}", self.said);
     }
 }
 
@@ -83,8 +116,12 @@ fn is_stored(home: &Home, text: &str) -> bool {
 }
 
 fn write_hook(home: &Home) {
+    write_script(home, "cat >>alerts");
+}
+
+fn write_script(home: &Home, script: &str) {
     // Another process writes it: a file that this one has open cannot be run.
-    home.write("draft", "#!/bin/sh\ncat >>alerts\n");
+    home.write("draft", format!("#!/bin/sh\n{script}\n"));
     let install = Command::new("install")
         .args([home.path("draft"), home.path("hook")])
         .output();
@@ -198,8 +235,7 @@ fn the_wait_for_a_pipe_s_reader_is_named_and_can_be_ended() {
     let mut child = live.stderr(Stdio::piped()).spawn().unwrap();
     let mut lines = BufReader::new(child.stderr.take().unwrap()).lines();
     assert!(lines.any(|line| line.unwrap().contains("waiting for a program to read")));
-    let pid = rustix::process::Pid::from_child(&child);
-    rustix::process::kill_process(pid, rustix::process::Signal::TERM).unwrap();
+    kill_process(Pid::from_child(&child), Signal::TERM).unwrap();
     assert!(lines.any(|line| line.unwrap().contains("nothing came to read the pipe")));
     assert!(!child.wait().unwrap().success());
 }

@@ -3,6 +3,7 @@
 //! Text uses the terminal's own background and its 16 colours, so that light and dark schemes
 //! both work. Colour only ever repeats what a word or a glyph says.
 
+use cbrx_state::waterfall::HEAT_RGB;
 use ratatui::style::{Color, Modifier, Style};
 
 /// How many colours the terminal shows.
@@ -53,13 +54,8 @@ pub(crate) enum Tone {
 
 /// Steps of the heat scale. They are few, so that the noise floor keeps one colour and a
 /// scrolling waterfall rewrites few cells.
-pub(crate) const HEAT_STEPS: usize = 16;
+pub(crate) const HEAT_STEPS: usize = HEAT_RGB.len();
 
-/// Night blue through violet and orange to pale yellow, rising in lightness all the way.
-const HEAT_RGB: [u32; HEAT_STEPS] = [
-    0x0b0e1f, 0x11143a, 0x1d1a58, 0x311c70, 0x481e7e, 0x602284, 0x792884, 0x932e80, 0xad3578,
-    0xc6406c, 0xdc515f, 0xed6a56, 0xf78956, 0xfcaa62, 0xfdcb7c, 0xfceda4,
-];
 const HEAT_PALETTE: [u8; HEAT_STEPS] = [
     233, 17, 17, 18, 54, 55, 91, 126, 162, 161, 167, 203, 209, 215, 221, 229,
 ];

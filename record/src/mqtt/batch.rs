@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::{BATCH_ROWS, BATCH_VERSION, LARGEST_BATCH, VERSION};
 use crate::entry::{Broadcast, Coverage, Entry, Extract, StoredEvent, kind_of};
 use crate::run::is_hex;
-use crate::{Cell, Error, Note, Record, Run};
+use crate::{Cell, Error, Note, Record, Run, Station};
 
 /// The longest note, and the longest source or settings of a run, in octets.
 const LONGEST_NOTE: usize = 8192;
@@ -106,9 +106,39 @@ impl Batch {
 
     /// Adds the batch to `record`. Returns the count of new rows, and if earlier rows of the
     /// station are missing, the id after which they start.
-    pub fn store(mut self, record: &mut Record) -> Result<(i64, Option<i64>), Error> {
+    pub fn store(self, record: &mut Record) -> Result<(i64, Option<i64>), Error> {
         let cursor = format!("from {}", self.record);
-        let position = record.cursor(&cursor)?.unwrap_or(0);
+        self.store_at(&cursor, record)
+    }
+
+    /// The same for a batch from `station`. Copies of one record share its name, so only the two
+    /// together tell whose rows are counted.
+    pub fn store_from(
+        self,
+        station: &Station,
+        record: &mut Record,
+    ) -> Result<(i64, Option<i64>), Error> {
+        let cursor = format!("from {} at {station}", self.record);
+        self.store_at(&cursor, record)
+    }
+
+    /// Its messages and ETWS notifications, each with the station that heard it.
+    pub(super) fn broadcasts(&self) -> Vec<(Station, Event)> {
+        let mut found = Vec::new();
+        for Extract { run, entries } in &self.extracts {
+            for entry in entries {
+                if let Entry::Event(stored) = entry
+                    && let Some(event) = as_broadcast(stored)
+                {
+                    found.push((run.station.clone(), event));
+                }
+            }
+        }
+        found
+    }
+
+    fn store_at(mut self, cursor: &str, record: &mut Record) -> Result<(i64, Option<i64>), Error> {
+        let position = record.cursor(cursor)?.unwrap_or(0);
         let gap = self.after > position;
         if gap {
             // It may cover broadcasts that are missing, which would then read as silence.
@@ -118,10 +148,16 @@ impl Batch {
         }
         let added = record.append(&self.extracts)?;
         if !gap && self.through > position {
-            record.set_cursor(&cursor, self.through)?;
+            record.set_cursor(cursor, self.through)?;
         }
         Ok((added, gap.then_some(position)))
     }
+}
+
+/// The event, if it is a message or an ETWS notification.
+pub(super) fn as_broadcast(stored: &StoredEvent) -> Option<Event> {
+    let is_wanted = matches!(stored.kind.as_str(), "message" | "etws");
+    is_wanted.then(|| serde_json::from_str(stored.json.get()).ok())?
 }
 
 fn require(holds: bool, what: &str) -> Result<(), Refusal> {

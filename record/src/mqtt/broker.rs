@@ -59,11 +59,7 @@ impl FromStr for Address {
             "" => "cbrx",
             prefix => prefix,
         };
-        if prefix.len() > 128 || !prefix.split('/').all(Station::is_valid) {
-            return Err(
-                "a topic prefix is letters, digits, '.', '_' and '-', in levels parted by '/'",
-            );
-        }
+        check_prefix(prefix)?;
         Ok(Self {
             tls,
             host: host.to_ascii_lowercase(),
@@ -72,6 +68,15 @@ impl FromStr for Address {
                 .ok_or("a port is a number from 1 to 65535")?,
             prefix: prefix.into(),
         })
+    }
+}
+
+pub(super) fn check_prefix(prefix: &str) -> Result<(), &'static str> {
+    match prefix.len() <= 128 && prefix.split('/').all(Station::is_valid) {
+        true => Ok(()),
+        false => {
+            Err("a topic prefix is letters, digits, '.', '_' and '-', in levels parted by '/'")
+        }
     }
 }
 

@@ -6,7 +6,8 @@ use std::time::Duration;
 
 use rumqttc::Outgoing;
 use rumqttc::v5::mqttbytes::v5::{
-    ConnectReturnCode, DisconnectReasonCode, Packet, PubAckReason, Publish, SubscribeReasonCode,
+    ConnectReturnCode, DisconnectReasonCode, Filter, Packet, PubAckReason, Publish,
+    SubscribeReasonCode,
 };
 use rumqttc::v5::mqttbytes::{self, QoS};
 use rumqttc::v5::{
@@ -54,10 +55,33 @@ impl From<ConnectionError> for Broken {
             }
             ConnectionError::Io(error) => error.to_string(),
             ConnectionError::Timeout(_) => "the broker does not answer".into(),
+            ConnectionError::MqttState(StateError::ServerDisconnect {
+                reason_code: DisconnectReasonCode::SessionTakenOver,
+                ..
+            }) => "another has our name and a copy of our record; give each its --station".into(),
             ConnectionError::MqttState(error) => error.to_string(),
             other => other.to_string(),
         })
     }
+}
+
+/// A broker of MQTT 3.1.1 answers in a form that MQTT 5 cannot read, or just hangs up (MQTT 3.1.1,
+/// 3.1.2.2).
+fn not_accepted(error: ConnectionError) -> Broken {
+    use ConnectReturnCode::{RefusedProtocolVersion, UnsupportedProtocolVersion};
+    use std::io::ErrorKind::{ConnectionAborted, ConnectionReset};
+    match &error {
+        ConnectionError::ConnectionRefused(RefusedProtocolVersion | UnsupportedProtocolVersion)
+        | ConnectionError::MqttState(_)
+        | ConnectionError::NotConnAck(_) => {}
+        ConnectionError::Io(io) if matches!(io.kind(), ConnectionAborted | ConnectionReset) => {}
+        _ => return error.into(),
+    }
+    Broken::Other(
+        "it did not accept MQTT 5; cbrx needs a broker that speaks it, such as Mosquitto 1.6 or \
+         later, and mqtts:// if this is its port for TLS"
+            .into(),
+    )
 }
 
 /// Mosquitto gives "Packet too large" in a PUBACK, where MQTT 5 (3.4.2.1) has no such code. The
@@ -94,7 +118,8 @@ impl Link {
     pub(super) fn connect(options: MqttOptions) -> Result<Self, Broken> {
         let (client, mut connection) = Client::new(options, OUTGOING);
         let (sender, incoming) = mpsc::sync_channel(INCOMING);
-        let first = connection.recv().map_err(|_| Self::closed())??;
+        let first = connection.recv().map_err(|_| Self::closed())?;
+        let first = first.map_err(not_accepted)?;
         let Event::Incoming(Packet::ConnAck(answer)) = first else {
             return Err(Self::closed());
         };
@@ -112,6 +137,11 @@ impl Link {
         })
     }
 
+    /// Whether the broker has acknowledged everything.
+    pub(super) fn is_settled(&self) -> bool {
+        self.unacknowledged == 0
+    }
+
     fn closed() -> Broken {
         Broken::Other("the connection was closed".into())
     }
@@ -119,6 +149,13 @@ impl Link {
     pub(super) fn subscribe(&mut self, filter: String) -> Result<(), Broken> {
         self.unacknowledged += 1;
         Ok(self.client.try_subscribe(filter, QoS::AtLeastOnce)?)
+    }
+
+    /// Subscribes to two topics that we can do without, with QoS 0.
+    pub(super) fn subscribe_if_allowed(&mut self, filters: [String; 2]) -> Result<(), Broken> {
+        self.unacknowledged += 1;
+        let filters = filters.map(|filter| Filter::new(filter, QoS::AtMostOnce));
+        Ok(self.client.try_subscribe_many(filters)?)
     }
 
     pub(super) fn publish(&mut self, topic: String, payload: Vec<u8>) -> Result<(), Broken> {
@@ -131,7 +168,7 @@ impl Link {
     }
 
     /// Leaves a retained message with QoS 0, which a broker that forbids it drops without a word.
-    pub(super) fn request(&self, topic: String, payload: Vec<u8>) -> Result<(), Broken> {
+    pub(super) fn retain_if_allowed(&self, topic: String, payload: Vec<u8>) -> Result<(), Broken> {
         Ok(self
             .client
             .try_publish(topic, QoS::AtMostOnce, true, payload)?)
@@ -209,7 +246,8 @@ fn pump(mut connection: Connection, sender: &SyncSender<Result<Incoming, Broken>
                 reason => Err(refused("a message", &reason)),
             },
             Ok(Event::Incoming(Packet::SubAck(ack))) => match ack.return_codes[..] {
-                [SubscribeReasonCode::Success(_)] => Ok(Incoming::Acknowledgement),
+                // Only `subscribe_if_allowed` asks for two.
+                [SubscribeReasonCode::Success(_)] | [_, _] => Ok(Incoming::Acknowledgement),
                 _ => Err(refused("a subscription", &ack.return_codes)),
             },
             Ok(Event::Outgoing(Outgoing::Disconnect)) => return,

@@ -7,15 +7,21 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
+use cbrx_cbs::{Status, hex};
+use cbrx_receiver::Event;
+use cbrx_state::Health;
 use rumqttc::v5::mqttbytes::QoS;
 use rumqttc::v5::mqttbytes::v5::{LastWill, Publish};
+use sha2::{Digest, Sha256};
 
-use super::batch::Resend;
+use super::batch::{Resend, as_broadcast};
+use super::health::{self, HealthTopic, Published};
 use super::link::{Broken, Link, Outage};
-use super::size::SizeLimit;
-use super::{BATCH_ROWS, Batch, Broker, VERSION, topic};
+use super::lock::PublisherLock;
+use super::outbox::Outbox;
+use super::{BATCH_ROWS, Broker, VERSION, topic};
 use crate::entry::{Entry, StoredEvent};
-use crate::{Error, Record, Station};
+use crate::{Error, KnownAlerts, Run, Station};
 
 /// How often the record is looked at.
 const POLL: Duration = Duration::from_millis(200);
@@ -39,20 +45,31 @@ pub struct Publisher {
 impl Publisher {
     /// Starts to publish the record at `path` under the name of `station`.
     pub fn spawn(path: &Path, broker: Broker, station: Station) -> Result<Self, Error> {
+        Self::spawn_with(path, broker, station, None)
+    }
+
+    /// The same, and publishes the station's `health` too.
+    pub fn spawn_with(
+        path: &Path,
+        broker: Broker,
+        station: Station,
+        health: Option<HealthTopic>,
+    ) -> Result<Self, Error> {
         let ending = Arc::new(AtomicBool::new(false));
         // Here, so that nothing is added to the record before its first position is noted.
-        let outbox = match Outbox::open(path, &broker) {
-            Err(Error::Full) => None,
-            other => Some(other?),
-        };
+        match Outbox::open(path, &broker, &station) {
+            Ok(_) | Err(Error::Full) => {}
+            Err(error) => return Err(error),
+        }
         let worker = Worker {
             path: path.into(),
             broker,
             station,
+            health,
             ending: Arc::clone(&ending),
         };
         let thread = thread::Builder::new().name("publisher".into());
-        let thread = thread.spawn(move || worker.run(outbox))?;
+        let thread = thread.spawn(move || worker.run())?;
         Ok(Self { ending, thread })
     }
 
@@ -65,111 +82,53 @@ impl Publisher {
     }
 }
 
-/// A record, with how much of it a broker has acknowledged.
-struct Outbox {
-    record: Record,
-    uid: String,
-    /// The names of the cursors for `batches` and `events`.
-    names: [String; 2],
-    /// The last row that was sent in a batch. A collector may set it back.
-    batches: i64,
-    /// The last row that was sent as an event. It never goes back, so no alarm is raised twice.
-    events: i64,
-    /// How many events after that row the broker has acknowledged or cannot take.
-    events_done: usize,
-    limit: SizeLimit,
-    /// A collector's request that came while the broker's acknowledgement was awaited.
-    request: Option<Box<Publish>>,
-}
-
-impl Outbox {
-    fn open(path: &Path, broker: &Broker) -> Result<Self, Error> {
-        let record = Record::create(path)?;
-        let names = ["batches", "events"].map(|what| format!("{what} to {}", broker.address()));
-        let rows = record.rows()?;
-        let position = |name| Ok::<_, Error>(record.cursor(name)?.unwrap_or(rows).clamp(0, rows));
-        let outbox = Self {
-            uid: record.uid()?,
-            batches: position(&names[0])?,
-            events: position(&names[1])?,
-            events_done: 0,
-            limit: SizeLimit::unknown(),
-            request: None,
-            names,
-            record,
-        };
-        outbox.save()?;
-        Ok(outbox)
-    }
-
-    fn save(&self) -> Result<(), Error> {
-        self.record.set_cursor(&self.names[0], self.batches)?;
-        self.record.set_cursor(&self.names[1], self.events)
-    }
-
-    fn waiting(&self) -> Result<i64, Error> {
-        Ok(self.record.rows()? - self.batches.min(self.events))
-    }
-
-    /// The next rows that the broker is likely to take, and their payload. There may be none.
-    fn next_batch(&self) -> Result<(Batch, Vec<u8>), Error> {
-        let after = self.batches;
-        let mut rows = (self.events - after).clamp(0, BATCH_ROWS);
-        let mut batch = Batch::of(&self.record, after, after + rows)?;
-        loop {
-            let payload = serde_json::to_vec(&batch).expect("a batch has string keys");
-            let fits = match rows {
-                1 => self.limit.may_take(payload.len()),
-                _ => payload.len() <= self.limit.batch(),
-            };
-            if fits || batch.extracts.is_empty() {
-                return Ok((batch, payload));
-            } else if rows > 1 {
-                rows /= 2;
-                batch = Batch::of(&self.record, after, after + rows)?;
-            } else {
-                tracing::warn!(
-                    "row {} is too large for the broker; merging the record's file can bring it",
-                    after + 1
-                );
-                batch.extracts.clear();
-            }
-        }
-    }
-
-    /// Waits until the broker has acknowledged everything.
-    fn settle(&mut self, link: &mut Link) -> Result<(), Broken> {
-        link.settle(|message| self.request = is_request(message).then(|| message.clone().into()))
-    }
-
-    /// As `settle`, when all that is unacknowledged is one payload of `size` octets.
-    fn settle_one(&mut self, link: &mut Link, size: usize) -> Result<(), Broken> {
-        let outcome = self.settle(link);
-        match outcome {
-            Ok(()) => self.limit.taken(size),
-            Err(Broken::TooLarge) => self.limit.refused(size),
-            Err(_) => {}
-        }
-        outcome
-    }
-}
-
 struct Worker {
     path: PathBuf,
     broker: Broker,
     station: Station,
+    health: Option<HealthTopic>,
     ending: Arc<AtomicBool>,
 }
 
 impl Worker {
-    fn run(self, mut outbox: Option<Outbox>) -> Result<i64, Error> {
+    /// Waits for another process that publishes this record under this name. `None` if the run
+    /// ends first, in which case that process sends our rows.
+    fn lock(&self) -> Option<PublisherLock> {
+        let (name, mut has_said) = (self.identity(""), false);
+        loop {
+            let lock = PublisherLock::take(&self.path, &name[..8]);
+            if lock.is_some() || self.is_ending() {
+                return lock;
+            }
+            if !std::mem::replace(&mut has_said, true) {
+                tracing::warn!(
+                    "another process publishes this record as {}, and sends our rows too; \
+                     give each its own --station for its own health",
+                    self.station
+                );
+            }
+            thread::park_timeout(RETRY);
+        }
+    }
+
+    /// Tells this station, at this broker and prefix, from every other that has `record`.
+    fn identity(&self, record: &str) -> String {
+        let (station, address) = (&self.station, self.broker.address());
+        hex::encode(&Sha256::digest(format!("{record} {station} {address}")))
+    }
+
+    fn run(self) -> Result<i64, Error> {
+        let Some(_lock) = self.lock() else {
+            return Ok(0);
+        };
+        let mut outbox = None;
         let mut outage = Outage::default();
         let mut ended: Option<Instant> = None;
         let mut has_named_limit = false;
         loop {
             let opened = outbox
                 .take()
-                .map_or_else(|| Outbox::open(&self.path, &self.broker), Ok);
+                .map_or_else(|| Outbox::open(&self.path, &self.broker, &self.station), Ok);
             let error = match opened {
                 Ok(opened) => match self.serve(outbox.insert(opened), &mut outage) {
                     Ok(()) => return Ok(0),
@@ -201,7 +160,9 @@ impl Worker {
     /// Serves one connection. It returns `Ok` when the run has ended and everything is sent.
     fn serve(&self, outbox: &mut Outbox, outage: &mut Outage) -> Result<(), Broken> {
         let status = self.topic(topic::STATUS);
-        let mut options = self.broker.options(format!("cbrx{:.19}", outbox.uid));
+        let mut options = self
+            .broker
+            .options(format!("cbrx{:.19}", self.identity(&outbox.uid)));
         options.set_last_will(LastWill::new(
             &status,
             "offline",
@@ -211,6 +172,10 @@ impl Worker {
         ));
         let mut link = Link::connect(options)?;
         let followed = self.follow(outbox, &mut link, outage);
+        if followed.is_ok() && self.health.is_some() {
+            let stopped = Health::deaf("The run has ended.");
+            health::publish(stopped, &link, &self.broker, &self.station)?;
+        }
         // After an error too, since our goodbye makes the broker discard the will (MQTT 5, 3.14.4).
         let left = link.retain(status, "offline".into());
         followed.and(left)?;
@@ -232,10 +197,14 @@ impl Worker {
         self.send_batch(outbox, link)?;
         outage.ended(self.broker.address());
 
-        let mut sent = Instant::now();
+        let (mut sent, mut published) = (Instant::now(), Published::default());
         loop {
+            if let Some(health) = &self.health {
+                health.update(&mut published, link, &self.broker, &self.station)?;
+            }
             // Before the record is looked at, so that its last rows are not missed.
             let ending = self.is_ending();
+            outbox.follow_rotation(&self.path)?;
             if outbox.waiting()? > 0 {
                 self.send_events(outbox, link)?;
                 self.send_batch(outbox, link)?;
@@ -253,9 +222,13 @@ impl Worker {
     fn send_events(&self, outbox: &mut Outbox, link: &mut Link) -> Result<(), Broken> {
         let through = outbox.record.rows()?.min(outbox.events + BATCH_ROWS);
         let extracts = outbox.record.extracts(outbox.events, through)?;
-        let entries = extracts.iter().flat_map(|extract| &extract.entries);
-        let events = entries.filter_map(|entry| match entry {
-            Entry::Event(event) => Some(event),
+        // Another station on this record sends its own.
+        let own = extracts.iter().filter(|it| it.run.station == self.station);
+        let entries = own.flat_map(|it| it.entries.iter().map(|entry| (&it.run, entry)));
+        // A copy, since what is not acknowledged will be sent again.
+        let mut told = outbox.told.clone();
+        let events = entries.filter_map(|(run, entry)| match entry {
+            Entry::Event(event) if !is_old_news(run, event, &mut told) => Some(event),
             _ => None,
         });
         for (index, event) in events.enumerate().skip(outbox.events_done) {
@@ -276,7 +249,7 @@ impl Worker {
             }
         }
         outbox.settle(link)?;
-        (outbox.events, outbox.events_done) = (through, 0);
+        (outbox.events, outbox.events_done, outbox.told) = (through, 0, told);
         Ok(outbox.save()?)
     }
 
@@ -302,7 +275,7 @@ impl Worker {
             }) if record == outbox.uid => {
                 outbox.batches = after.clamp(0, outbox.batches);
                 outbox.save()?;
-                link.request(self.topic(topic::RESEND), Vec::new())
+                link.retain_if_allowed(self.topic(topic::RESEND), Vec::new())
             }
             _ => Ok(()),
         }
@@ -327,7 +300,18 @@ impl Worker {
     }
 }
 
-/// A request that was taken comes back to us empty.
-fn is_request(message: &Publish) -> bool {
-    !message.payload.is_empty()
+/// Whether an event is an alert that was sent before a restart or a rotation.
+fn is_old_news(run: &Run, event: &StoredEvent, told: &mut KnownAlerts) -> bool {
+    let is_file = run.sha256.is_some();
+    as_broadcast(event)
+        .filter(|_| !is_file)
+        .is_some_and(|event| match &event {
+            Event::Message(heard)
+                if heard.message.status == Status::Repeat && heard.message.complete =>
+            {
+                true
+            }
+            Event::Etws(etws) if etws.repeat => false,
+            _ => told.learn(&event),
+        })
 }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use crate::entry::{Entry, Extract};
-use crate::{Error, Record, Run};
+use crate::{Error, Hash, Record, Run};
 
 /// Entries are committed when there are so many, or after [`LONGEST_WAIT`].
 const BATCH: usize = 2048;
@@ -13,7 +13,7 @@ const LONGEST_WAIT: Duration = Duration::from_secs(1);
 const RETRY: Duration = Duration::from_secs(5);
 const RETRY_IF_LOCKED: Duration = Duration::from_millis(200);
 /// The most entries that wait: for 24 busy cells, some 8 hours. Beyond half, only events join.
-const MOST_WAITING: usize = 100_000;
+const MAX_WAITING: usize = 100_000;
 
 #[derive(Debug)]
 pub(super) struct Backlog {
@@ -23,6 +23,8 @@ pub(super) struct Backlog {
     waiting: Vec<Extract>,
     count: usize,
     tried: Instant,
+    /// When the record last failed to go on in a new file.
+    rotation_failed: Option<Instant>,
     failing: bool,
     locked: bool,
     /// Why entries were dropped, if any were.
@@ -49,6 +51,7 @@ impl Backlog {
             waiting: Vec::new(),
             count: 0,
             tried: Instant::now(),
+            rotation_failed: None,
             failing: false,
             locked: false,
             loss: None,
@@ -59,9 +62,9 @@ impl Backlog {
     /// Returns whether there was room for all of `entries`.
     pub(super) fn add(&mut self, run: &Run, mut entries: Vec<Entry>) -> bool {
         let offered = entries.len();
-        if self.count >= MOST_WAITING / 2 {
+        if self.count >= MAX_WAITING / 2 {
             entries.retain(|entry| {
-                matches!(entry, Entry::Event(_) | Entry::Note(_)) && self.count < MOST_WAITING
+                matches!(entry, Entry::Event(_) | Entry::Note(_)) && self.count < MAX_WAITING
             });
         }
         let dropped = offered - entries.len();
@@ -82,6 +85,9 @@ impl Backlog {
 
     /// Commits if it is `urgent` or due.
     pub(super) fn commit(&mut self, urgent: bool) {
+        if !urgent && let Some(record) = &mut self.record {
+            record.checkpoint();
+        }
         let due = match self.failing {
             true if self.locked => self.tried.elapsed() >= RETRY_IF_LOCKED,
             true => self.tried.elapsed() >= RETRY,
@@ -106,8 +112,31 @@ impl Backlog {
         self.tried = Instant::now();
     }
 
+    /// Whether the file was renamed or deleted, and it is time to try another.
+    pub(super) fn must_rotate(&self) -> bool {
+        (self.rotation_failed).is_none_or(|failed| failed.elapsed() >= RETRY)
+            && self.record.as_ref().is_some_and(Record::has_moved)
+    }
+
+    /// Ends the old file with what waits, and begins a new one. Returns the old one's head.
+    pub(super) fn rotate(&mut self) -> Option<Hash> {
+        self.commit(true);
+        let rotated = self.record.as_mut()?.rotate();
+        if let (Err(error), None) = (&rotated, self.rotation_failed) {
+            tracing::warn!(
+                "the record was moved or deleted, and a new one cannot be begun: {error}; \
+                 the old one is written meanwhile"
+            );
+        }
+        self.rotation_failed = rotated.is_err().then(Instant::now);
+        rotated.ok()
+    }
+
     pub(super) fn finish(mut self) -> Result<Record, Error> {
         self.write(true)?;
+        if let Some(moved) = self.record.as_ref().filter(|record| record.has_moved()) {
+            moved.settle_moved()?;
+        }
         match (self.loss, self.record) {
             (Some(error), _) if self.dropped > 0 => Err(error),
             (_, record) => record.ok_or(Error::Full),
@@ -169,10 +198,10 @@ mod tests {
     #[test]
     fn the_wait_is_bounded_and_a_loss_fails_the_run() {
         let (mut backlog, run) = on_a_full_disk();
-        assert!(backlog.add(&run, entries(0..MOST_WAITING / 2)));
+        assert!(backlog.add(&run, entries(0..MAX_WAITING / 2)));
         backlog.commit(true);
         assert!(!backlog.add(&run, entries(0..1)));
-        assert_eq!(backlog.count, MOST_WAITING / 2);
+        assert_eq!(backlog.count, MAX_WAITING / 2);
 
         backlog.record.as_ref().unwrap().leave_room(100_000);
         assert!(matches!(backlog.finish(), Err(Error::Full)));

@@ -1,6 +1,7 @@
 //! From a receiver's events to a record.
 
 mod backlog;
+mod context;
 mod sib;
 mod track;
 
@@ -12,6 +13,7 @@ use cbrx_receiver::{CellKey, Event};
 use jiff::Timestamp;
 
 use self::backlog::Backlog;
+use self::context::Context;
 use self::track::Track;
 use crate::entry::{Entry, StoredEvent};
 use crate::{Cell, Error, Note, Record, Run};
@@ -19,13 +21,14 @@ use crate::{Cell, Error, Note, Record, Run};
 /// Keeps a record of a receiver's events.
 ///
 /// A record that cannot be written never stops reception: the recorder logs a warning, keeps what
-/// it can in memory, and tries again.
+/// it can in memory, and tries again. If the file is renamed or deleted, it goes on in a new one.
 #[derive(Debug)]
 pub struct Recorder {
     backlog: Backlog,
     run: Option<Run>,
     /// One for each cell that the receiver follows, which bounds them.
     tracks: BTreeMap<CellKey, Track>,
+    context: Context,
 }
 
 impl Recorder {
@@ -44,6 +47,7 @@ impl Recorder {
             backlog,
             run: None,
             tracks: BTreeMap::new(),
+            context: Context::default(),
         }
     }
 
@@ -52,15 +56,35 @@ impl Recorder {
         self.close_tracks();
         self.backlog.add(&run, Vec::new());
         self.run = Some(run);
+        self.context = Context::default();
     }
 
     /// Takes the next events. When it returns, the messages among them are committed.
     ///
     /// The rest is committed by the first call a second later, which may bring no events.
     pub fn push(&mut self, events: &[Event]) {
+        if self.backlog.must_rotate() {
+            self.rotate();
+        }
+        self.store(events);
+    }
+
+    fn rotate(&mut self) {
+        self.close_tracks();
+        if let Some(head) = self.backlog.rotate() {
+            let previous_head = head.to_string();
+            self.note(Timestamp::now(), None, &Note::Rotation { previous_head });
+            let cells = self.context.begin_file();
+            self.store(&cells);
+        }
+    }
+
+    fn store(&mut self, events: &[Event]) {
         let Some(run) = &self.run else { return };
         let mut entries = Vec::new();
         for event in events {
+            let restated = self.context.take(event);
+            let event = restated.as_ref().unwrap_or(event);
             let Some(origin) = event.origin() else {
                 if !matches!(event, Event::Radio(radio) if radio.state == RadioState::Scanning) {
                     entries.push(Entry::Event(StoredEvent::new(None, event)));

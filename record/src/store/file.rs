@@ -31,10 +31,12 @@ pub(super) fn create(path: &Path) -> Result<Connection, Error> {
     }
     // The schema comes before the log, so that the file's own header always says whose it is.
     if let Err(Error::Empty) = check(&db) {
-        initialise(&mut db)?;
+        initialise(&mut db, Some(path))?;
     }
     check(&db)?;
     start_log(&db)?;
+    // A read makes the log's file, which is then known by its inode.
+    check(&db)?;
     // With a write-ahead log, a commit then survives a kill, and a power cut does no damage.
     db.pragma_update(None, "synchronous", "NORMAL")?;
     db.pragma_update(None, "journal_size_limit", 64 << 20)?;
@@ -67,9 +69,11 @@ pub(super) fn open(path: &Path) -> Result<Connection, Error> {
 }
 
 /// Writes the schema, unless another process just did.
-pub(super) fn initialise(db: &mut Connection) -> Result<(), Error> {
+pub(super) fn initialise(db: &mut Connection, path: Option<&Path>) -> Result<(), Error> {
     let transaction = db.transaction_with_behavior(TransactionBehavior::Immediate)?;
     if let Err(Error::Empty) = check(&transaction) {
+        // They are those of a record that had this name, and that may still be open.
+        path.into_iter().for_each(remove_sidecars);
         schema::migrate(&transaction, 0)?;
         transaction.pragma_update(None, "application_id", APPLICATION_ID)?;
     }
@@ -151,7 +155,13 @@ fn judge(application_id: i32, version: i32) -> Result<(), Error> {
     }
 }
 
-fn sidecar(path: &Path, ending: &str) -> PathBuf {
+pub(super) fn remove_sidecars(path: &Path) {
+    for ending in ["-wal", "-shm"] {
+        let _ = fs::remove_file(sidecar(path, ending));
+    }
+}
+
+pub(super) fn sidecar(path: &Path, ending: &str) -> PathBuf {
     let mut name = fs::canonicalize(path).unwrap_or_else(|_| path.into());
     name.as_mut_os_string().push(ending);
     name

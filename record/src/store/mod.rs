@@ -5,7 +5,10 @@ mod cells;
 mod chain;
 mod extract;
 mod file;
+mod known;
+mod operator_coverage;
 mod query;
+mod rotation;
 mod verify;
 
 use std::path::Path;
@@ -15,7 +18,10 @@ use rusqlite::{Connection, OptionalExtension, Transaction};
 pub use self::cells::StoredCell;
 use self::chain::End;
 pub use self::chain::Hash;
+pub use self::known::KnownAlerts;
+pub use self::operator_coverage::OperatorCoverage;
 pub use self::query::{CoverageRow, EventRow, PayloadId, Reception, RunId, Snapshot};
+use self::rotation::Place;
 pub use self::verify::{Fault, Verification};
 use crate::Error;
 
@@ -28,26 +34,30 @@ const MERGE_ROWS: i64 = 4096;
 #[derive(Debug)]
 pub struct Record {
     db: Connection,
+    /// Known if it is a file that was opened for writing.
+    place: Option<Place>,
 }
 
 impl Record {
     /// Opens a record for reading.
     pub fn open(path: &Path) -> Result<Self, Error> {
-        file::open(path).map(|db| Self { db })
+        file::open(path).map(|db| Self { db, place: None })
     }
 
     /// Opens a record for writing, and makes it and its folder if they are missing.
     ///
     /// The first write brings an older record to the latest version, which older releases refuse.
     pub fn create(path: &Path) -> Result<Self, Error> {
-        file::create(path).map(|db| Self { db })
+        let db = file::create(path)?;
+        let place = Some(Place::of(path));
+        Ok(Self { db, place })
     }
 
     /// An empty record that has no file.
     pub fn in_memory() -> Result<Self, Error> {
         let mut db = Connection::open_in_memory()?;
-        file::initialise(&mut db)?;
-        Ok(Self { db })
+        file::initialise(&mut db, None)?;
+        Ok(Self { db, place: None })
     }
 
     /// The count of rows in the chain.

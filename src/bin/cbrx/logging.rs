@@ -35,7 +35,7 @@ type Sink = Arc<dyn Fn(Level, &str) + Send + Sync>;
 static CAPTOR: Mutex<Option<Sink>> = Mutex::new(None);
 
 /// The lines that may wait for standard error, and how long the end of the program waits for them.
-const MOST_QUEUED: usize = 1024;
+const MAX_QUEUED: usize = 1024;
 const PATIENCE: Duration = Duration::from_secs(2);
 
 static QUEUE: OnceLock<Sender<Job>> = OnceLock::new();
@@ -79,7 +79,7 @@ impl Drop for Capture {
 /// Gives standard error a thread of its own for the rest of the run, so that a stalled one holds up
 /// no alert. Lines that find its queue full are dropped, and counted.
 pub(crate) fn detach() {
-    let (lines, queue) = crossbeam_channel::bounded::<Job>(MOST_QUEUED);
+    let (lines, queue) = crossbeam_channel::bounded::<Job>(MAX_QUEUED);
     let serve = move || {
         for job in queue {
             match job {

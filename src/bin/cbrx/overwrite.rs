@@ -1,7 +1,8 @@
-//! The check that no output replaces an input, another output or a file of another kind.
+//! The check that no output replaces an input, another output or a file of another kind, and the
+//! way to replace a file without losing it.
 
 use std::fs::{self, File};
-use std::io::{self, Read};
+use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
@@ -11,7 +12,7 @@ use crate::exit;
 /// Enough of a file to tell its kind.
 const HEAD: u64 = 4096;
 /// As many symbolic links in a row as Linux follows.
-const MOST_LINKS: usize = 40;
+const MAX_LINKS: usize = 40;
 /// The files that SQLite keeps beside a database.
 const SQLITE_SIDECARS: [&str; 3] = ["-wal", "-shm", "-journal"];
 
@@ -103,7 +104,7 @@ impl Identity {
 /// The absolute path with no link in it, even if the last one leads nowhere yet.
 fn resolve(path: &Path) -> PathBuf {
     let mut path = std::path::absolute(path).unwrap_or_else(|_| path.into());
-    for _ in 0..MOST_LINKS {
+    for _ in 0..MAX_LINKS {
         let Ok(target) = fs::read_link(&path) else {
             break;
         };
@@ -182,6 +183,29 @@ impl Guard {
         self.taken
             .extend(Identity::of(path).map(|identity| (identity, role)));
     }
+}
+
+/// Writes a file beside `path` and then renames it, so that a full disk or a crash leaves the old
+/// one whole.
+pub(crate) fn replace(path: &Path, content: &[u8]) -> Result<()> {
+    let write = || {
+        let old = path.metadata().ok();
+        // A pipe or a device has no content to lose, and must stay what it is.
+        if old.as_ref().is_some_and(|old| !old.is_file()) {
+            return fs::write(path, content);
+        }
+        // A link stays a link.
+        let path = resolve(path);
+        let folder = path.parent().unwrap_or(Path::new("."));
+        let mut draft = tempfile::Builder::new().make_in(folder, |it| File::create_new(it))?;
+        if let Some(old) = old {
+            draft.as_file().set_permissions(old.permissions())?;
+        }
+        draft.as_file_mut().write_all(content)?;
+        draft.as_file().sync_all()?;
+        Ok(draft.persist(&path).map(drop)?)
+    };
+    write().with_context(|| format!("cannot write {}", path.display()))
 }
 
 fn sidecars(database: &Path) -> [PathBuf; 3] {

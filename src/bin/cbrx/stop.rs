@@ -16,6 +16,7 @@ pub(crate) const POLL: Duration = Duration::from_millis(100);
 static REQUESTED: AtomicBool = AtomicBool::new(false);
 /// The number of the signal that arrived, or 0.
 static SIGNAL: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
+static HANGUP: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
 /// Turns Ctrl-C, SIGTERM and a hang-up into a request. A second Ctrl-C ends the program at once.
 pub(crate) fn on_signals() {
@@ -25,6 +26,21 @@ pub(crate) fn on_signals() {
             tracing::warn!("cannot catch signals, so Ctrl-C will not flush the outputs: {error}");
         }
     });
+}
+
+/// Has a hang-up ask for files to be reopened, as daemons do, unless it comes from our terminal.
+pub(crate) fn survive_hangups() {
+    #[cfg(unix)]
+    if !io::IsTerminal::is_terminal(&io::stdout())
+        && let Err(error) = flag::register(signal_hook::consts::SIGHUP, Arc::clone(&HANGUP))
+    {
+        tracing::warn!("cannot catch SIGHUP, so it will end the run: {error}");
+    }
+}
+
+/// Whether files are to be reopened. It says so once for each hang-up.
+pub(crate) fn take_hangup() -> bool {
+    HANGUP.swap(false, Ordering::Relaxed)
 }
 
 fn register() -> io::Result<()> {

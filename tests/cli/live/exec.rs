@@ -35,6 +35,9 @@ fn each_alert_reaches_the_program_as_data_even_while_it_hangs() {
         .map(|line| serde_json::from_str(line).unwrap())
         .collect();
     alerts.sort_by_key(|alert| alert["message_id"].as_u64());
+    for alert in &mut alerts {
+        assert!(alert.as_object_mut().unwrap().remove("station").is_some());
+    }
     assert_eq!(alerts, printed[1..]);
     assert_eq!(alerts[0]["text"], ALERT);
     assert_eq!(

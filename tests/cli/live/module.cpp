@@ -42,6 +42,11 @@ public:
     size_t getNumChannels(int direction) const override { return direction == SOAPY_SDR_RX; }
     std::vector<std::string> listAntennas(int, size_t) const override { return {"TX/RX", "RX2"}; }
 
+    // As with a bladeRF, the bias tee obeys but never reads back as on.
+    void writeSetting(const std::string &key, const std::string &value) override {
+        if (key == "biastee_rx") link_send(link, LINK_BIAS_TEE, value == "true");
+    }
+
     // As with a USRP, the rate is a whole fraction of the clock, and nothing says that it differs.
     SoapySDR::RangeList getSampleRateRange(int, size_t) const override { return {{5e5, 2e6}}; }
     double getSampleRate(int, size_t) const override { return rate; }

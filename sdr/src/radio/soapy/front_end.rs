@@ -113,16 +113,27 @@ impl FrontEnd {
 
     /// Drivers name the setting as they please, and ignore names that they do not know.
     pub(super) fn set_bias_tee(&mut self) -> Result<(), Error> {
-        let switch_on = |&key: &&str| {
-            self.device.write_setting(key, "true").is_ok()
-                && self.device.read_setting(key).is_ok_and(|on| on == "true")
+        let keys: &[_] = match self.model {
+            Model::BladeRf => &["biastee_rx"],
+            _ => &["biastee", "biasT_ctrl", "biastee_rx", "bias_tx"],
         };
-        let keys = ["biastee", "biasT_ctrl", "biastee_rx", "bias_tx"];
-        self.bias_tee = keys.into_iter().find(switch_on);
-        if self.bias_tee.is_some() {
-            return Ok(());
+        for &key in keys {
+            if self.device.write_setting(key, "true").is_ok() && self.is_on(key) {
+                self.bias_tee = Some(key);
+                return Ok(());
+            }
+            // Power must not stay on the antenna if the driver took the setting and denies it.
+            let _ = self.device.write_setting(key, "false");
         }
         Err(Setting::BiasTee.refused_by(&self.label, "its driver has none"))
+    }
+
+    fn is_on(&self, key: &str) -> bool {
+        match self.model {
+            // SoapyBladeRF 0.4.2 always reads back "false". The first bladeRF has no bias tee.
+            Model::BladeRf => !self.device.hardware_key().is_ok_and(|it| it == "bladerf1"),
+            _ => self.device.read_setting(key).is_ok_and(|on| on == "true"),
+        }
     }
 
     pub(super) fn frequencies(&self) -> Ranges {

@@ -3,13 +3,20 @@
 use std::io::{self, Write};
 use std::time::{Duration, Instant};
 
-use anyhow::Result;
-use cbrx_audit::mqtt::{Address, Collected, Collector};
+use anyhow::{Result, ensure};
+use cbrx_record::mqtt::{Address, Collected, Collector};
+use cbrx_web::Feed;
+use jiff::{SignedDuration, Timestamp};
 
 use crate::flags::{record::RecordFlags, value};
-use crate::output::{json, mqtt};
+use crate::output::notify::{self, Notifier};
+use crate::output::watchdog::Watchdog;
+use crate::output::{Output, http, json, mqtt, station};
 use crate::progress::Progress;
 use crate::stop;
+
+/// A station sends its past again on request. Nobody is told of an alert that is older than this.
+const MAX_ALERT_AGE: SignedDuration = SignedDuration::from_hours(24);
 
 /// Gather many stations' records from a broker
 ///
@@ -19,7 +26,7 @@ use crate::stop;
 #[derive(Debug, clap::Args)]
 #[command(after_help = "\
 Examples:
-  cbrx collect --mqtt mqtts://broker.example --db all.db
+  cbrx collect --mqtt mqtts://broker.example --db all.db --http 8080
   cbrx live --mqtt mqtts://broker.example --station north      At each site")]
 pub(crate) struct Args {
     /// The broker, as mqtt://HOST[:PORT][/PREFIX] or mqtts:// for TLS
@@ -37,28 +44,59 @@ pub(crate) struct Args {
     /// Print the closing counts as JSON
     #[arg(long)]
     json: bool,
+
+    #[command(flatten)]
+    station: station::Flags,
+
+    #[command(flatten)]
+    http: http::Flags,
+
+    #[command(flatten)]
+    notify: notify::Flags,
+
+    #[command(flatten)]
+    notify_health: notify::HealthFlags,
 }
 
 pub(crate) fn run(args: Args) -> Result<()> {
     let broker = mqtt::broker(args.mqtt.clone())?;
-    let collector = Collector::new(args.record.create()?, broker)?;
+    let (name, path) = (args.station.name(), args.record.path()?);
+    let mut collector = Collector::new(args.record.create()?, broker)?.named(&name);
+    let feed = Feed::of_collector(name, collector.stations());
+    let recipients = (&args.notify, &args.notify_health);
+    let mut notifier = Notifier::open(recipients, &feed, Some(path.clone()), true)?;
+    let _server = args.http.serve(&feed, Some(path.clone()), false)?;
+    let mut watchdog = Watchdog::open(&feed);
     stop::on_signals();
-    tracing::info!(
-        "collecting from {} into {}",
-        args.mqtt,
-        args.record.path()?.display()
-    );
+    stop::survive_hangups();
+    tracing::info!("collecting from {} into {}", args.mqtt, path.display());
 
     let (began, progress) = (Instant::now(), Progress::new("collecting", None));
-    let collected = collector.run(|so_far| {
+    let collected = collector.run_with(|so_far, heard| {
+        for (station, event) in heard {
+            if Timestamp::now().duration_since(event.time()) < MAX_ALERT_AGE {
+                feed.events(std::slice::from_ref(event));
+                notifier.iter_mut().for_each(|it| it.event(station, event));
+            }
+        }
+        notifier.iter_mut().for_each(Notifier::tick);
+        watchdog.iter_mut().for_each(Watchdog::tick);
         progress.set(so_far.batches, || counts(so_far));
         stop::requested() || args.duration.is_some_and(|limit| began.elapsed() >= limit)
     });
     drop(progress);
-    match args.json {
+    stop::request();
+    let notified = notifier.as_mut().map_or(Ok(()), Output::finish);
+    let printed = match args.json {
         true => json::print(&collected),
-        false => Ok(writeln!(io::stdout(), "{}", counts(&collected))?),
-    }
+        false => writeln!(io::stdout(), "{}", counts(&collected)).map_err(Into::into),
+    };
+    let broker = &args.mqtt;
+    ensure!(
+        collected.reached_broker,
+        "nothing was collected, since {broker} never took our subscription"
+    );
+    notified.and(printed)
 }
 
 fn counts(collected: &Collected) -> String {

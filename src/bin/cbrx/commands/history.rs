@@ -15,7 +15,7 @@ use cbrx_l1::Arfcn;
 use crate::config;
 use crate::flags::record::{PeriodFlags, RecordFlags, named};
 use crate::output::json;
-use crate::overwrite::{Guard, Kind};
+use crate::overwrite::{self, Guard, Kind};
 use crate::table::Table;
 
 /// List the messages in a record
@@ -118,7 +118,7 @@ fn csv(history: History<'_>) -> Result<()> {
 
 fn cap(history: History<'_>, folder: &Path, record: &Path) -> Result<()> {
     fs::create_dir_all(folder).with_context(|| format!("cannot make {}", folder.display()))?;
-    let mut files = 0;
+    let (mut files, mut listed) = (0, Ok(()));
     for message in history {
         let message = message?;
         let Some(alert) = message.cap() else { continue };
@@ -129,12 +129,13 @@ fn cap(history: History<'_>, folder: &Path, record: &Path) -> Result<()> {
         guard.writes("--cap", &path, Kind::StartingWith { name, head })?;
         let mut xml = Vec::new();
         alert.write(&mut xml)?;
-        fs::write(&path, xml).with_context(|| format!("cannot write {}", path.display()))?;
-        writeln!(io::stdout(), "{}", path.display())?;
+        overwrite::replace(&path, &xml)?;
+        // The files matter more than their list, whose reader may have gone.
+        listed = listed.and_then(|()| writeln!(io::stdout(), "{}", path.display()));
         files += 1;
     }
     tracing::info!("wrote {}", count(files, "alert"));
-    Ok(())
+    Ok(listed?)
 }
 
 /// One cell by name or several by count, with their technologies unless that is GSM alone.

@@ -10,6 +10,7 @@ mod live;
 mod manual;
 mod mcdata;
 mod merge;
+mod notify;
 mod record;
 mod replay;
 mod scan;
@@ -58,6 +59,7 @@ pub(crate) enum Command {
     Audit(audit::Args),
     Verify(verify::Args),
     Collect(collect::Args),
+    Notify(notify::Args),
     Merge(merge::Args),
     Mcdata(mcdata::Args),
     #[command(hide = true)]
@@ -78,6 +80,7 @@ impl Command {
             Self::Audit(args) => audit::run(args),
             Self::Verify(args) => verify::run(args),
             Self::Collect(args) => collect::run(args),
+            Self::Notify(args) => notify::run(args),
             Self::Merge(args) => merge::run(args),
             Self::Mcdata(args) => mcdata::run(args),
             Self::Manual(args) => manual::run(args),

@@ -156,7 +156,7 @@ fn is_path(arg: &Arg, text: &str) -> bool {
     match arg.get_value_hint() {
         ValueHint::AnyPath | ValueHint::DirPath | ValueHint::FilePath => !matches!(text, "" | "-"),
         // A bare name is looked up in PATH.
-        ValueHint::CommandName => text.contains('/'),
+        ValueHint::CommandName => text.contains(std::path::is_separator),
         _ => false,
     }
 }

@@ -55,8 +55,13 @@ fn takes(command: &str, key: &str) -> bool {
     match command {
         "live" => true,
         _ if key == "operator-name" => true,
-        "scan" => RADIO_KEYS.contains(&key) || key == "ppm",
-        "record" => RADIO_KEYS.contains(&key) || ["freq", "arfcn", "position"].contains(&key),
+        "notify" => ["notify", "ntfy", "exec", "station"].contains(&key),
+        "scan" => {
+            RADIO_KEYS.contains(&key) || ["ppm", "rat", "operator", "no-cache"].contains(&key)
+        }
+        "record" => {
+            RADIO_KEYS.contains(&key) || ["freq", "arfcn", "earfcn", "position"].contains(&key)
+        }
         "audit" => key == "db" || key == "position" || AUDIT_KEYS.contains(&key),
         _ => key == "db",
     }

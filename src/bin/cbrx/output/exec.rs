@@ -10,9 +10,8 @@ use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
-use cbrx_receiver::Event;
+use cbrx_web::notify::{Failure, Notification, Retries, RetryQueue};
 
-use super::{Job, Output, OutputFlags, Update, is_alert};
 use crate::stop;
 
 /// The next run waits this long for the last, so that quick programs keep their order.
@@ -20,42 +19,12 @@ const HEAD_START: Duration = Duration::from_secs(1);
 /// The same when live, where an alert must reach the program within half a second.
 const LIVE_HEAD_START: Duration = Duration::from_millis(100);
 /// A run beyond these waits for the oldest. The busiest band sends far fewer new alerts in 30 s.
-const MOST_AT_ONCE: usize = 64;
+const MAX_AT_ONCE: usize = 64;
 /// A run is killed after this long,
 const TIME_LIMIT: Duration = Duration::from_secs(30);
 /// or this long after cbrx is asked to stop.
 const GRACE: Duration = Duration::from_secs(3);
 const POLL: Duration = Duration::from_millis(5);
-
-#[derive(Clone, Debug, Default, clap::Args)]
-#[group(skip)]
-pub(crate) struct Flags {
-    /// Run this program on each alert, with the event as JSON on its standard input and no shell
-    #[arg(long, value_name = "PROGRAM", value_hint = clap::ValueHint::CommandName)]
-    exec: Option<PathBuf>,
-}
-
-pub(super) fn open(flags: &OutputFlags, job: Job) -> Result<Option<Box<dyn Output>>> {
-    let Some(program) = flags.exec.exec.clone() else {
-        return Ok(None);
-    };
-    // The first alert may be months away, which is too late to learn of a mistake.
-    ensure!(
-        can_run(&program),
-        "cannot run {}: it is not an executable file. --exec takes one program, with no arguments \
-         and no shell; put a command line in a script, and `chmod +x` it",
-        program.display()
-    );
-    Ok(Some(Box::new(Exec {
-        program,
-        runs: VecDeque::new(),
-        head_start: if job.is_live() {
-            LIVE_HEAD_START
-        } else {
-            HEAD_START
-        },
-    })))
-}
 
 #[cfg(unix)]
 fn can_run(program: &Path) -> bool {
@@ -77,60 +46,86 @@ fn can_run(_: &Path) -> bool {
     true
 }
 
-struct Exec {
+/// Runs a program on each notification.
+pub(super) struct Exec {
     program: PathBuf,
     head_start: Duration,
-    /// The threads that watch the runs, oldest first.
-    runs: VecDeque<JoinHandle<()>>,
+    /// The threads that watch the runs, oldest first. One that fails gives its notification back.
+    runs: VecDeque<JoinHandle<Option<Notification>>>,
+    /// Apart from `runs`, so that a failing program holds back no new alert.
+    retries: RetryQueue,
 }
 
 impl Exec {
-    fn run(&mut self, event: &Event) -> Result<()> {
-        let mut line = serde_json::to_vec(event)?;
-        line.push(b'\n');
-        self.runs.retain(|run| !run.is_finished());
-        if self.runs.len() >= MOST_AT_ONCE {
-            self.runs.pop_front().map(JoinHandle::join);
-        }
+    pub(super) fn open(program: PathBuf, is_live: bool) -> Result<Self> {
+        // The first alert may be months away, which is too late to learn of a mistake.
+        ensure!(
+            can_run(&program),
+            "cannot run {}: it is not an executable file. --exec takes one program, with no \
+             arguments and no shell; put a command line in a script, and `chmod +x` it",
+            program.display()
+        );
+        let (name, again) = (program.display().to_string(), program.clone());
+        Ok(Self {
+            program,
+            head_start: if is_live { LIVE_HEAD_START } else { HEAD_START },
+            runs: VecDeque::new(),
+            retries: RetryQueue::spawn(name, Retries::FIVE_MORE, move |it| once(&again, it))?,
+        })
+    }
 
-        let (program, began) = (self.program.clone(), Instant::now());
+    pub(super) fn run(&mut self, notification: Notification) {
+        self.retry_failed();
+        if self.runs.len() >= MAX_AT_ONCE {
+            self.wait_for(0);
+        }
+        let (program, copy, began) = (self.program.clone(), notification.clone(), Instant::now());
         let run = thread::Builder::new().name("exec".into()).spawn(move || {
-            let name = program.display();
-            match start(&program, &line).and_then(watch) {
-                Ok(Some(status)) if status.success() => {}
-                Ok(Some(status)) => tracing::warn!("{name} failed on an alert ({status})"),
-                Ok(None) => tracing::warn!("{name} took too long over an alert, and was killed"),
-                Err(error) => tracing::error!("cannot run {name} on an alert: {error}"),
-            }
-        })?;
+            let failure = once(&program, &copy).err()?;
+            tracing::warn!("{} failed on an alert: {failure}", program.display());
+            (!stop::requested()).then_some(copy)
+        });
+        let Ok(run) = run else {
+            return self.retries.send(notification);
+        };
         // A program that is still busy with an earlier alert is not a quick one.
         while self.runs.is_empty() && !run.is_finished() && began.elapsed() < self.head_start {
             thread::sleep(POLL);
         }
         self.runs.push_back(run);
-        Ok(())
+    }
+
+    /// Queues the notifications of the runs that have failed since the last call.
+    pub(super) fn retry_failed(&mut self) {
+        while let Some(ended) = self.runs.iter().position(JoinHandle::is_finished) {
+            self.wait_for(ended);
+        }
+    }
+
+    /// A program's failures are logged, and do not fail the run.
+    pub(super) fn finish(mut self) {
+        while !self.runs.is_empty() {
+            self.wait_for(0);
+        }
+        self.retries.finish();
+    }
+
+    fn wait_for(&mut self, run: usize) {
+        if let Some(Ok(Some(failed))) = self.runs.remove(run).map(JoinHandle::join) {
+            self.retries.send(failed);
+        }
     }
 }
 
-impl Output for Exec {
-    fn name(&self) -> &'static str {
-        "--exec"
-    }
-
-    fn write(&mut self, update: &Update) -> Result<()> {
-        let Update::Events(events) = update else {
-            return Ok(());
-        };
-        let mut alerts = events.iter().filter(|event| is_alert(event));
-        alerts.try_for_each(|alert| self.run(alert))
-    }
-
-    fn finish(&mut self) -> Result<()> {
-        for run in self.runs.drain(..) {
-            ensure!(run.join().is_ok(), "--exec stopped on an internal error");
-        }
-        Ok(())
-    }
+/// Runs `program` to its end.
+pub(crate) fn once(program: &Path, notification: &Notification) -> Result<(), Failure> {
+    let cause = match start(program, notification.json().as_bytes()).and_then(watch) {
+        Ok(Some(status)) if status.success() => return Ok(()),
+        Ok(Some(status)) => status.to_string(),
+        Ok(None) => "it took too long, and was killed".into(),
+        Err(error) => format!("it cannot be run: {error}"),
+    };
+    Err(Failure::Refused(cause))
 }
 
 fn start(program: &Path, line: &[u8]) -> io::Result<Child> {

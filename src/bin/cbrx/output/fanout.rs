@@ -8,25 +8,29 @@ use crate::{exit, stop};
 /// Serves its outputs in order. One that fails is closed, and the others go on.
 pub(super) struct Fanout {
     outputs: Vec<Box<dyn Output>>,
+    /// Whether the run goes on for the other outputs when the reader of one has gone.
+    outlives_readers: bool,
     /// The first failure, kept for the exit status.
     failure: Option<anyhow::Error>,
 }
 
 impl Fanout {
-    pub(super) fn new(outputs: impl IntoIterator<Item = Box<dyn Output>>) -> Self {
+    pub(super) fn new(outputs: Vec<Box<dyn Output>>, outlives_readers: bool) -> Self {
         Self {
-            outputs: outputs.into_iter().collect(),
+            outputs,
+            outlives_readers,
             failure: None,
         }
     }
 
     pub(super) fn serve(&mut self, update: &Update) {
+        let mut unread = None;
         self.outputs.retain_mut(|output| {
             let Err(error) = output.write(update) else {
                 return true;
             };
             if exit::is_closed_pipe(&error) {
-                stop::request();
+                unread = Some(output.name());
             } else {
                 let name = output.name();
                 tracing::error!("{name}: {error:#}; going on without it");
@@ -35,6 +39,13 @@ impl Fanout {
             }
             false
         });
+        match unread {
+            Some(name) if self.outlives_readers && !self.outputs.is_empty() => {
+                tracing::info!("nobody reads {name} any more; going on for the other outputs");
+            }
+            Some(_) => stop::request(),
+            None => {}
+        }
     }
 }
 

@@ -2,8 +2,8 @@
 
 use anyhow::Result;
 
-use super::filter::Filter;
-use super::{Job, content, evidence, exec, gsmtap, mqtt, record, tui};
+use super::printer::PrintFlags;
+use super::{Job, content, evidence, gsmtap, http, mqtt, notify, record, station, tui};
 use crate::overwrite::{Guard, Kind};
 
 /// Every output's flags, for the commands that receive a signal.
@@ -28,7 +28,16 @@ pub(crate) struct OutputFlags {
     pub(crate) content: content::Flags,
 
     #[command(flatten)]
-    pub(crate) exec: exec::Flags,
+    pub(crate) notify: notify::Flags,
+
+    #[command(flatten)]
+    pub(crate) notify_health: notify::HealthFlags,
+
+    #[command(flatten)]
+    pub(crate) http: http::Flags,
+
+    #[command(flatten)]
+    pub(crate) station: station::Flags,
 
     #[command(flatten)]
     pub(crate) record: record::Flags,
@@ -41,6 +50,11 @@ pub(crate) struct OutputFlags {
 }
 
 impl OutputFlags {
+    /// Whether the run shows the terminal UI.
+    pub(crate) fn shows_ui(&self, job: Job) -> bool {
+        self.tui.is_wanted(job, self.print.json || self.blocks)
+    }
+
     /// Fails if an output would replace an input, another output or a file of another kind.
     pub(crate) fn check(&self, job: Job, mut guard: Guard) -> Result<()> {
         if let Some(path) = self.record.path(job)? {
@@ -51,16 +65,4 @@ impl OutputFlags {
         }
         Ok(())
     }
-}
-
-/// What is printed, and how. These make sense without a signal too.
-#[derive(Clone, Debug, Default, clap::Args)]
-#[group(skip)]
-pub(crate) struct PrintFlags {
-    /// Print events as JSON Lines
-    #[arg(long)]
-    pub(crate) json: bool,
-
-    #[command(flatten)]
-    pub(super) filter: Filter,
 }

@@ -11,7 +11,6 @@ use cbrx_sdr::file::PacketWriter;
 use jiff::Timestamp;
 
 use super::{Needs, Output, Update};
-#[cfg(unix)]
 use crate::stop;
 
 #[derive(Clone, Debug, Default, clap::Args)]
@@ -48,7 +47,11 @@ pub(super) fn open_pcap(flags: &Flags) -> Result<Option<Box<dyn Output>>> {
     let mut options = File::options();
     let file = options.write(true).create(true).truncate(false).open(path);
     let file = file.with_context(|| format!("cannot write {}", path.display()))?;
-    Ok(Some(Box::new(Pcap { file, writer: None })))
+    Ok(Some(Box::new(Pcap {
+        path: path.clone(),
+        file,
+        writer: None,
+    })))
 }
 
 /// Opening a named pipe blocks until it has a reader, and no signal would end that wait.
@@ -83,12 +86,27 @@ fn await_reader(path: &std::path::Path) -> Result<Option<std::os::fd::OwnedFd>> 
 }
 
 struct Pcap {
+    path: PathBuf,
     file: File,
     /// Made once the run has begun. Until then an earlier capture of the same name is untouched.
     writer: Option<PacketWriter<BufWriter<File>>>,
 }
 
 impl Pcap {
+    /// Begins a new capture if the last was moved away. It never replaces what has taken its place.
+    fn reopen(&mut self) -> io::Result<()> {
+        if self
+            .path
+            .metadata()
+            .is_ok_and(|it| it.len() > 0 || !it.is_file())
+        {
+            return Ok(());
+        }
+        self.file = File::create(&self.path)?;
+        self.writer = None;
+        self.writer().map(drop)
+    }
+
     fn writer(&mut self) -> io::Result<&mut PacketWriter<BufWriter<File>>> {
         let writer = match self.writer.take() {
             Some(writer) => writer,
@@ -115,6 +133,9 @@ impl Output for Pcap {
     fn write(&mut self, update: &Update) -> Result<()> {
         if self.writer.is_none() && !matches!(update, Update::Input(_)) {
             return Ok(());
+        }
+        if stop::take_hangup() {
+            self.reopen()?;
         }
         let writer = self.writer()?;
         packets(update).try_for_each(|(time, gsmtap)| writer.write(time, &gsmtap))?;

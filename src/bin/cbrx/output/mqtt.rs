@@ -4,7 +4,8 @@ use std::env;
 use std::path::PathBuf;
 
 use anyhow::Result;
-use cbrx_audit::mqtt::{Address, Broker};
+use cbrx_audit::mqtt::{Address, Broker, DiscoveryPrefix, HealthTopic};
+use cbrx_web::Feed;
 
 use crate::exit;
 
@@ -17,7 +18,23 @@ pub(crate) struct Flags {
     /// authority from the PEM file named in CBRX_MQTT_CA.
     #[arg(long, value_name = "URL")]
     #[allow(rustdoc::broken_intra_doc_links, reason = "this is help text")]
-    pub(super) mqtt: Option<Address>,
+    mqtt: Option<Address>,
+
+    /// Announce the station's health to Home Assistant, under its usual prefix or this one
+    #[arg(long, value_name = "PREFIX", requires = "mqtt", require_equals = true)]
+    #[arg(num_args = 0..=1, default_missing_value = "homeassistant")]
+    home_assistant: Option<DiscoveryPrefix>,
+}
+
+impl Flags {
+    pub(super) fn broker(&self) -> Result<Option<Broker>> {
+        self.mqtt.clone().map(broker).transpose()
+    }
+
+    pub(super) fn health(&self, feed: &Feed) -> HealthTopic {
+        let feed = feed.clone();
+        HealthTopic::new(move || feed.health(), self.home_assistant.clone())
+    }
 }
 
 /// The broker at `address`, with what the environment says of how to get in.

@@ -7,9 +7,22 @@ use cbrx_receiver::Event;
 use cbrx_receiver::event::{CellEvent, RadioState};
 use tracing::Level;
 
+use super::filter::Filter;
 use super::text::Transcript;
-use super::{Job, Needs, Output, OutputFlags, Update, json};
+use super::{Job, Needs, Output, Update, json};
 use crate::progress;
+
+/// What is printed, and how. These make sense without a signal too.
+#[derive(Clone, Debug, Default, clap::Args)]
+#[group(skip)]
+pub(crate) struct PrintFlags {
+    /// Print events as JSON Lines
+    #[arg(long)]
+    pub(crate) json: bool,
+
+    #[command(flatten)]
+    pub(super) filter: Filter,
+}
 
 /// Prints the events that are news.
 pub(super) struct Printer {
@@ -29,16 +42,16 @@ enum Form {
 }
 
 impl Printer {
-    pub(super) fn new(flags: &OutputFlags, job: Job) -> Self {
+    pub(super) fn new(flags: &PrintFlags, blocks: bool, job: Job) -> Self {
         let verbose = tracing::enabled!(Level::DEBUG);
-        let form = match (flags.print.json, job) {
+        let form = match (flags.json, job) {
             (true, _) => Form::Json,
-            (false, Job::Scan) if !flags.blocks => Form::Nothing,
+            (false, Job::Scan) if !blocks => Form::Nothing,
             (false, _) => Form::Text(Transcript::new(verbose)),
         };
         Self {
             form,
-            blocks: flags.blocks,
+            blocks,
             verbose,
             listed: (job == Job::Scan).then(Vec::new),
         }

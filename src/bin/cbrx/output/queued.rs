@@ -7,7 +7,8 @@ use std::time::Duration;
 use anyhow::{Result, anyhow, ensure};
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender};
 
-use super::{Event, Needs, Output, Update, is_alert};
+use super::sink::{Output, is_alert};
+use super::{Event, Needs, Update};
 
 /// Routine events join a queue of fewer updates than this. With 24 cells that is about a minute.
 const ROUTINE_ROOM: usize = 4096;

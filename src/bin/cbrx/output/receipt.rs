@@ -15,7 +15,7 @@ use super::{Event, Needs, Output, Update};
 /// of the radio, a step and the next SCH) and `--exec` may take 0.1 s to keep its order.
 const PATIENCE: Duration = Duration::from_millis(250);
 /// The most updates that are tracked. A record that is further behind is not waited for.
-const MOST_PENDING: usize = 4096;
+const MAX_PENDING: usize = 4096;
 
 /// What the record has been sent and has not stored yet.
 #[derive(Clone)]
@@ -81,7 +81,7 @@ impl Receipts {
 
     fn note_sent(&self, events: &Arc<[Event]>) {
         let mut state = self.state();
-        if state.pending.len() == MOST_PENDING {
+        if state.pending.len() == MAX_PENDING {
             state.pending.pop_front();
         }
         state.pending.push_back((events.clone(), Instant::now()));

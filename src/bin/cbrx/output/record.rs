@@ -3,12 +3,13 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail};
-use cbrx_audit::mqtt::Publisher;
-use cbrx_audit::{Position, Recorder, Run, Station};
+use cbrx::ClockWatch;
+use cbrx_record::mqtt::{Broker, HealthTopic, Publisher};
+use cbrx_record::{Note, Position, Recorder, Run, Station};
 use jiff::Timestamp;
 use tempfile::TempDir;
 
-use super::{Input, Job, Needs, Output, OutputFlags, Update, mqtt};
+use super::{Input, Job, Needs, Output, Update};
 use crate::flags::Files;
 use crate::flags::record::usual_path;
 
@@ -22,10 +23,6 @@ pub(crate) struct Flags {
     /// Keep no record, even when live
     #[arg(long, conflicts_with = "db")]
     no_db: bool,
-
-    /// This site's name in the record and on a broker [default: the host's name]
-    #[arg(long, value_name = "NAME")]
-    station: Option<Station>,
 
     /// Where this site is, in degrees, as in 50.11,8.68; the audit compares it with alerts' areas
     #[arg(long, value_name = "LAT,LON", allow_hyphen_values = true)]
@@ -43,6 +40,24 @@ impl Flags {
             given => Ok(given.clone()),
         }
     }
+
+    /// The same, or a temporary file if none is kept and another output `needs` one.
+    pub(super) fn place(&self, job: Job, needs: bool) -> Result<Option<Place>> {
+        let (path, scratch) = match self.path(job)? {
+            Some(path) => (path, None),
+            None if needs => {
+                let folder = tempfile::tempdir().context("cannot make a temporary record")?;
+                (folder.path().join("queue.db"), Some(folder))
+            }
+            None => return Ok(None),
+        };
+        Ok(Some(Place { path, scratch }))
+    }
+}
+
+pub(super) struct Place {
+    pub(super) path: PathBuf,
+    scratch: Option<TempDir>,
 }
 
 struct Store {
@@ -52,38 +67,35 @@ struct Store {
     station: Station,
     flags: Flags,
     begun: bool,
+    clock: Option<ClockWatch>,
     publisher: Option<Publisher>,
-    /// Holds the record, if it is only the queue for a broker.
+    /// Holds the record, if it is temporary.
     scratch: Option<TempDir>,
 }
 
-pub(super) fn open(flags: &OutputFlags, job: Job) -> Result<Option<Box<dyn Output>>> {
-    let broker = flags.mqtt.mqtt.clone().map(mqtt::broker).transpose()?;
-    let mut scratch = None;
-    let path = match flags.record.path(job)? {
-        Some(path) => path,
-        None if broker.is_some() => {
-            let folder = tempfile::tempdir().context("cannot make a queue for the broker")?;
-            scratch.insert(folder).path().join("queue.db")
-        }
-        None => return Ok(None),
-    };
+pub(super) fn open(
+    flags: &Flags,
+    Place { path, scratch }: Place,
+    station: &Station,
+    publication: Option<(Broker, Option<HealthTopic>)>,
+    job: Job,
+) -> Result<Box<dyn Output>> {
     let name = || path.display().to_string();
     let recorder = Recorder::create(&path).with_context(name)?;
     if job == Job::Live && scratch.is_none() {
         tracing::info!("keeping the record in {}", name());
     }
-    let station = flags.record.station.clone().unwrap_or_else(host_name);
-    let publisher = broker.map(|broker| Publisher::spawn(&path, broker, station.clone()));
-    Ok(Some(Box::new(Store {
+    let publish = |(broker, health)| Publisher::spawn_with(&path, broker, station.clone(), health);
+    Ok(Box::new(Store {
         recorder: Some(recorder),
-        publisher: publisher.transpose().with_context(name)?,
+        publisher: publication.map(publish).transpose().with_context(name)?,
         path,
-        station,
-        flags: flags.record.clone(),
+        station: station.clone(),
+        flags: flags.clone(),
         begun: false,
+        clock: job.is_live().then(ClockWatch::default),
         scratch,
-    })))
+    }))
 }
 
 impl Output for Store {
@@ -109,6 +121,10 @@ impl Output for Store {
             _ => {}
         }
         self.begun = true;
+        if let Some(step) = self.clock.as_mut().and_then(ClockWatch::step) {
+            let seconds = step.size.as_secs_f64();
+            recorder.note(step.time, None, &Note::ClockStep { seconds });
+        }
         recorder.push(update.events());
         Ok(())
     }
@@ -150,17 +166,4 @@ fn run(station: &Station, flags: &Flags, input: &Input) -> Run {
         Some(sha256) => run.of_file(sha256),
         None => run,
     }
-}
-
-fn host_name() -> Station {
-    #[cfg(unix)]
-    let name = rustix::system::uname()
-        .nodename()
-        .to_string_lossy()
-        .into_owned();
-    #[cfg(not(unix))]
-    let name = std::env::var("COMPUTERNAME").unwrap_or_default();
-    name.parse()
-        .or_else(|_| "station".parse())
-        .expect("the fallback is a name")
 }

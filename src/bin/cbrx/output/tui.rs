@@ -7,11 +7,11 @@ use cbrx_cbs::handset;
 use cbrx_tui::{Feed, Gauges, Host, Level, Options, Screen};
 
 use super::printer::Printer;
-use super::{Event, Job, Needs, Output, OutputFlags, Status, Update};
+use super::{Event, Job, Needs, Output, Status, Update};
 use crate::{exit, logging, stop};
 
 /// Errors that are said again once the screen, and its log, is gone.
-const MOST_ERRORS: usize = 20;
+const MAX_ERRORS: usize = 20;
 
 #[derive(Clone, Debug, Default, clap::Args)]
 #[group(skip)]
@@ -33,10 +33,12 @@ pub(crate) struct Flags {
     pub(crate) phone: Option<handset::Settings>,
 }
 
-/// Whether the run shows the UI.
-pub(crate) fn is_wanted(flags: &OutputFlags, job: Job) -> bool {
-    let prints = flags.tui.no_tui || flags.print.json || flags.blocks;
-    flags.tui.tui || (matches!(job, Job::Live | Job::Demo) && !prints && has_screen())
+impl Flags {
+    /// `prints` is whether another flag asks for standard output.
+    pub(super) fn is_wanted(&self, job: Job, prints: bool) -> bool {
+        let is_usual = matches!(job, Job::Live | Job::Demo) && !self.no_tui;
+        !prints && (self.tui || (is_usual && has_screen()))
+    }
 }
 
 /// Whether standard output is a terminal that can be drawn on, and that is ours to read.
@@ -50,10 +52,13 @@ fn has_screen() -> bool {
     io::stdout().is_terminal() && !dumb && foreground
 }
 
-pub(super) fn open(flags: &OutputFlags, job: Job) -> Result<Option<Box<dyn Output>>> {
-    if !is_wanted(flags, job) {
-        return Ok(None);
-    }
+/// `printer` leaves the summary on the terminal.
+pub(super) fn open(
+    flags: &Flags,
+    job: Job,
+    filtered: bool,
+    printer: Printer,
+) -> Result<Box<dyn Output>> {
     if job == Job::Scan {
         return Err(exit::usage(
             "scan has no terminal UI; `cbrx live` scans within it",
@@ -66,18 +71,18 @@ pub(super) fn open(flags: &OutputFlags, job: Job) -> Result<Option<Box<dyn Outpu
     }
     let mut options = Options::default();
     options.simulated = job == Job::Demo;
-    options.muted = flags.tui.mute;
-    options.filtered = flags.print.filter.is_set();
-    options.phone = flags.tui.phone.clone().unwrap_or_default();
+    options.muted = flags.mute;
+    options.filtered = filtered;
+    options.phone = flags.phone.clone().unwrap_or_default();
     let screen = Screen::open(options, Program::new);
     let screen = screen.context("cannot open the terminal UI; --no-tui prints text")?;
-    Ok(Some(Box::new(Tui {
+    Ok(Box::new(Tui {
         feed: screen.feed().clone(),
         screen: Some(screen),
         lingers: job == Job::Replay,
         summary: None,
-        printer: Printer::new(flags, job),
-    })))
+        printer,
+    }))
 }
 
 /// Lends the log to the screen, and ends the run when the screen closes.
@@ -88,7 +93,7 @@ struct Program {
 
 impl Program {
     fn new(feed: Feed) -> Self {
-        let (keep, errors) = crossbeam_channel::bounded(MOST_ERRORS);
+        let (keep, errors) = crossbeam_channel::bounded(MAX_ERRORS);
         let capture = logging::capture(move |level, text| match level {
             tracing::Level::ERROR => {
                 feed.log(Level::Error, text);
@@ -165,7 +170,7 @@ impl Output for Tui {
     }
 }
 
-fn gauges(status: &Status) -> Gauges {
+pub(super) fn gauges(status: &Status) -> Gauges {
     let mut gauges = Gauges::new(&status.name);
     gauges.gain_db = status.gain_db;
     gauges.overflows = status.overflows;

@@ -3,11 +3,10 @@
 mod official;
 mod scene;
 
-use std::fs;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use cbrx::{Input, Pace, Reception, Source, Tuning};
 use cbrx_audit::Position;
 use cbrx_sim::Simulator;
@@ -15,8 +14,8 @@ use jiff::Timestamp;
 
 use crate::exit;
 use crate::flags::{ReceptionFlags, value};
-use crate::output::{Job, tui};
-use crate::overwrite::{Guard, Kind};
+use crate::output::Job;
+use crate::overwrite::{self, Guard, Kind};
 
 /// Run simulated cells through the real receiver
 ///
@@ -24,8 +23,8 @@ use crate::overwrite::{Guard, Kind};
 /// nothing is transmitted. The first 20 seconds show each kind of broadcast; within three minutes
 /// the networks make mistakes for `cbrx audit` to find.
 ///
-/// On a terminal it opens the UI and runs in real time until you quit. Otherwise it prints 20
-/// seconds' worth as fast as it can.
+/// In the UI, which it opens on a terminal, or with --http, it runs in real time until you quit.
+/// Otherwise it prints 20 seconds' worth as fast as it can.
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Args {
@@ -64,7 +63,8 @@ const FIXED_START: Timestamp = Timestamp::constant(1_767_268_800, 0);
 const AT_SEA: (f64, f64) = (54.5, 6.5);
 
 pub(crate) fn run(mut args: Args) -> Result<()> {
-    let on_screen = tui::is_wanted(&args.reception.output, Job::Demo);
+    let output = &args.reception.output;
+    let on_screen = output.shows_ui(Job::Demo) || output.http.http.is_some();
     let duration = args.duration.or((!on_screen).then_some(SHORT_RUN));
     let speed = args.speed.or(on_screen.then_some(1.0));
     let start = speed.map_or(FIXED_START, |_| Timestamp::now());
@@ -80,8 +80,7 @@ pub(crate) fn run(mut args: Args) -> Result<()> {
     }
     let (options, mut outputs) = args.reception.open(Job::Demo, guard)?;
     if let Some(path) = &args.official {
-        let written = fs::write(path, official::alerts(start, position));
-        written.with_context(|| format!("cannot write {}", path.display()))?;
+        overwrite::replace(path, official::alerts(start, position).as_bytes())?;
     }
     let mut reception = Reception::new(options, &mut outputs);
     let mut input = Input::named(NAME);
