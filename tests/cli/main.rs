@@ -12,6 +12,7 @@ mod inputs;
 mod library;
 mod live;
 mod lte;
+mod lte_air;
 mod manual;
 mod mcdata;
 mod meanings;

@@ -1,6 +1,6 @@
 //! Subscribers' identities are planted in every form of input, and come out of no output.
 //!
-//! `lte.rs` does the same for each channel of LTE and NR.
+//! `lte.rs` does the same for each channel in captures of LTE and NR.
 
 mod inputs;
 
@@ -11,7 +11,9 @@ use std::path::Path;
 
 use cbrx_l1::{Channel, FRAME_SECONDS};
 use cbrx_sdr::file::{Given, Piece, Recording};
-use cbrx_sim::{SampleFormat, Subscriber};
+use cbrx_sim::lte::{self, Content, Warning};
+use cbrx_sim::pages::{self, Scope};
+use cbrx_sim::{Etws, SampleFormat, Subscriber};
 
 use self::inputs::{SECONDS, TEXT, cell, pcap};
 use crate::common::{Home, Run, of, samples, texts};
@@ -80,10 +82,9 @@ fn nothing_leaks(files: &[(&str, &[u8])]) -> Home {
     assert_eq!(texts(&events), [TEXT]);
     assert!(json.stderr.contains(r#""type":"etws""#), "the program ran");
     assert_eq!(of("etws", &events).len(), 1, "the paging channel was read");
-    let paging = of("block", &events)
-        .into_iter()
-        .filter(|block| block["channel"] == "ccch");
-    assert!(paging.count() > 20);
+    let blocks = of("block", &events);
+    let count = |channel: &str| blocks.iter().filter(|it| it["channel"] == channel).count();
+    assert!(count("ccch") > 20 || count("paging") > 0);
 
     let queries = [
         "history",
@@ -162,6 +163,36 @@ fn no_identity_comes_out_of_a_recording_nor_is_in_its_evidence() {
         }
     }
     assert!(bursts > 16);
+}
+
+#[test]
+fn no_identity_comes_out_of_lte_paging_or_traffic() {
+    let alert = pages::text(4380, pages::serial(Scope::Cell, 1, 0), TEXT);
+    let warnings = [Warning::primary(Etws::test(1)), Warning::cmas(&alert)];
+    let cell = lte::Cell::new(6300)
+        .prb(6)
+        .subscriber(Subscriber::TEST)
+        .warnings(warnings);
+    // Paging does not keep identities to whole octets.
+    let holds = |block: &[u8]| {
+        let shifted = |bits| {
+            Vec::from_iter(
+                block
+                    .windows(2)
+                    .map(|two| (u16::from_be_bytes([two[0], two[1]]) >> bits) as u8),
+            )
+        };
+        (1..=8).any(|bits| holds_identity(&shifted(bits)))
+    };
+    for content in [Content::Paging, Content::Dedicated] {
+        assert!(
+            cell.sent(0.0..1.0)
+                .any(|sent| sent.content == content && holds(&sent.block))
+        );
+    }
+    let signal = crate::lte_air::record([cell], 1.5);
+    let home = nothing_leaks(&[("a_806M_1920k.cs8", &signal)]);
+    assert!(!holds(&home.read("out.pcap")));
 }
 
 #[test]

@@ -6,6 +6,7 @@ use cbrx_sim::pages::{self, Scope};
 use cbrx_sim::{Carousel, Cell, Etws, SampleFormat};
 
 use crate::common::{Home, Run, checkout, samples};
+use crate::lte_air;
 
 #[test]
 #[ignore = "needs python3-jsonschema"]
@@ -27,11 +28,17 @@ fn every_line_of_json_fits_the_schema() {
     home.write("table.csv", "sent,text\n2026-01-01 12:00Z,TEST\n");
     home.write("lte.pcap", crate::lte::example());
 
+    home.write(
+        "lte.cs8",
+        lte_air::record([lte_air::warning(1, 0.0, "TEST")], 0.6),
+    );
+
     let decode = format!("decode {} --handset", cbrx_cbs::hex::encode(&alert[0]));
     let commands = [
         "replay cell.cu8 --rate 1M --blocks --verbose",
         "replay cells.pcap --db a.db",
         "replay lte.pcap --db a.db --verbose",
+        "replay lte.cs8 --rate 1.92M --freq 806M --blocks --verbose",
         &decode,
         "history --db a.db",
         "audit --db a.db --official table.csv",
@@ -45,7 +52,7 @@ fn every_line_of_json_fits_the_schema() {
     judge.arg(checkout("tests/judges/schema.py"));
     judge.stdin(File::open(home.path("all.jsonl")).unwrap());
     let types = Run::from(judge.output().unwrap()).succeeded().stdout;
-    let wanted = "alert block cell coverage etws finding lost merged message official sib sib1 \
+    let wanted = "alert block cell coverage etws finding lost merged message official paging repeat sib sib1 \
         slot status summary sync verification\n";
     assert_eq!(types, wanted);
 }

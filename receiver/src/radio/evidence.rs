@@ -31,14 +31,14 @@ const BCCH_BLOCKS: usize = 8;
 pub struct Evidence {
     /// The `message` event.
     pub event: Event,
-    /// What the samples hold.
+    /// What the last of the samples hold.
     pub tuning: Tuning,
     /// In order, and apart from each other.
     pub spans: Vec<Span>,
 }
 
 /// An unbroken run of samples.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Span {
     /// Its first sample, counted from the start of the stream.
@@ -47,7 +47,12 @@ pub struct Span {
     pub time: Timestamp,
     /// The samples as they came.
     pub bytes: Vec<u8>,
+    /// Where the radio was tuned. That changes if it had to follow an LTE cell about its carrier.
+    pub centre_hz: Option<f64>,
 }
+
+/// A [`Tuning`]'s centre is never NaN.
+impl Eq for Span {}
 
 /// One block, and its samples by their first.
 struct Kept {
@@ -156,14 +161,18 @@ impl Archive {
                 ),
                 None => continue,
             };
-            if !spans.is_empty() && self.ready.len() < MOST_READY {
-                let (event, tuning) = (event.clone(), self.tuning);
-                self.ready.push(Evidence {
-                    event,
-                    tuning,
-                    spans,
-                });
-            }
+            self.offer(event, spans);
+        }
+    }
+
+    pub(super) fn offer(&mut self, event: &Event, spans: Vec<Span>) {
+        if !spans.is_empty() && self.ready.len() < MOST_READY {
+            let (event, tuning) = (event.clone(), self.tuning);
+            self.ready.push(Evidence {
+                event,
+                tuning,
+                spans,
+            });
         }
     }
 
@@ -195,6 +204,7 @@ impl Archive {
                     first_sample,
                     time: timebase.time(first_sample),
                     bytes: bytes.clone(),
+                    centre_hz: self.tuning.centre_hz(),
                 }),
             }
         }

@@ -3,6 +3,7 @@
 mod band;
 mod cochannel;
 mod faults;
+mod lte;
 mod paging;
 mod sensitivity;
 mod stream;

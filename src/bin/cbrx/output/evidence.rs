@@ -16,7 +16,7 @@ use super::{Needs, Output, Update};
 #[derive(Clone, Debug, Default, clap::Args)]
 #[group(skip)]
 pub(crate) struct Flags {
-    /// Keep the bursts behind each alert in this folder, as SigMF that replay decodes again
+    /// Keep the samples behind each alert in this folder, as SigMF that replay decodes again
     ///
     /// Raw samples hold all that the radio heard in those moments, which is more than broadcasts.
     #[arg(long, value_name = "DIR")]
@@ -81,7 +81,7 @@ impl Folder {
         };
         let (tuning, message) = (evidence.tuning, &heard.message);
         let description = format!(
-            "The bursts behind the cell broadcast with identifier {} and serial number {}, \
+            "The samples behind the cell broadcast with identifier {} and serial number {}, \
              and those that it takes to lock on to its cell.",
             message.message_id, message.serial,
         );
@@ -102,7 +102,7 @@ impl Folder {
             SigmfWriter::create(&path, tuning.format(), tuning.rate(), &description, None)?;
         for span in &evidence.spans {
             file.begin_capture(Capture {
-                centre_hz: tuning.centre_hz(),
+                centre_hz: span.centre_hz,
                 time: Some(span.time).filter(|&time| !is_relative(time)),
                 index: Some(span.first_sample),
             });

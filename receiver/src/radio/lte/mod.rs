@@ -1,6 +1,8 @@
 //! LTE's physical layer. Unlike GSM's it outlives a retune, since a narrow radio must move between
 //! a carrier's centre and its System Information.
 
+mod tape;
+
 use std::{collections::BTreeMap, mem};
 
 use cbrx_cbs::Rat;
@@ -9,6 +11,7 @@ use cbrx_l1::Signal;
 use cbrx_lte::{CellId, CellInfo, CellStatus, Downlink, Indication, IndicationKind};
 use jiff::Timestamp;
 
+use self::tape::{Extent, Tape};
 use super::{
     layer::{Layer, Step},
     options::Options,
@@ -27,6 +30,7 @@ pub(super) struct Lte {
     statuses: Vec<CellStatus>,
     /// When its samples ended, while it waits for a tuning in which LTE is sought.
     paused: Option<Timestamp>,
+    tape: Tape,
 }
 
 impl Layer for Lte {
@@ -40,10 +44,21 @@ impl Layer for Lte {
     }
 
     fn deliver(&mut self, step: &mut Step<'_>) {
+        if step.archive.is_some() {
+            let is_heard = self.is_busy() || !self.indications.is_empty();
+            self.tape.record(step.stream, step.timebase, is_heard);
+        }
         for indication in mem::take(&mut self.indications) {
-            self.indicate(&indication, step);
+            match step.archive {
+                Some(_) => self.indicate_with_evidence(&indication, step),
+                None => self.indicate(&indication, step),
+            }
         }
         self.tell_statuses(step.monitor);
+        if let Some(archive) = &mut step.archive {
+            (self.tape).release(|key| Some(step.monitor.lte_cell(key)?.warning_unread));
+            archive.overflowed |= self.tape.overflowed;
+        }
     }
 
     fn is_busy(&self) -> bool {
@@ -69,6 +84,7 @@ impl Lte {
             indications: Vec::new(),
             statuses: Vec::new(),
             paused: None,
+            tape: Tape::default(),
         }
     }
 
@@ -88,6 +104,7 @@ impl Lte {
     /// Samples of `tuning` follow from `start` on.
     pub(super) fn resume(&mut self, tuning: Tuning, start: Timestamp, monitor: &mut Monitor) {
         let pause = start.duration_since(self.paused.take().unwrap_or(start));
+        self.tape.retune(tuning, pause);
         let pause_s = pause.as_secs_f64().max(0.0);
         (self.downlink).retune(tuning.rate(), tuning.centre_hz(), pause_s);
         self.statuses = self.downlink.cells();
@@ -124,6 +141,38 @@ impl Lte {
                 monitor.set_ppm(key, status.ppm);
                 monitor.set_sampled(key, sampled);
             }
+        }
+    }
+
+    fn indicate_with_evidence(&mut self, indication: &Indication, step: &mut Step<'_>) {
+        let state =
+            |lte: &Self, monitor: &Monitor| monitor.lte_cell(lte.cells.get(&indication.cell)?.0);
+        let (before, first) = (state(self, step.monitor), step.events.len());
+        self.indicate(indication, step);
+        let Some((cell, archive)) = state(self, step.monitor).zip(step.archive.as_mut()) else {
+            return;
+        };
+        let carrier = Extent {
+            centre_hz: cell.frequency_hz,
+            width_hz: config(self.cells[&indication.cell].1).occupied_hz(),
+        };
+        let is_alert = |event: &&Event| {
+            matches!(event, Event::Message(heard)
+                if heard.origin.cell_key == cell.key && heard.message.alert.is_some())
+        };
+        let mut alerts = step.events[first..].iter().filter(is_alert).peekable();
+        match before.filter(|before| before.key == cell.key) {
+            None => self.tape.mark_acquisition(cell.key, carrier),
+            Some(before)
+                if cell.warning_segments > before.warning_segments
+                    && (cell.warning_unread || alerts.peek().is_some()) =>
+            {
+                self.tape.mark_segment(cell.key, indication.sample);
+            }
+            Some(_) => {}
+        }
+        for alert in alerts {
+            archive.offer(alert, self.tape.spans(cell.key, carrier));
         }
     }
 
@@ -174,11 +223,7 @@ impl Lte {
     fn add(&mut self, id: CellId, info: CellInfo, at: Subframe, step: &mut Step<'_>) -> CellKey {
         let mib = Mib {
             pci: info.pci,
-            config: LteConfig {
-                prb: info.prb,
-                ports: info.ports,
-                duplex: info.duplex,
-            },
+            config: config(info),
             frequency_hz: info.frequency_hz,
             offset_hz: info.offset_hz,
         };
@@ -191,5 +236,13 @@ impl Lte {
             step.monitor.set_ppm(key, status.ppm);
         }
         key
+    }
+}
+
+fn config(info: CellInfo) -> LteConfig {
+    LteConfig {
+        prb: info.prb,
+        ports: info.ports,
+        duplex: info.duplex,
     }
 }
