@@ -7,14 +7,13 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use super::Context;
-use super::matching::Match;
-use super::wording::Wording;
+use super::context::Context;
+use super::wording::{Language, Match, Wording};
 use crate::survey::Transmission;
 use crate::time::Time;
 
-/// The most wordings on the air at once that each is compared with.
-const MOST_NEIGHBOURS: usize = 200;
+/// The wordings on the air at once that each is compared with.
+const MAX_NEIGHBOURS: usize = 200;
 /// The longest gap between texts that are only alike. Further apart, one is more likely an update
 /// of the other.
 const LONGEST_GAP: Duration = Duration::from_secs(600);
@@ -67,7 +66,7 @@ fn pairs(wordings: &[Wording<'_>], context: &Context<'_>) -> Vec<(usize, usize)>
         });
         let peers = on_air.iter().rev();
         let peers = peers.filter(|&&other| wordings[other].peers == wording.peers);
-        for &other in peers.take(MOST_NEIGHBOURS) {
+        for &other in peers.take(MAX_NEIGHBOURS) {
             if let Some(distance) = distance(&wordings[other], wording, context) {
                 let ids = [other, at].map(|at| wordings[at].message.message_id.0);
                 pairs.push((distance, ids[0].abs_diff(ids[1]), other, at));
@@ -88,11 +87,16 @@ fn distance(earlier: &Wording<'_>, later: &Wording<'_>, context: &Context<'_>) -
     }
     let is_close = later.first.is_within(LONGEST_GAP, earlier.last);
     let distance = earlier.text.distance(&later.text);
-    let source = |wording: &Wording<'_>| wording.matches.first()?.source();
     let same_source = source(earlier).is_some() && source(earlier) == source(later);
     distance
         .filter(|&distance| distance == 0.0 || is_close)
         .or(same_source.then_some(SAME_SOURCE))
+}
+
+/// The official alert that it surely stems from, and in which languages.
+fn source(wording: &Wording<'_>) -> Option<(usize, Vec<Language>)> {
+    let found = wording.matches.first().filter(|found| found.is_sure())?;
+    Some((found.official, wording.languages_of(found)))
 }
 
 /// Whether one cell sent both, or the authority issued each on its own.
@@ -104,16 +108,34 @@ fn are_distinct(one: &Wording<'_>, other: &Wording<'_>, context: &Context<'_>) -
         pairs.any(|(own, other)| !is_resent || (own.first < other.last && other.first < own.last))
     });
     let exact = |wording: &Wording<'_>| -> Vec<usize> {
-        let exact = wording.matches.iter().filter(|found| found.is_verbatim());
+        let exact = wording
+            .matches
+            .iter()
+            .filter(|found| found.score.is_verbatim());
         exact.map(|found| found.official).collect()
     };
     let is_reissued =
         one.resumed_after >= Some(other.last) || other.resumed_after >= Some(one.last);
-    in_one_cell || is_reissued || have_other_sources(one, other, context) || {
-        let (own, others) = (exact(one), exact(other));
-        let is_shared = own.iter().any(|official| others.contains(official));
-        !(own.is_empty() || others.is_empty() || is_shared || one.text == other.text)
-    }
+    // One language may be the start of a message that has two.
+    let have_other_languages = source(one)
+        .zip(source(other))
+        .is_some_and(|(own, others)| own.0 == others.0 && own.1.len() != others.1.len());
+    // An update can differ from its original in a word or a time alone.
+    let is_update = source(one).zip(source(other)).is_some_and(|(own, others)| {
+        let is_shared =
+            |a: &Wording<'_>, official| a.matches.iter().any(|m| m.official == official);
+        !is_shared(one, others.0) && !is_shared(other, own.0) && one.text != other.text
+    });
+    in_one_cell
+        || is_reissued
+        || have_other_languages
+        || is_update
+        || have_other_sources(one, other, context)
+        || {
+            let (own, others) = (exact(one), exact(other));
+            let is_shared = own.iter().any(|official| others.contains(official));
+            !(own.is_empty() || others.is_empty() || is_shared || one.text == other.text)
+        }
 }
 
 /// Whether each surely matches an official alert, and no references link any of theirs.
@@ -122,10 +144,12 @@ fn have_other_sources(one: &Wording<'_>, other: &Wording<'_>, context: &Context<
         let mut others = other.matches.iter();
         others.any(|other| context.are_linked(own.official, other.official))
     };
-    [one, other]
-        .iter()
-        .all(|wording| wording.matches.iter().any(Match::is_telling))
-        && !one.matches.iter().any(is_linked)
+    [one, other].iter().all(|wording| {
+        wording
+            .matches
+            .iter()
+            .any(|m| m.is_sure() || m.score.has_link)
+    }) && !one.matches.iter().any(is_linked)
 }
 
 impl<'a> Group<'a> {
@@ -145,7 +169,10 @@ impl<'a> Group<'a> {
         }
         // The official text leads, or else that of most cells, or else the longest.
         wordings.sort_by_key(|wording| {
-            let is_verbatim = wording.matches.first().is_some_and(Match::is_verbatim);
+            let is_verbatim = wording
+                .matches
+                .first()
+                .is_some_and(|m| m.score.is_verbatim());
             let text = wording.text.as_str();
             Reverse((is_verbatim, support[text], text.len(), wording.own.len()))
         });

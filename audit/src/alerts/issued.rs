@@ -4,13 +4,17 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::time::Duration;
 
-use cbrx_cbs::MessageId;
+use cbrx_cbs::{Mcc, MessageId};
 use jiff::Timestamp;
 use serde::Serialize;
 
-use super::stations::Areas;
+use super::context::Context;
+use super::latency::Latency;
+use super::report::AlertReport;
+use super::score::Confidence;
+use super::stations::{Areas, StationReport};
 use super::unread::Unread;
-use super::{AlertReport, Confidence, Context, Latency, StationReport};
+use crate::official::OfficialAlert;
 use crate::survey::any_inside;
 use crate::time::Time;
 
@@ -65,12 +69,17 @@ pub struct OfficialReport {
     pub alerts: Vec<usize>,
     /// How sure the best of those matches is.
     pub confidence: Option<Confidence>,
+    /// If it was broadcast, the languages that its country sends and no cell sent, in ISO 639-1.
+    pub missing_languages: Vec<String>,
     /// That of the earliest cells.
     #[serde(flatten)]
     pub latency: Latency,
     /// If it was never broadcast, the evidence.
     #[serde(skip)]
     pub(crate) silence: Option<Box<Silence>>,
+    /// The same for `missing_languages`.
+    #[serde(skip)]
+    pub(crate) language_silence: Option<Box<Silence>>,
 }
 
 /// What became of an official alert.
@@ -127,13 +136,16 @@ pub(super) fn reports(alerts: &[AlertReport], context: &Context<'_>) -> Vec<Offi
         }
     }
     let unread = Unread::new(alerts, context);
-    let report = |(at, matching): (usize, Vec<_>)| report(at, &matching, &unread, context);
+    let unsourced: Vec<_> = alerts.iter().filter(|a| a.official.is_empty()).collect();
+    let report =
+        |(at, matching): (usize, Vec<_>)| report(at, &matching, &unsourced, &unread, context);
     matching.into_iter().enumerate().map(report).collect()
 }
 
 fn report(
     at: usize,
     matching: &[(&AlertReport, Confidence)],
+    unsourced: &[&AlertReport],
     unread: &Unread,
     context: &Context<'_>,
 ) -> OfficialReport {
@@ -161,10 +173,21 @@ fn report(
         false => Some(false),
     };
     let is_missed = matching.is_empty() && expected == Some(true);
-    let silence = is_missed.then(|| silence(at, (first, last), &sites, context));
+    let silence = is_missed.then(|| silence(at, (first, last), &sites, None, context));
     let is_sure =
         |silence: &Silence| !unread.could_be(official, (silence.first, silence.last), context);
     let silence = silence.flatten().filter(is_sure).map(Box::new);
+
+    // An alert with no source may be the missing language, in unlike words.
+    let is_meanwhile =
+        |a: &&AlertReport| first <= a.last_heard.into() && last >= a.first_heard.into();
+    let missing = missing_languages(official, matching, context);
+    let missing = missing.filter(|_| expected == Some(true) && !unsourced.iter().any(is_meanwhile));
+    let missing = missing.and_then(|(mcc, languages)| {
+        let silence = self::silence(at, (first, last), &sites, Some(mcc), context);
+        Some((languages, Box::new(silence.filter(is_sure)?)))
+    });
+    let (missing_languages, language_silence) = missing.unzip();
 
     let best = matching.iter().map(|&(_, confidence)| confidence).max();
     // A doubtful copy does not set the latency of an alert that was surely sent.
@@ -205,8 +228,38 @@ fn report(
         alerts: matching.iter().map(|(alert, _)| alert.number).collect(),
         confidence: best,
         latency: Latency::earliest(lanes.map(|lane| lane.latency)),
+        missing_languages: missing_languages.unwrap_or_default(),
         silence,
+        language_silence,
     }
+}
+
+/// Where a country sends each language on an identifier of its own, those of `official` that no
+/// alert on the air has.
+fn missing_languages(
+    official: &OfficialAlert,
+    matching: &[(&AlertReport, Confidence)],
+    context: &Context<'_>,
+) -> Option<(Mcc, Vec<String>)> {
+    let mcc = matching.first()?.0.mcc?;
+    let is_sent = |is_additional| {
+        let mut alerts = matching.iter().map(|(alert, _)| alert);
+        alerts.any(|a| {
+            a.alert.additional_language == is_additional || a.official[0].languages.len() > 1
+        })
+    };
+    let languages = context
+        .settings
+        .alerts
+        .languages(mcc)
+        .iter()
+        .zip([false, true]);
+    let issued = languages.filter(|(language, _)| official.infos.iter().any(|i| i.is_in(language)));
+    let missing: Vec<_> = issued
+        .filter(|l| !is_sent(l.1))
+        .map(|l| l.0.clone())
+        .collect();
+    (!missing.is_empty()).then_some((mcc, missing))
 }
 
 /// `None` unless some cell is a witness, over the time in force or the first pause of it.
@@ -214,6 +267,7 @@ fn silence(
     at: usize,
     (first, last): (Time, Time),
     sites: &BTreeMap<usize, Option<bool>>,
+    country: Option<Mcc>,
     context: &Context<'_>,
 ) -> Option<Silence> {
     let settings = context.settings;
@@ -227,6 +281,8 @@ fn silence(
     for (place, survey) in context.surveys.iter().enumerate() {
         let mut windows = [last, last.min(first.plus(OPENING))].into_iter();
         if survey.cell.recording.is_none()
+            && !context.exempt[place]
+            && (country.is_none() || survey.cell.mcc.map(Mcc::first_of_country) == country)
             && windows.all(|to| survey.is_witness(first, to, settings))
         {
             heard.extend(survey.sites(first, last).map(|site| (site, Some(false))));

@@ -7,12 +7,13 @@ use cbrx_cbs::{MessageId, Plmn, Rat, SerialNumber};
 use jiff::Timestamp;
 use serde::Serialize;
 
+use super::context::Context;
 use super::group::Group;
 use super::languages::Languages;
-use super::matching::Match;
+use super::latency::Latency;
 use super::period;
-use super::wording::{Peers, Wording};
-use super::{Areas, Context, Latency, StationReport};
+use super::stations::{Areas, StationReport};
+use super::wording::{Match, Peers, Wording};
 use crate::survey::{Survey, Transmission, any_inside};
 use crate::text::Normalised;
 use crate::time::Time;
@@ -118,6 +119,9 @@ pub enum Carriage {
     Unknown,
     /// The cell announces no CBCH.
     NoCbch,
+    /// The cell did not send it, but its network warns on other technologies, or
+    /// it sent the same official alert in another form.
+    NotExpected,
 }
 
 impl fmt::Display for Carriage {
@@ -128,6 +132,7 @@ impl fmt::Display for Carriage {
             Self::Silent => "not sent",
             Self::Unknown => "cannot tell",
             Self::NoCbch => "no CBCH",
+            Self::NotExpected => "not expected",
         })
     }
 }
@@ -180,7 +185,8 @@ impl<'a> Lanes<'a> {
         if let Some((first, found)) = first.zip(group.matches().first()) {
             let issued = self.context.official[found.official].sent;
             let whole = lane.whole_after_s.map(|after| first.plus_seconds(after));
-            let reissues = self.context.reissues(group.matches(), group.first);
+            let matches = group.matches().into_iter().map(|found| found.official);
+            let reissues = self.context.reissues(matches, group.first);
             lane.may_be_reissue =
                 (reissues.iter()).any(|&at| self.context.official[at].sent <= first);
             if !lane.may_be_reissue {
@@ -238,8 +244,8 @@ impl<'a> Lanes<'a> {
                 && first.is_within(settings.late_after, sent.last)
                 && survey.alert(sent, settings).is_some()
         };
-        let is_genuine = group.transmissions.len() > 1
-            || group.matches().iter().any(|found| found.source().is_some());
+        let is_genuine =
+            group.transmissions.len() > 1 || group.matches().iter().any(|found| found.is_sure());
         let may_be_changing = is_brief
             && is_genuine
             && self.is_cut_short(survey)
@@ -283,15 +289,11 @@ impl<'a> Lanes<'a> {
 
     fn difference(&self, wording: &Wording<'_>) -> Option<TextDifference> {
         // An authority may give a short text and a long one, and either is right.
-        if wording.matches.iter().any(Match::is_verbatim) {
+        if wording.matches.iter().any(|m| m.score.is_verbatim()) {
             return None;
         }
-        let official_text = |found: &Match| {
-            let info = &self.context.official[found.official].infos[found.info];
-            Some(info.cell_broadcast[found.text?].clone())
-        };
         let mut matches = wording.matches.iter().chain(self.group.matches());
-        let official = matches.find_map(official_text);
+        let official = matches.find_map(|found| found.score.measure.as_deref().map(String::from));
         let measure_is_official = official.is_some();
         let first_text = wording.second_to.clone().filter(|_| !measure_is_official);
         let is_second_text = first_text.is_some();

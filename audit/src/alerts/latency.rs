@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::matching::CLOCK_ERROR;
+use super::context::CLOCK_ERROR;
 use crate::survey::Survey;
 use crate::time::Time;
 use crate::words::duration;

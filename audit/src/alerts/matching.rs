@@ -1,335 +1,267 @@
-//! Which official alert each wording is, by time and text.
+//! Which official alerts each wording is a broadcast of.
+//!
+//! Its *source* is the one that fits best, or of several that fit alike, the last that was issued
+//! before it began. Latency counts from the source. Its other matches are the same alert issued
+//! again or updated while it was on the air.
 
-use std::cmp::Ordering;
-use std::fmt;
-use std::time::Duration;
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
 
-use serde::Serialize;
-
-use super::Context;
-use super::choice::Choice;
-use super::wording::{self, Wording};
-use crate::official::{Info, MsgType, OfficialAlert};
+use super::context::{CLOCK_ERROR, Context};
+use super::score::{Confidence, Heard, Score, Scorer};
+use super::wording::{Doubts, Match, Wording};
+use crate::official::{MsgType, OfficialAlert};
 use crate::survey::any_inside;
-use crate::text::{Normalised, Passages};
-use crate::time::Time;
+use crate::text::Normalised;
 
-/// How long before its issue an alert may seem to be on the air: clocks differ, and a table's
-/// times are typed to the minute.
-pub(super) const CLOCK_ERROR: Duration = Duration::from_secs(120);
-/// How long an official alert that names no expiry can still be matched.
-const LONGEST_LIFE: Duration = Duration::from_secs(86_400);
-/// The share of a broadcast that must quote an official text for a match to be possible, and for
-/// it to be likely.
-const POSSIBLY_QUOTED: f64 = 0.5;
-const LIKELY_QUOTED: f64 = 0.8;
-/// The fewest octets of a headline or an identifier that identify an alert by themselves.
-const SHORTEST_MARK: usize = 10;
-/// The distance of a whole quotation. Each text that is alike is nearer, and each part further.
-const QUOTED: f64 = 0.25;
+/// The official alerts that one wording is matched to.
+const MAX_MATCHES: usize = 100;
+/// Shares of quoted text that differ by less say nothing of which update a broadcast stems from.
+const QUOTED_MARGIN: f64 = 0.2;
 
-/// How sure a match is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Confidence {
-    /// The broadcast quotes only some of the official text, or holds the alert's identifier in
-    /// words that most cells did not send, or began well before it was issued.
-    Possible,
-    /// It is nearly the official text, or mostly quotes it, or holds the alert's own identifier
-    /// beside a quotation or in the words of most cells.
-    Likely,
-    /// It has the very words.
-    Exact,
-}
-
-impl fmt::Display for Confidence {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Possible => "possible",
-            Self::Likely => "likely",
-            Self::Exact => "exact",
-        })
-    }
-}
-
-/// An official alert that a wording matches.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Match {
-    /// The places of the official alert, and of the language within it.
-    pub(super) official: usize,
-    pub(super) info: usize,
-    /// The place of the cell broadcast text that it resembles, if it does not only quote.
-    pub(super) text: Option<usize>,
-    pub(super) confidence: Confidence,
-    distance: f64,
-    mark: Mark,
-    /// Among texts that are as near, it counts against a match that it is a cancellation, that it
-    /// names another message identifier, and that its area holds no station that heard it.
-    doubts: [bool; 3],
-}
-
-/// Whether a broadcast that only quotes an official alert holds its `cellBroadcastId`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Mark {
-    Absent,
-    Alone,
-    WithQuotation,
-}
-
-impl Match {
-    /// Whether no official text is there to measure the broadcast by.
-    pub(super) fn only_quotes(&self) -> bool {
-        self.text.is_none() && !self.is_verbatim()
-    }
-
-    pub(super) fn is_by_id_alone(&self) -> bool {
-        self.mark == Mark::Alone
-    }
-
-    /// Whether it is sure enough to tell its wording from that of another official alert.
-    pub(super) fn is_telling(&self) -> bool {
-        self.confidence > Confidence::Possible || self.mark != Mark::Absent
-    }
-
-    pub(super) fn has_other_message_id(&self) -> bool {
-        self.doubts[1]
-    }
-
-    /// Whether it fits about as well as `other`. How much is quoted is too rough to decide that.
-    pub(super) fn fits_like(&self, other: &Self) -> bool {
-        self.distance <= other.distance
-            || (self.only_quotes()
-                && other.only_quotes()
-                && self.confidence >= other.confidence
-                && (self.mark != Mark::Absent || other.mark == Mark::Absent))
-    }
-
-    pub(super) fn is_verbatim(&self) -> bool {
-        self.distance == 0.0
-    }
-
-    /// The official words that it surely stems from.
-    pub(super) fn source(&self) -> Option<(usize, usize)> {
-        (self.confidence > Confidence::Possible).then_some((self.official, self.info))
-    }
-
-    pub(super) fn rank(&self, other: &Self) -> Ordering {
-        let by_distance = self.distance.total_cmp(&other.distance);
-        by_distance.then(self.doubts.cmp(&other.doubts))
-    }
-}
-
-/// Sets the matches of each wording.
+/// Sets the matches of each wording. They are in the order that they began.
 pub(super) fn match_all(wordings: &mut [Wording<'_>], context: &Context<'_>) {
-    let mut heard: Vec<_> = wordings.iter().map(|w| Heard::new(w, context)).collect();
+    let mut broadcasts_of = BTreeMap::<usize, Vec<usize>>::new();
+    for (at, candidates) in candidates(wordings, context).into_iter().enumerate() {
+        let wording = &wordings[at];
+        let has_a_broadcast = |official| {
+            let earlier = broadcasts_of
+                .get(&official)
+                .into_iter()
+                .flatten()
+                .take(MAX_MATCHES);
+            (earlier.map(|&at| &wordings[at])).any(|other| {
+                other.shares_a_cell_with(wording) && other.is_in_the_language_of(wording)
+            })
+        };
+        let matches = Chooser { wording, context }.choose(&candidates, has_a_broadcast);
+        if let Some(source) = matches.first() {
+            broadcasts_of.entry(source.official).or_default().push(at);
+        }
+        wordings[at].matches = matches;
+    }
+}
+
+/// For each wording, the official alerts of its time whose texts fit, in the order of their issue.
+fn candidates(wordings: &[Wording<'_>], context: &Context<'_>) -> Vec<Vec<Match>> {
+    let mut all: Vec<_> = (wordings.iter().map(|w| (w, w.heard(), Vec::<Match>::new()))).collect();
     for (at, official) in context.official.iter().enumerate() {
-        let end = context.matchable_until(at).plus(context.settings.pause);
-        let candidates = heard.iter_mut().flatten().filter(|heard| {
+        let (end, mut scorer) = (
+            context.matchable_until(at).plus(context.settings.pause),
+            None,
+        );
+        for (wording, heard, candidates) in &mut all {
             // A cancellation may repeat the text that it ends.
             let is_cancel = official.msg_type == MsgType::Cancel;
-            let by = if is_cancel { heard.first } else { heard.last };
-            heard.first <= end
-                && official.sent.is_within(CLOCK_ERROR, by)
-                && Some(official.sent) > heard.wording.resumed_after
-        });
-        let mut candidates: Vec<_> = candidates.collect();
-        for (info, texts) in official.infos.iter().enumerate() {
-            if candidates.is_empty() {
-                break;
-            }
-            let texts = Texts::new(texts);
-            let passages = Passages::of(&texts.prose);
-            for heard in &mut candidates {
-                if let Some((distance, confidence, mark, text)) = texts.compare(heard, &passages) {
-                    let found = Match {
-                        official: at,
-                        info,
-                        text,
-                        confidence,
-                        distance,
-                        mark,
-                        doubts: heard.doubts(official, context),
-                    };
-                    heard.choice.offer(found);
-                }
-            }
-        }
-    }
-    let chosen: Vec<_> = heard
-        .into_iter()
-        .map(|h| h.map(|h| h.choice.finish()))
-        .collect();
-    for (wording, matches) in wordings.iter_mut().zip(chosen) {
-        wording.matches = matches.unwrap_or_default();
-    }
-}
-
-impl Context<'_> {
-    pub(super) fn matchable_until(&self, official: usize) -> Time {
-        let unbounded = self.official[official].sent.plus(LONGEST_LIFE);
-        self.validities[official].end().unwrap_or(unbounded)
-    }
-
-    /// Whether one official alert is the other, or updates it, or both update a third.
-    pub(super) fn are_linked(&self, one: usize, other: usize) -> bool {
-        let (own, others) = (self.lineage(one), self.lineage(other));
-        own.iter().any(|official| others.contains(official))
-    }
-
-    /// It and the nearest of those that it updates, at any remove.
-    fn lineage(&self, official: usize) -> Vec<usize> {
-        const LONGEST: usize = 100;
-        let (mut lineage, mut next) = (vec![official], 0);
-        while let Some(&at) = lineage.get(next).filter(|_| lineage.len() < LONGEST) {
-            for &earlier in self.validities[at].earlier.iter().take(LONGEST) {
-                if !lineage.contains(&earlier) {
-                    lineage.push(earlier);
-                }
-            }
-            next += 1;
-        }
-        lineage
-    }
-
-    /// Those of `matches` that were issued anew after a broadcast `began`, and update no other.
-    pub(super) fn reissues<'m>(
-        &self,
-        matches: impl IntoIterator<Item = &'m Match>,
-        began: Time,
-    ) -> Vec<usize> {
-        let all: Vec<_> = matches.into_iter().map(|found| found.official).collect();
-        let is_anew = |&at: &usize| {
-            let updated = &self.validities[at].earlier;
-            !self.official[at].sent.is_within(CLOCK_ERROR, began)
-                && !updated.iter().any(|earlier| all.contains(earlier))
-        };
-        all.iter().copied().skip(1).filter(is_anew).collect()
-    }
-}
-
-/// A wording, while its matches are sought.
-struct Heard<'a> {
-    wording: &'a Wording<'a>,
-    first: Time,
-    last: Time,
-    bare: String,
-    /// The text of each page, if it lacks some.
-    pieces: Vec<Normalised>,
-    sites: Vec<usize>,
-    choice: Choice<'a>,
-}
-
-impl<'a> Heard<'a> {
-    /// `None` if it has no text, or no time of day.
-    fn new(wording: &'a Wording<'a>, context: &'a Context<'a>) -> Option<Self> {
-        let is_dated = context.surveys[wording.source].cell.recording.is_none();
-        let sent = wording.transmissions().next()?;
-        let sites = wording.transmissions().flat_map(|sent| &sent.sites);
-        let mut sites: Vec<_> = sites.copied().collect();
-        sites.sort_unstable();
-        sites.dedup();
-        (is_dated && wording.message.text.is_some()).then(|| Self {
-            wording,
-            first: wording.first,
-            last: wording.last,
-            bare: wording.text.bare(),
-            pieces: match wording.message.complete {
-                true => Vec::new(),
-                false => wording::pieces(sent),
-            },
-            sites,
-            choice: Choice::new(wording, context),
-        })
-    }
-
-    fn doubts(&self, official: &OfficialAlert, context: &Context<'_>) -> [bool; 3] {
-        let holds = |&site: &usize| official.area.holds(context.sites.all[site].position);
-        [
-            official.msg_type == MsgType::Cancel,
-            (official.message_id).is_some_and(|id| id != self.wording.message.message_id),
-            any_inside(self.sites.iter().map(holds)) == Some(false),
-        ]
-    }
-}
-
-/// The texts of an official alert in one language.
-struct Texts {
-    cell_broadcast: Vec<Normalised>,
-    /// The bare headline, description and instruction, and all of them joined. They serve only if
-    /// there is no text for cell broadcast.
-    fields: [String; 3],
-    prose: String,
-    id: Option<String>,
-}
-
-impl Texts {
-    fn new(info: &Info) -> Self {
-        let bare = |text: &String| Normalised::new(text).bare();
-        let fields = match info.cell_broadcast.is_empty() {
-            true => [&info.headline, &info.description, &info.instruction].map(bare),
-            false => Default::default(),
-        };
-        let texts = info.cell_broadcast.iter();
-        Self {
-            cell_broadcast: texts.map(|text| Normalised::new(text)).collect(),
-            prose: fields.concat(),
-            fields,
-            id: info.cell_broadcast_id.as_ref().map(bare),
-        }
-    }
-
-    /// The distance, the confidence, the mark, and the place of the cell broadcast text that is nearest.
-    fn compare(
-        &self,
-        heard: &Heard<'_>,
-        passages: &Passages<'_>,
-    ) -> Option<(f64, Confidence, Mark, Option<usize>)> {
-        let text = &heard.wording.text;
-        let resembles = |(at, official): (usize, &Normalised)| {
-            let has_pieces = || heard.pieces.iter().all(|piece| official.contains(piece));
-            let (distance, confidence) = match text.distance(official) {
-                Some(0.0) => (0.0, Confidence::Exact),
-                Some(distance) => (distance, Confidence::Likely),
-                None if !heard.pieces.is_empty() && has_pieces() => (QUOTED, Confidence::Likely),
-                None if text.includes(official) || official.includes(text) => {
-                    (QUOTED, Confidence::Possible)
-                }
-                None => return None,
+            let by = if is_cancel {
+                wording.first
+            } else {
+                wording.last
             };
-            Some((distance, confidence, Mark::Absent, Some(at)))
+            if wording.first > end
+                || !official.sent.is_within(CLOCK_ERROR, by)
+                || Some(official.sent) <= wording.resumed_after
+                || context.surveys[wording.source].cell.recording.is_some()
+            {
+                continue;
+            }
+            let scorer = scorer.get_or_insert_with(|| Scorer::new(&official.infos));
+            let Some(score) = score(official, scorer, wording, heard.as_ref()) else {
+                continue;
+            };
+            let chooser = Chooser { wording, context };
+            if candidates.len() >= 4 * MAX_MATCHES {
+                candidates.sort_by_key(|found| (found.rank(), chooser.gap_ms(found)));
+                candidates.truncate(2 * MAX_MATCHES);
+                candidates.sort_by_key(|found| found.official);
+            }
+            candidates.push(Match {
+                official: at,
+                score,
+                doubts: chooser.doubts(official),
+            });
+        }
+    }
+    all.into_iter().map(|(.., candidates)| candidates).collect()
+}
+
+fn score(
+    official: &OfficialAlert,
+    scorer: &Scorer<'_>,
+    wording: &Wording<'_>,
+    heard: Option<&Heard<'_>>,
+) -> Option<Score> {
+    official.infos.first()?;
+    if wording.message.is_primary_only() {
+        let is_at_once = (official.sent - wording.first).abs() <= CLOCK_ERROR.as_secs_f64();
+        return match official.message_id {
+            Some(id) if id == wording.message.message_id => Some(Confidence::Likely),
+            None if official.for_cell_broadcast && is_at_once => Some(Confidence::Possible),
+            _ => None,
+        }
+        .map(|confidence| Score::new(1.0, confidence));
+    }
+    let own = scorer.score(heard?);
+    let words = official
+        .heard_as
+        .as_deref()
+        .map(|words| Normalised::new(words).bare());
+    let is_paired = words
+        .is_some_and(|words| !words.is_empty() && heard.is_some_and(|h| h.bare.contains(&words)));
+    match is_paired && !own.as_ref().is_some_and(Score::is_verbatim) {
+        true => Some(Score::new(0.0, Confidence::Likely)),
+        false => own,
+    }
+}
+
+struct Chooser<'a> {
+    wording: &'a Wording<'a>,
+    context: &'a Context<'a>,
+}
+
+impl Chooser<'_> {
+    /// The source comes first. `has_a_broadcast` says whether an earlier wording stems from an alert.
+    fn choose(&self, all: &[Match], has_a_broadcast: impl Fn(usize) -> bool) -> Vec<Match> {
+        let Some(source) = self.source(all, has_a_broadcast) else {
+            return Vec::new();
         };
-        let resembling = self.cell_broadcast.iter().enumerate().filter_map(resembles);
-        let quoting = self.quoted(&heard.bare, passages);
-        let quoting =
-            quoting.map(|(distance, confidence, mark)| (distance, confidence, mark, None));
-        (resembling.chain(quoting)).min_by(|one, other| one.0.total_cmp(&other.0))
+        // A user may give one alert both as CAP and as a row.
+        let is_row = |found: &Match| self.official(found).row.is_some();
+        let is_twin = |found: &&Match| {
+            let apart_s = self.official(found).sent - self.official(source).sent;
+            is_row(found) != is_row(source) && apart_s.abs() <= CLOCK_ERROR.as_secs_f64()
+        };
+        let twin = all.iter().filter(is_twin).min_by_key(|found| found.rank());
+
+        let mut chosen = vec![source.clone()];
+        for found in all.iter().filter(|found| found.official != source.official) {
+            let official = self.official(found);
+            let is_repeat = found.rank() <= source.rank()
+                && self
+                    .official(source)
+                    .sent
+                    .is_within(CLOCK_ERROR, official.sent)
+                && !self.updates(source, found);
+            let is_update =
+                found.fits_like(source) && chosen.iter().any(|c| self.updates(found, c));
+            if (is_repeat || is_update || twin.is_some_and(|twin| twin.official == found.official))
+                && official.msg_type != MsgType::Cancel
+                && self.was_sent_under(found)
+                && chosen.len() < MAX_MATCHES
+            {
+                chosen.push(found.clone());
+            }
+        }
+        for found in &mut chosen {
+            let ceiling = match (self.is_late(found), found.doubts.has_other_message_id) {
+                (true, _) => Confidence::Possible,
+                (false, true) => Confidence::Likely,
+                (false, false) => Confidence::Exact,
+            };
+            found.score.confidence = found.score.confidence.min(ceiling);
+        }
+        chosen
     }
 
-    fn quoted(&self, bare: &str, passages: &Passages<'_>) -> Option<(f64, Confidence, Mark)> {
-        let [headline, description, _] = &self.fields;
-        let holds = |mark: &String| mark.len() >= SHORTEST_MARK && bare.contains(mark.as_str());
-        let is_whole = |text: &String| !bare.is_empty() && text == bare;
-        let share = passages.share_of(bare);
-        let distance = QUOTED + 1.0 - share;
-        let quotes = || share >= POSSIBLY_QUOTED || holds(headline) || holds(description);
-        let mark = match self.id.as_ref().is_some_and(holds) {
-            false => Mark::Absent,
-            true if quotes() => Mark::WithQuotation,
-            true => Mark::Alone,
+    fn source<'m>(
+        &self,
+        all: &'m [Match],
+        has_a_broadcast: impl Fn(usize) -> bool,
+    ) -> Option<&'m Match> {
+        // A broadcast cannot stem from what came later. But if a later alert that is no update fits
+        // more surely than any before it, a clock is probably wrong.
+        let best = all.iter().min_by_key(|found| {
+            let is_late = self.is_late(found);
+            let is_late_update = is_late && self.official(found).msg_type != MsgType::Alert;
+            let is_inexact = !found.score.is_verbatim();
+            (
+                is_late_update,
+                is_inexact,
+                Reverse(found.score.confidence),
+                is_late,
+                found.rank(),
+            )
+        })?;
+        let alike = || {
+            all.iter().filter(|found| {
+                let quotes_enough = found.score.quoted + QUOTED_MARGIN >= best.score.quoted
+                    || self.official(best).sent > self.wording.first;
+                let is_of_its_thread =
+                    found.fits_like(best) && self.context.are_linked(found.official, best.official);
+                self.is_late(found) == self.is_late(best)
+                    && (found.rank() == best.rank()
+                        || (is_of_its_thread && best.score.only_quotes()))
+                    && quotes_enough
+            })
         };
-        let (distance, confidence) = match () {
-            () if [headline, description, &self.prose]
-                .into_iter()
-                .any(is_whole) =>
-            {
-                (0.0, Confidence::Exact)
-            }
-            () if mark != Mark::Absent => (QUOTED * (1.0 - share / 10.0), Confidence::Likely),
-            () if share >= LIKELY_QUOTED => (distance, Confidence::Likely),
-            () if quotes() => (distance, Confidence::Possible),
-            () => return None,
-        };
-        Some((distance, confidence, mark))
+        let first = self.wording.first;
+        let is_recent =
+            |found: &Match| first.is_within(self.context.settings.pause, self.official(found).sent);
+        let mut source = alike().min_by_key(|found| {
+            let is_before = self.official(found).sent <= first;
+            let is_in_force = is_before && first <= self.context.matchable_until(found.official);
+            // One that seems to come just after the first page is likelier than one of long ago, or
+            // than one that this cell has sent in other words.
+            let is_fresh = is_in_force && is_recent(found) && !has_a_broadcast(found.official);
+            let is_latest = self.gap_ms(found) <= CLOCK_ERROR.as_millis() as u64;
+            let is_imminent = !is_before && is_latest;
+            (!is_fresh, !is_imminent, !is_in_force, self.gap_ms(found))
+        })?;
+        // An update that keeps the text needs no new broadcast, so the original stays the source.
+        while let Some(original) = alike().find(|earlier| {
+            let is_same_text = !source.score.only_quotes()
+                || self.official(earlier).infos == self.official(source).infos;
+            earlier.official < source.official
+                && self.updates(source, earlier)
+                && is_same_text
+                && is_recent(earlier)
+        }) {
+            source = original;
+        }
+        Some(source)
+    }
+
+    fn official(&self, found: &Match) -> &OfficialAlert {
+        self.context.official[found.official]
+    }
+
+    fn gap_ms(&self, found: &Match) -> u64 {
+        self.official(found)
+            .sent
+            .millis()
+            .abs_diff(self.wording.first.millis())
+    }
+
+    /// Whether it was issued after the first page, by more than clocks differ.
+    fn is_late(&self, found: &Match) -> bool {
+        !self
+            .official(found)
+            .sent
+            .is_within(CLOCK_ERROR, self.wording.first)
+    }
+
+    fn updates(&self, later: &Match, earlier: &Match) -> bool {
+        (self.context.validities[later.official].earlier).contains(&earlier.official)
+    }
+
+    /// Whether a page was sent while it was in force.
+    fn was_sent_under(&self, found: &Match) -> bool {
+        let in_force = self.official(found).sent..=self.context.matchable_until(found.official);
+        let mut pages = self.wording.transmissions().flat_map(|sent| &sent.heard);
+        !self.is_late(found) || pages.any(|(time, _)| in_force.contains(time))
+    }
+
+    fn doubts(&self, official: &OfficialAlert) -> Doubts {
+        let sites = self
+            .wording
+            .sites
+            .iter()
+            .map(|&site| self.context.sites.all[site].position);
+        Doubts {
+            is_a_bare_cancel: official.msg_type == MsgType::Cancel && !official.for_cell_broadcast,
+            has_other_message_id: (official.message_id)
+                .is_some_and(|id| id != self.wording.message.message_id),
+            is_elsewhere: any_inside(sites.map(|at| official.area.holds(at))) == Some(false),
+        }
     }
 }

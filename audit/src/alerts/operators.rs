@@ -5,7 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use cbrx_cbs::{Mcc, Mnc, Plmn, Rat};
 use serde::Serialize;
 
-use super::{Carriage, Lane, Latency};
+use super::lane::{Carriage, Lane};
+use super::latency::Latency;
 
 /// One operator during one alert. A cell that networks share counts for each.
 #[derive(Clone, Debug, Serialize)]

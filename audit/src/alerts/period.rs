@@ -2,7 +2,7 @@
 
 use cbrx_cbs::Rat;
 
-use super::Context;
+use super::context::Context;
 use super::group::Group;
 use crate::survey::{Survey, Transmission};
 use crate::time::Time;

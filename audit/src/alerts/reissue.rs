@@ -4,8 +4,7 @@ use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
-use super::Context;
-use super::matching::CLOCK_ERROR;
+use super::context::{CLOCK_ERROR, Context};
 use super::period::median_interval;
 use super::wording::Wording;
 use crate::survey::Transmission;
@@ -13,7 +12,7 @@ use crate::time::Time;
 
 /// A silence is longer than this, and than so many periods of a cell that went on after it.
 const SHORTEST_SILENCE: Duration = Duration::from_secs(120);
-const MOST_PERIODS_MISSED: f64 = 3.0;
+const MAX_PERIODS_MISSED: f64 = 3.0;
 
 /// What was sent of a wording between two silences.
 pub(super) struct Issue<'a> {
@@ -32,7 +31,8 @@ pub(super) fn issues<'a>(wordings: &[Wording<'a>], context: &Context<'_>) -> Vec
         for found in &wording.matches {
             senders.entry(found.official).or_default().push(at);
         }
-        anew.extend(context.reissues(&wording.matches, wording.first));
+        let matches = wording.matches.iter().map(|found| found.official);
+        anew.extend(context.reissues(matches, wording.first));
     }
     let mut cuts = vec![BTreeSet::new(); wordings.len()];
     for official in anew {
@@ -67,7 +67,7 @@ fn silence_at(issued: Time, all: &[&Transmission]) -> Option<Time> {
         let is_period = |sent: &Transmission| {
             let repetitions: Vec<_> = sent.repetitions().collect();
             let period = median_interval(&repetitions).filter(|_| repetitions.len() > 2);
-            period.is_some_and(|period| next - last <= MOST_PERIODS_MISSED * period)
+            period.is_some_and(|period| next - last <= MAX_PERIODS_MISSED * period)
         };
         let mut going_on = all
             .iter()
@@ -106,7 +106,9 @@ impl<'a> Issue<'a> {
         Some(Wording {
             message: whole.message.clone(),
             text: whole.text.clone(),
+            language: whole.language.clone(),
             peers: whole.peers,
+            sites: whole.sites.clone(),
             first: earliest.first,
             last: self.own.iter().map(|(_, sent)| sent.last).max()?,
             source: *source,

@@ -3,46 +3,58 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::Context;
-use super::matching::Confidence;
+use super::context::{CLOCK_ERROR, Context};
+use super::score::Confidence;
 use super::wording::{Peers, Wording};
 use crate::{Difference, words};
 
-/// The most wordings of one official alert that each is compared with.
-const MOST_RIVALS: usize = 200;
+/// The wordings of one official alert that each is compared with.
+const MAX_RIVALS: usize = 200;
 
 /// Makes a match only possible if other cells do not bear it out, or if it is a cell's second text.
 pub(super) fn weigh(wordings: &mut [Wording<'_>], context: &Context<'_>) {
     let mut claims = BTreeMap::<_, Vec<usize>>::new();
     for (at, wording) in wordings.iter().enumerate() {
         if let Some(found) = wording.matches.first() {
-            let message = &wording.message;
-            let is_additional = message.alert.as_ref().map(|a| a.additional_language);
-            let key = (found.official, wording.peers, is_additional);
+            let key = (
+                found.official,
+                wording.peers,
+                wording.is_additional_language(),
+            );
             claims.entry(key).or_default().push(at);
         }
+    }
+    // An update that was broadcast in its own words is no match for the words of its original.
+    for wording in wordings.iter_mut() {
+        let (peers, is_additional, mut is_source) =
+            (wording.peers, wording.is_additional_language(), true);
+        wording.matches.retain(|found| {
+            let is_claimed = claims.contains_key(&(found.official, peers, is_additional));
+            std::mem::take(&mut is_source) || !(found.score.only_quotes() && is_claimed)
+        });
     }
     for mut claims in claims.into_values() {
         // The most credible come first.
         claims.sort_by_key(|&at| {
-            let (wording, found) = (&wordings[at], wordings[at].matches[0]);
-            Reverse((!found.only_quotes(), wording.own.len()))
+            let (wording, found) = (&wordings[at], &wordings[at].matches[0]);
+            Reverse((!found.score.only_quotes(), wording.own.len()))
         });
         for (rank, &at) in claims.iter().enumerate() {
             let wording = &wordings[at];
-            if !wording.matches[0].only_quotes() {
+            if !wording.matches[0].score.only_quotes() {
                 continue;
             }
-            let rivals = claims.iter().take(MOST_RIVALS).map(|&at| &wordings[at]);
+            let rivals = claims.iter().take(MAX_RIVALS).map(|&at| &wordings[at]);
             let mut better = rivals.clone().take(rank);
             let first = better.find(|first| is_second(wording, first, context));
             let first = first.map(|first| words::content(&first.message));
             let is_doubtful = first.is_some()
-                || (wording.matches[0].is_by_id_alone() && !is_usual(wording, rivals, context));
+                || (wording.matches[0].score.is_by_link_alone()
+                    && !is_usual(wording, rivals, context));
             let wording = &mut wordings[at];
             wording.second_to = first;
             for found in wording.matches.iter_mut().filter(|_| is_doubtful) {
-                found.confidence = Confidence::Possible;
+                found.score.confidence = Confidence::Possible;
             }
         }
     }
@@ -59,12 +71,19 @@ fn is_second(wording: &Wording<'_>, first: &Wording<'_>, context: &Context<'_>) 
         let sent = context.official[found.official].sent;
         found.official != wording.matches[0].official && earlier < sent && sent <= later
     });
+    // Two updates in quick succession may both have come before either broadcast.
+    let source = wording.matches[0].official;
+    let is_updated = is_updated
+        || context.validities[source]
+            .earlier
+            .iter()
+            .any(|&original| earlier.is_within(CLOCK_ERROR, context.official[original].sent));
     wording.message.complete
         && first.message.complete
         && !is_updated
         && wording.shares_a_cell_with(first)
         && wording.message.language == first.message.language
-        && wording.matches[0].info == first.matches[0].info
+        && wording.matches[0].score.info == first.matches[0].score.info
         && wording.text.difference(&first.text) == Some(Difference::Changed)
 }
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use super::Context;
+use super::context::Context;
 use super::group::Group;
 use crate::official::TargetArea;
 use crate::survey::{Site, any_inside};

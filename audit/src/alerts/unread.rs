@@ -2,13 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use super::{AlertReport, Context, wording};
+use super::context::Context;
+use super::report::AlertReport;
+use super::wording;
 use crate::official::OfficialAlert;
 use crate::survey::any_inside;
 use crate::text::Normalised;
 use crate::time::Time;
 
-/// The alerts that lack pages.
+/// The alerts that lack pages, and the primary notifications that lack a text.
 pub(super) struct Unread(Vec<Fragment>);
 
 struct Fragment {
@@ -48,6 +50,14 @@ impl Unread {
                     pieces: is_known.then(|| wording::pieces(sent)),
                 }));
             }
+        }
+        for (place, survey) in context.surveys.iter().enumerate() {
+            fragments.extend(survey.primaries.iter().map(|sent| Fragment {
+                place,
+                first: sent.first,
+                last: sent.last,
+                pieces: None,
+            }));
         }
         Self(fragments)
     }

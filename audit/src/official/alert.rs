@@ -26,7 +26,6 @@ pub(crate) struct OfficialAlert {
     pub(crate) infos: Vec<Info>,
     pub(crate) area: Arc<TargetArea>,
     /// Words of the broadcast that the user has paired it with.
-    #[allow(dead_code)]
     pub(crate) heard_as: Option<String>,
     pub(super) references: Vec<Reference>,
 }
@@ -43,7 +42,7 @@ pub(crate) enum MsgType {
 }
 
 /// The texts of an alert in one language.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Info {
     pub(crate) language: Option<String>,
     /// The texts that were written for cell broadcast, the long one first.
@@ -56,7 +55,6 @@ pub(crate) struct Info {
 
 /// What is known of something that could not be used. A broadcast that fits may have had a source.
 #[derive(Clone, Debug, Default)]
-#[allow(dead_code)]
 pub(crate) struct SetAside {
     pub(crate) sent: Option<Time>,
     /// Empty if its text is unknown.
@@ -64,6 +62,15 @@ pub(crate) struct SetAside {
 }
 
 impl Info {
+    /// Whether its language, which may have a region, is this one of ISO 639-1.
+    pub(crate) fn is_in(&self, language: &str) -> bool {
+        let own = self
+            .language
+            .as_deref()
+            .and_then(|tag| tag.split('-').next());
+        own.is_some_and(|own| own.eq_ignore_ascii_case(language))
+    }
+
     pub(super) fn has_text(&self) -> bool {
         self.size() > mem::size_of::<Self>() || self.cell_broadcast_id.is_some()
     }

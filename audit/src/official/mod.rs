@@ -25,7 +25,7 @@ mod written;
 mod xml;
 mod zone;
 
-pub(crate) use self::alert::{Info, MsgType, OfficialAlert};
+pub(crate) use self::alert::{Info, MsgType, OfficialAlert, SetAside};
 pub(crate) use self::area::{Extent, TargetArea};
 pub use self::intake::OfficialAlerts;
 pub use self::problem::Problem;

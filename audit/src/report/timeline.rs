@@ -154,7 +154,7 @@ fn outcome(lane: &Lane) -> Markup {
         }
         Carriage::Silent => ("silent", "✗"),
         Carriage::Unknown => ("unknown", "?"),
-        Carriage::NoCbch => ("unknown", "–"),
+        Carriage::NoCbch | Carriage::NotExpected => ("unknown", "–"),
     };
     html! {
         span.outcome.(class) {

@@ -1,3 +1,4 @@
+use cbrx_cbs::Rat;
 use serde_json::json;
 
 use super::{Facts, Findings, Rule, Severity, names};
@@ -6,7 +7,7 @@ use crate::{AlertReport, Carriage, Lane, Settings};
 
 pub(super) const RULE: Rule = Rule {
     name: "lone-source",
-    version: 2,
+    version: 3,
     severity: Severity::High,
     finds: "It alone carried an alert that no official one vouches for, while others were heard well.",
     false_positives: &[
@@ -33,7 +34,14 @@ pub(super) fn lone_lane<'a>(alert: &'a AlertReport, settings: &Settings) -> Opti
 }
 
 fn witnesses_of(alert: &AlertReport) -> impl Iterator<Item = &Lane> {
-    alert.cells.iter().filter(|lane| lane.is_missing())
+    // Where GSM carries no warnings, its silent cells still show a GSM sender to be alone.
+    let is_on_gsm = alert
+        .lanes(Carriage::Carried)
+        .all(|lane| lane.cell.rat == Rat::Gsm);
+    (alert.cells.iter()).filter(move |lane| {
+        lane.is_missing()
+            || (is_on_gsm && lane.carriage == Carriage::NotExpected && lane.coverage > 0.0)
+    })
 }
 
 fn check(facts: &Facts<'_>, findings: &mut Findings) {

@@ -5,7 +5,7 @@ use crate::words::{count, duration};
 
 pub(super) const RULE: Rule = Rule {
     name: "never-broadcast",
-    version: 1,
+    version: 2,
     severity: Severity::High,
     finds: "An official alert was meant for its area, and neither it nor any other cell sent it.",
     false_positives: &[
@@ -19,13 +19,22 @@ pub(super) const RULE: Rule = Rule {
 
 fn check(facts: &Facts<'_>, findings: &mut Findings) {
     for official in facts.official {
-        let Some(silence) = &official.silence else {
+        let Some(silence) = official
+            .silence
+            .as_ref()
+            .or(official.language_silence.as_ref())
+        else {
             continue;
         };
         let cell = |&(place, _): &(usize, f64)| &facts.surveys[place].cell;
         let summary = format!(
-            "No cell sent official alert {}, while {} in its area, this among them, {} heard well for {}.",
+            "No cell sent official alert {}{}, while {} in its area, this among them, {} heard well for {}.",
             official.number,
+            official
+                .missing_languages
+                .iter()
+                .map(|l| format!(" in the language `{l}`"))
+                .collect::<String>(),
             count(silence.witnesses.len(), "cell"),
             if silence.witnesses.len() == 1 {
                 "was"
@@ -39,6 +48,7 @@ fn check(facts: &Facts<'_>, findings: &mut Findings) {
             "identifier": official.identifier,
             "text": official.text,
             "sent": official.sent,
+            "missing_languages": official.missing_languages,
             "judged_until": silence.last.timestamp(),
             "coverage": best.1,
             "witnesses": silence.witnesses.len(),

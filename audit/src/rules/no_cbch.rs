@@ -4,15 +4,16 @@ use cbrx_cbs::{Plmn, Rat};
 use serde_json::json;
 
 use super::{Facts, Findings, Rule, Severity};
+use crate::alerts::exempt_cells;
 use crate::words;
 
 pub(super) const RULE: Rule = Rule {
     name: "no-cbch",
-    version: 2,
+    version: 3,
     severity: Severity::Medium,
     finds: "It announces no CBCH.",
     false_positives: &[
-        "The operator sends alerts only on LTE and NR.",
+        "The operator sends alerts only on LTE and NR, and was not heard doing so.",
         "The cell sets up a CBCH only while it has something to send.",
     ],
     check,
@@ -24,8 +25,14 @@ fn check(facts: &Facts<'_>, findings: &mut Findings) {
         let others = operator.heard_on.iter().filter(|&&rat| rat != Rat::Gsm);
         warned_on.entry(operator.plmn()).or_default().extend(others);
     }
-    for survey in facts.surveys {
-        let Some(time) = survey.no_cbch else { continue };
+    for (survey, is_exempt) in facts
+        .surveys
+        .iter()
+        .zip(exempt_cells(facts.surveys, facts.settings))
+    {
+        let Some(time) = survey.no_cbch.filter(|_| !is_exempt) else {
+            continue;
+        };
         let (_, decoded) = survey.listening.totals();
         let mut summary = String::from(match decoded {
             0 => "Its System Information announces no CBCH, so it can carry no message.",

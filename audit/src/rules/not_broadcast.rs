@@ -1,14 +1,12 @@
-use std::collections::HashSet;
-
 use serde_json::json;
 
 use super::{Facts, Findings, Rule, Severity, lone_source, names};
+use crate::Carriage;
 use crate::words::{count, duration, percent};
-use crate::{AlertReport, Carriage, Lane};
 
 pub(super) const RULE: Rule = Rule {
     name: "not-broadcast",
-    version: 2,
+    version: 3,
     severity: Severity::High,
     finds: "Other cells carried an alert, and it was heard well over that time and did not.",
     false_positives: &[
@@ -20,19 +18,6 @@ pub(super) const RULE: Rule = Rule {
 };
 
 fn check(facts: &Facts<'_>, findings: &mut Findings) {
-    // An authority may give a short text and a long one, and a cell need send only one of them.
-    let versions = |alert: &AlertReport, lane: &Lane| -> Vec<_> {
-        let sources = alert.sources();
-        sources.map(|o| (o.number, o.info, lane.place)).collect()
-    };
-    let mut carried = HashSet::new();
-    for alert in facts.alerts {
-        carried.extend(
-            alert
-                .lanes(Carriage::Carried)
-                .flat_map(|lane| versions(alert, lane)),
-        );
-    }
     for alert in facts.alerts {
         if lone_source::lone_lane(alert, facts.settings).is_some() {
             continue;
@@ -44,9 +29,6 @@ fn check(facts: &Facts<'_>, findings: &mut Findings) {
             .duration_since(alert.first_heard)
             .as_secs_f64();
         for lane in alert.cells.iter().filter(|lane| lane.is_missing()) {
-            if versions(alert, lane).iter().any(|v| carried.contains(v)) {
-                continue;
-            }
             let operator = alert
                 .operators
                 .iter()

@@ -7,7 +7,7 @@ mod silence;
 mod sites;
 mod transmission;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use cbrx_cbs::{Fault, Message, MessageId, Page, Plmn, Rat, SerialNumber, Shape};
@@ -60,6 +60,8 @@ pub(crate) struct Survey {
     pub(crate) areas: BTreeMap<(MessageId, SerialNumber), Vec<WarningArea>>,
     /// In order. Only alerts and messages that lack pages keep the times of every page.
     pub(crate) transmissions: Vec<Transmission>,
+    /// The ETWS primary notifications whose text it did not send.
+    pub(crate) primaries: Vec<Transmission>,
     /// When it announced that it has no CBCH.
     pub(crate) no_cbch: Option<Time>,
     pub(crate) deviations: Deviations,
@@ -112,7 +114,7 @@ pub(crate) fn survey(
             MOST_TRANSMISSIONS,
             "messages of single cells",
         )?;
-        if !survey.presence.is_empty() || survey.no_cbch.is_some() {
+        if !survey.presence.is_empty() || survey.no_cbch.is_some() || !survey.primaries.is_empty() {
             surveys.push(survey);
         } else if survey.is_found {
             only_found.push(survey);
@@ -141,6 +143,7 @@ impl Survey {
             clock_doubt_s: 0.0,
             areas: BTreeMap::new(),
             transmissions: Vec::new(),
+            primaries: Vec::new(),
             no_cbch: no_cbch(record, stored, period)?,
             deviations: deviations(record, stored, period)?,
             malformed: BTreeMap::new(),
@@ -159,6 +162,7 @@ impl Survey {
         for heard in survey.read_pages(record, receptions, sites, settings)? {
             note(heard.run, heard.time, heard.time);
         }
+        survey.read_primaries(record, stored, period)?;
         let mut runs = Vec::from_iter(runs);
         runs.sort_by_key(|&(_, span)| span);
         for (run, (first, last)) in runs {
@@ -226,6 +230,28 @@ impl Survey {
             unscheduled.add(row.time, row.slots, row.decoded);
         }
         (self.listening).add(row.time, row.slots, row.decoded | row.scheduled);
+    }
+
+    fn read_primaries(
+        &mut self,
+        record: &Snapshot<'_>,
+        stored: &StoredCell,
+        period: Period,
+    ) -> Result<(), Error> {
+        let header = |sent: &Transmission| (sent.message_id(), sent.serial());
+        let mut known: BTreeSet<_> = self.transmissions.iter().map(header).collect();
+        record.events("etws", stored, period, |row| {
+            if let Event::Etws(etws) = row.event()?
+                && known.insert((etws.message_id, etws.serial))
+            {
+                (self.primaries).push(Transmission::primary(
+                    etws.message_id,
+                    etws.serial,
+                    row.time,
+                ));
+            }
+            Error::unless_within(known.len(), MOST_TRANSMISSIONS, "messages of one cell")
+        })
     }
 
     /// Reads the networks and the warning areas of an LTE or NR cell.

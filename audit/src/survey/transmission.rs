@@ -35,6 +35,8 @@ pub(crate) struct Transmission {
     /// When a later update first came.
     pub(crate) superseded: Option<Time>,
     pub(crate) stale: Option<Stale>,
+    /// Whether it is an ETWS primary notification. Its one page is then only a header.
+    pub(crate) is_primary: bool,
 }
 
 /// The pages of a transmission that came after a later update.
@@ -59,7 +61,17 @@ impl Transmission {
             sites: Vec::new(),
             superseded: None,
             stale: None,
+            is_primary: false,
         }
+    }
+
+    pub(super) fn primary(id: MessageId, serial: SerialNumber, time: Time) -> Self {
+        let header = [serial.0.to_be_bytes(), id.0.to_be_bytes(), [0x44, 0x11]].concat();
+        let page = Page::parse(&header).expect("six octets are a page");
+        let mut primary = Self::new(time);
+        primary.hear(&Arc::new(page), time, true);
+        primary.is_primary = true;
+        primary
     }
 
     pub(crate) fn message_id(&self) -> MessageId {
@@ -71,7 +83,10 @@ impl Transmission {
     }
 
     pub(crate) fn message(&self) -> Message {
-        read(self.pages.iter().map(Arc::as_ref))
+        match self.is_primary {
+            true => Message::of_primary_notification(self.message_id(), self.serial()),
+            false => read(self.pages.iter().map(Arc::as_ref)),
+        }
     }
 
     /// When the first of its pages was heard, each time.

@@ -13,9 +13,9 @@ pub(crate) use self::diff::{Change, changes};
 
 /// The share of a text's characters that may differ in the same alert: a word or two in a short
 /// one. Like the lengths below, it is a judgement, and was fitted to no real broadcasts.
-const MOST_CHANGED: f64 = 0.2;
+const MAX_CHANGED: f64 = 0.2;
 /// The same for a text that is also cut short, where the rest cannot vouch for it.
-const MOST_CHANGED_IF_CUT: f64 = 0.1;
+const MAX_CHANGED_IF_CUT: f64 = 0.1;
 /// The fewest octets that a text must share with another to pass for a part of it: three or four
 /// words. Lengths are in octets of UTF-8, since a Chinese character says as much as three letters.
 const SHORTEST_PART: usize = 16;
@@ -25,7 +25,7 @@ const SHORTEST_QUOTATION: usize = 12;
 /// short, and of one with words added around it. They rank these among the shares of changes.
 const MASKED: f64 = 0.005;
 const CUT: f64 = 0.01;
-const PADDED: f64 = MOST_CHANGED;
+const PADDED: f64 = MAX_CHANGED;
 /// The most that other punctuation counts for, however short the text.
 const PUNCTUATED: f64 = 0.1;
 
@@ -101,7 +101,7 @@ impl Normalised {
             false => (other, self),
         };
         let cut = short.start_of(long).map(|changed| CUT + changed);
-        let changed = changed_share(&short.key, &long.key, MOST_CHANGED);
+        let changed = changed_share(&short.key, &long.key, MAX_CHANGED);
         let padded = 2 * short.key.len() >= long.key.len() && long.includes(short);
         let punctuated = self.signs().next().is_some() && self.signs().eq(other.signs());
         let distances = [
@@ -116,13 +116,13 @@ impl Normalised {
     /// How it departs from `measure`, if it does.
     pub(crate) fn difference(&self, measure: &Self) -> Option<Difference> {
         /// Up to this share of changed characters, the words are taken to be the same ones.
-        const MOST_GARBLED: f64 = 0.05;
+        const MAX_GARBLED: f64 = 0.05;
         let lost = |text: &Self| text.key.matches(is_replacement).count();
         let digits = |text: &Self| text.key.matches(char::is_numeric).collect::<String>();
         let is_slight = || {
             digits(self) == digits(measure)
                 && self.key.len().abs_diff(measure.key.len()) < 3
-                && changed_share(&self.key, &measure.key, MOST_GARBLED).is_some()
+                && changed_share(&self.key, &measure.key, MAX_GARBLED).is_some()
         };
         Some(match () {
             () if self == measure => return None,
@@ -144,7 +144,7 @@ impl Normalised {
         let stem = Some(self.stem()).filter(|stem| stem.len() >= SHORTEST_PART)?;
         let mut ends = long.key.char_indices().map(|(at, _)| at);
         let end = ends.nth(stem.chars().count())?;
-        changed_share(stem, &long.key[..end], MOST_CHANGED_IF_CUT)
+        changed_share(stem, &long.key[..end], MAX_CHANGED_IF_CUT)
     }
 
     /// Whether it is `whole`, with a question mark in the place of letters beyond ASCII.
@@ -173,11 +173,12 @@ impl PartialEq for Normalised {
 }
 
 /// The passages of a [bare](Normalised::bare) text, for finding quotations of it.
-pub(crate) struct Passages<'a>(HashSet<&'a [u8]>);
+pub(crate) struct Passages(HashSet<[u8; SHORTEST_QUOTATION]>);
 
-impl<'a> Passages<'a> {
-    pub(crate) fn of(bare: &'a str) -> Self {
-        Self(bare.as_bytes().windows(SHORTEST_QUOTATION).collect())
+impl Passages {
+    pub(crate) fn of(bare: &str) -> Self {
+        let passages = bare.as_bytes().windows(SHORTEST_QUOTATION);
+        Self(passages.filter_map(|p| p.try_into().ok()).collect())
     }
 
     /// The share of another bare text that quotes this one.

@@ -91,10 +91,25 @@ fn one_alert_is_compared_across_technologies() {
     let nr = alert.cells.iter().find(|l| l.cell.rat == Rat::Nr).unwrap();
     assert_eq!((nr.broadcasts, &json!(nr)["ci"]), (56, &json!(NCI)));
 
-    let [finding] = &audit.findings[..] else {
-        panic!("{:#?}", audit.findings)
+    // The operator whose GSM cell has no CBCH warns on NR alone.
+    assert!(audit.findings.is_empty(), "{:#?}", audit.findings);
+}
+
+#[test]
+fn gsm_is_excused_where_its_operator_or_country_was_seen_to_warn_on_lte_alone() {
+    let carriages = |first: Carousel| {
+        let gsm = Scene::new(operators([first, Carousel::default(), Carousel::default()]));
+        let lte = cell("lte", "02", true, Some(&pdu(LONG, &[])));
+        let audit = Audit::new(&add(gsm.record(), "a", &lte), Settings::default()).unwrap();
+        let gsm = audit.alerts[0]
+            .cells
+            .iter()
+            .filter(|l| l.cell.rat == Rat::Gsm);
+        gsm.map(|lane| lane.carriage).collect::<Vec<_>>()
     };
-    assert!(finding.summary.ends_with("heard warning on NR."));
+    assert_eq!(carriages(Carousel::default()), [Carriage::NotExpected; 3]);
+    let wanted = [Carriage::Carried, Carriage::NotExpected, Carriage::Silent];
+    assert_eq!(carriages(promptly(&alert(5, LONG))), wanted);
 }
 
 #[test]
@@ -134,7 +149,11 @@ fn a_broadcast_area_is_drawn_and_excuses_the_cells_outside_it() {
     // One circle of 10 km around 45 N, 0 E: 22 bits for each coordinate, and 20 for the radius.
     let circle = (3u64 << 62 | 1 << 41 | 640).to_be_bytes();
     let warning = pdu(LONG, &[&[10, 0, 0x30, 10 << 2], &circle[..]].concat());
-    let silent = Scene::new(operators([Carousel::default()])).record();
+    let silent = add(
+        Record::in_memory().unwrap(),
+        "b",
+        &cell("lte", "01", false, None),
+    );
     let record = add(silent, "a", &cell("lte", "02", true, Some(&warning)));
     let found = |position: &str| {
         let mut settings = Settings::default();

@@ -2,6 +2,7 @@
 
 mod alerts;
 mod batches;
+mod countries;
 mod feeds;
 mod fixture;
 mod formats;

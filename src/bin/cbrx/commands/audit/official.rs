@@ -21,6 +21,11 @@ pub(super) struct Flags {
     #[arg(long, requires = "official")]
     all_cell_broadcast: bool,
 
+    /// Take the broadcast that holds these words for that official alert, named by its identifier or
+    /// number; may be repeated
+    #[arg(long, value_name = "OFFICIAL=WORDS", value_parser = pair, requires = "official")]
+    pair: Vec<(String, String)>,
+
     /// The zone of official times that name none, such as Europe/Berlin, UTC or +01:00
     #[arg(long, value_name = "ZONE", value_parser = time_zone, allow_hyphen_values = true)]
     time_zone: Option<TimeZone>,
@@ -52,6 +57,15 @@ fn time_zone(text: &str) -> Result<TimeZone, &'static str> {
         },
     };
     zone.map_err(|_| "write a zone such as Europe/Berlin, UTC, +01:00 or local")
+}
+
+fn pair(text: &str) -> Result<(String, String), &'static str> {
+    let both = text
+        .split_once('=')
+        .filter(|(_, words)| words.contains(char::is_alphanumeric));
+    let (name, words) =
+        both.ok_or("write an official alert and some words, as in '3=flood at noon'")?;
+    Ok((name.trim().into(), words.into()))
 }
 
 fn placement(text: &str) -> Result<(Option<Station>, Position), &'static str> {
@@ -93,6 +107,12 @@ impl Flags {
                 "no official alert could be read"
             );
             tracing::warn!("--official holds no alert, so cells are compared only with each other");
+        }
+        for (name, words) in &self.pair {
+            ensure!(
+                official.pair(name, words),
+                "--pair names {name}, which is no official alert"
+            );
         }
         settings.official = Arc::new(official);
         Ok(())
