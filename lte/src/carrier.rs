@@ -35,7 +35,7 @@ impl Carrier {
             swapped,
             cells: Vec::new(),
             demodulator: Demodulator::default(),
-            neighbour_search: Backoff::new(0.1, 8.0),
+            neighbour_search: Backoff::new(0.2, 8.0),
             searches: 0,
         }
     }

@@ -9,7 +9,7 @@ use crate::{
     crs,
     fec::{
         convolutional::{Code, MAX_BITS},
-        osd::{self, Payloads},
+        osd::{Payloads, Received},
     },
     frame::{Layout, Re, SubframeCount},
     ofdm::Grid,
@@ -115,7 +115,7 @@ impl Decoder {
             .iter()
             .flat_map(|&(ports, _)| (0..FRAMES).map(move |phase| (ports, phase)));
         let found = trials.filter_map(|(ports, phase)| {
-            let llrs = self.combined(layout, ports, phase);
+            let received = Received::new(&CODE, self.combined(layout, ports, phase));
             // The spare bits are usually zero, and a weak cell is heard sooner for assuming so.
             let decoded = [SPARE_BITS, 0].into_iter().find_map(|spare| {
                 let payloads = Payloads {
@@ -123,7 +123,7 @@ impl Decoder {
                     free: 0xFF_FFFF >> spare << spare,
                     crc_mask: crc_mask(ports),
                 };
-                osd::decode(&CODE, &llrs, payloads, MIN_LOG_ODDS)
+                received.decode(payloads, MIN_LOG_ODDS)
             })?;
             let sfn = (decoded.payload >> SPARE_BITS & 0xFF) as usize * FRAMES + phase;
             Some((

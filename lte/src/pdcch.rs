@@ -13,8 +13,7 @@ use crate::{
     dci::{Fields, Format, Grant},
     fec::{
         convolutional::{Code, MAX_BITS},
-        likelihood,
-        osd::{self, Decoded, Payloads},
+        osd::{Decoded, Payloads, Received},
     },
     frame::{Layout, Re},
     ofdm::Grid,
@@ -165,7 +164,8 @@ impl Pdcch {
             .filter_map(move |(format, (fields, code))| {
                 let mut sums = [0.0; MAX_BITS];
                 code.combine(llrs, 0, &mut sums);
-                let is_ample = likelihood::ceiling(&sums) > AMPLE;
+                let received = Received::new(code, sums);
+                let is_ample = received.ceiling > AMPLE;
                 let among = |fixed: u32, free: u32, more_penalty: f32| {
                     let payloads = Payloads {
                         fixed: fixed | fields.constant(),
@@ -173,7 +173,7 @@ impl Pdcch {
                         crc_mask: rnti.value(),
                     };
                     let mut decoded =
-                        osd::decode(code, &sums, payloads, MIN_LOG_ODDS + penalty + more_penalty)?;
+                        received.decode(payloads, MIN_LOG_ODDS + penalty + more_penalty)?;
                     decoded.log_odds -= penalty + more_penalty;
                     Some(decoded)
                 };
@@ -195,7 +195,7 @@ impl Pdcch {
                         .recent
                         .iter()
                         .filter(|recent| recent.0 == format && recent.2);
-                    let choice = (MAX_RECENT as f32).ln();
+                    let choice = (repeated.clone().count() as f32).ln();
                     found.extend(
                         repeated.filter_map(|recent| among(recent.1, fields.rv_bits(), choice)),
                     );

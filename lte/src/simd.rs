@@ -4,9 +4,11 @@
 
 use std::{cell::RefCell, collections::BTreeMap, sync::Arc};
 
+use fearless_simd::{f32x16, prelude::*};
 use num_complex::{Complex32, Complex64};
 
-const LANES: usize = 8;
+/// The complex values in a vector.
+pub(crate) const LANES: usize = 8;
 
 /// Runs `$call` with the best instructions that the processor has. What it calls must be inlined.
 macro_rules! vectorised {
@@ -15,25 +17,62 @@ macro_rules! vectorised {
     };
 }
 
+/// Complex values as their parts in turn, the imaginary one first if `SWAPPED`.
+#[inline(always)]
+fn load<S: Simd, const SWAPPED: bool>(simd: S, values: &[Complex32; LANES]) -> f32x16<S> {
+    let mut parts = [[0.0; 2]; LANES];
+    for (parts, value) in parts.iter_mut().zip(values) {
+        *parts = if SWAPPED {
+            [value.im, value.re]
+        } else {
+            [value.re, value.im]
+        };
+    }
+    f32x16::from_slice(simd, parts.as_flattened())
+}
+
+/// The sum of the even lanes, and that of the odd ones.
+#[inline(always)]
+fn total<S: Simd>(sums: f32x16<S>) -> Complex32 {
+    let (low, high) = sums.split();
+    let (low, high) = (low + high).split();
+    let [a, b, c, d] = (low + high).to_array();
+    Complex32::new(a + c, b + d)
+}
+
 /// The sum of `a` times the conjugate of `b`.
 #[inline(always)]
-pub(crate) fn correlate(a: &[Complex32], b: &[Complex32]) -> Complex32 {
+pub(crate) fn correlate<S: Simd>(simd: S, a: &[Complex32], b: &[Complex32]) -> Complex32 {
     let length = a.len().min(b.len());
-    let ((a, a_rest), (b, b_rest)) = (
-        a[..length].as_chunks::<LANES>(),
-        b[..length].as_chunks::<LANES>(),
-    );
+    let ((a, a_rest), (b, b_rest)) = (a[..length].as_chunks(), b[..length].as_chunks());
     // Like parts and unlike parts are summed apart, so that no lane needs its neighbour.
-    let (mut like, mut unlike) = ([Complex32::ZERO; LANES], [Complex32::ZERO; LANES]);
+    let [mut like, mut unlike] = [f32x16::splat(simd, 0.0); 2];
     for (a, b) in a.iter().zip(b) {
-        for n in 0..LANES {
-            like[n] += Complex32::new(a[n].re * b[n].re, a[n].im * b[n].im);
-            unlike[n] += Complex32::new(a[n].re * b[n].im, a[n].im * b[n].re);
-        }
+        like += load::<S, false>(simd, a) * load::<S, false>(simd, b);
+        unlike += load::<S, false>(simd, a) * load::<S, true>(simd, b);
     }
-    let (like, unlike): (Complex32, Complex32) = (like.iter().sum(), unlike.iter().sum());
-    let rest: Complex32 = a_rest.iter().zip(b_rest).map(|(a, b)| a * b.conj()).sum();
-    Complex32::new(like.re + like.im, unlike.im - unlike.re) + rest
+    let (like, unlike) = (total(like), total(unlike));
+    let sum = Complex32::new(like.re + like.im, unlike.im - unlike.re);
+    (a_rest.iter().zip(b_rest)).fold(sum, |sum, (a, b)| sum + a * b.conj())
+}
+
+/// As [`correlate`], for a caller that is no kernel.
+pub(crate) fn inner_product(a: &[Complex32], b: &[Complex32]) -> Complex32 {
+    vectorised!(simd => correlate(simd, a, b))
+}
+
+/// The sum of `values` times real `taps`, each of which is given twice.
+#[inline(always)]
+pub(crate) fn filter<S: Simd>(
+    simd: S,
+    values: &[Complex32],
+    taps: &[[f32; 2 * LANES]],
+) -> Complex32 {
+    let mut sums = f32x16::splat(simd, 0.0);
+    for (values, taps) in values.as_chunks().0.iter().zip(taps) {
+        sums += load::<S, false>(simd, values) * f32x16::load_array_ref(simd, taps);
+    }
+    total(sums)
 }
 
 /// Adds `factor` times `values` to `sums`.

@@ -59,22 +59,18 @@ impl Cell {
         let is_fresh = schedule
             .sib1_read
             .is_some_and(|read| self.next - read < SIB1_FRESH);
-        let (first, second) =
-            match schedule.has_warning() && is_fresh && others.whereabouts.is_known() {
-                true => (others, sib1),
-                false => (sib1, others),
-            };
         let present = if self.is_in_band() {
             self.prbs.clone()
         } else {
             0..0
         };
-        let span = self.layout.span_hz(&first.whereabouts.better_window(
-            &second.whereabouts,
-            &present,
-            width,
-            prb,
-        )?);
+        let (sib1, others) = (&sib1.whereabouts, &others.whereabouts);
+        let window = match schedule.has_warning() && is_fresh && others.is_known() {
+            true => (others.better_window(sib1, &present, width, prb))
+                .or_else(|| others.window_for_the_rest(&present, width, prb)),
+            false => sib1.better_window(others, &present, width, prb),
+        };
+        let span = self.layout.span_hz(&window?);
         Some((carrier_hz + (span.start + span.end) / 2.0).round())
     }
 }

@@ -8,6 +8,9 @@ use crate::{allocation::Allocation, stats::peak};
 const MAX_GRANTS: usize = 16;
 /// After so many grants in a row whose blocks were lost, another part of them is tried.
 const PATIENCE: usize = 12;
+/// A warning's segments may each keep to a place of their own. After so many have passed elsewhere,
+/// the radio goes there.
+const MAX_PASSED: usize = 3;
 
 /// Where one kind of message has been sent.
 #[derive(Default)]
@@ -15,6 +18,8 @@ pub(super) struct Whereabouts {
     grants: VecDeque<Allocation>,
     /// The grants since a block was last read or the radio was tuned.
     failures: usize,
+    /// The latest grants since the radio was tuned whose blocks were lost.
+    lost: VecDeque<Allocation>,
 }
 
 impl Whereabouts {
@@ -22,10 +27,15 @@ impl Whereabouts {
         self.grants.truncate(MAX_GRANTS - 1);
         self.grants.push_front(allocation);
         self.failures = if read { 0 } else { self.failures + 1 };
+        if !read {
+            self.lost.truncate(MAX_GRANTS - 1);
+            self.lost.push_front(allocation);
+        }
     }
 
     pub(super) fn retuned(&mut self) {
         self.failures = 0;
+        self.lost.clear();
     }
 
     pub(super) fn is_known(&self) -> bool {
@@ -55,6 +65,25 @@ impl Whereabouts {
             (grant.count_among(window) / most).min(1.0).sqrt()
         };
         self.grants.iter().map(share).sum::<f32>() / self.grants.len().max(1) as f32
+    }
+
+    /// The window for the blocks that keep passing outside the `present` one, if there are such.
+    pub(super) fn window_for_the_rest(
+        &self,
+        present: &Range<usize>,
+        width: usize,
+        prb: usize,
+    ) -> Option<Range<usize>> {
+        let passed = self
+            .lost
+            .iter()
+            .filter(|grant| grant.count_among(present) == 0.0);
+        let rest = Self {
+            grants: passed.copied().collect(),
+            ..Self::default()
+        };
+        rest.better_window(self, present, width, prb)
+            .filter(|_| rest.grants.len() >= MAX_PASSED)
     }
 
     /// A window of `width` among `prb` blocks that is worth leaving the `present` one for. Where

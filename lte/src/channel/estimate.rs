@@ -36,9 +36,8 @@ pub(crate) struct Estimate {
     /// The time shapes at each symbol.
     time: [[f32; MAX_TIME_SHAPES]; MAX_SYMBOLS],
     time_shapes: usize,
-    /// For each port and time shape, its weight at each bin from `first_bin` on.
-    weights: Vec<Vec<Complex32>>,
-    first_bin: i32,
+    /// For each subcarrier and port, the weight of each time shape.
+    weights: Vec<[Complex32; MAX_TIME_SHAPES]>,
     /// Noise, interference and the estimate's own error, in each resource block.
     noise: Vec<f32>,
 }
@@ -70,20 +69,15 @@ impl Estimate {
 
         let mut estimate = Self {
             layout: *layout,
-            first_bin: layout.bin(subcarriers.start),
             subcarriers,
             time: std::array::from_fn(|symbol| std::array::from_fn(|shape| time_at(symbol, shape))),
             time_shapes: time.len(),
-            weights: Vec::new(),
+            weights: vec![[Complex32::ZERO; MAX_TIME_SHAPES]; RB * prbs.len() * layout.ports],
             noise: vec![noise; prbs.len()],
         };
         // If some resource blocks prove to be interfered with, the second fit trusts them less.
         for _ in 0..2 {
             let assumed = estimate.noise.clone();
-            estimate.weights = vec![
-                vec![Complex32::ZERO; estimate.subcarriers.len() + 1];
-                layout.ports * time.len()
-            ];
             parts(prbs).for_each(|part| estimate.fit(&part, received, &frequency));
             let fitted = (frequency.len() * time.len()) as f32 / (8 * widest) as f32;
             estimate.measure_noise(
@@ -107,11 +101,10 @@ impl Estimate {
     /// A port's channel at a resource element in the band.
     #[inline(always)]
     pub(crate) fn at(&self, port: usize, symbol: usize, subcarrier: usize) -> Complex32 {
-        let index = (self.layout.bin(subcarrier) - self.first_bin) as usize;
-        let weights = &self.weights[port * self.time_shapes..][..self.time_shapes];
-        (weights.iter().zip(self.time[symbol]))
-            .map(|(weights, time)| weights[index] * time)
-            .sum()
+        let [a, b, c] =
+            self.weights[(subcarrier - self.subcarriers.start) * self.layout.ports + port];
+        let time = self.time[symbol];
+        a * time[0] + b * time[1] + c * time[2]
     }
 
     #[inline(always)]
@@ -127,16 +120,14 @@ impl Estimate {
             [0, 3].map(|shift| Stagger::new(self, part, shift + self.layout.pci % 3, frequency));
         let pilots = 2 * (part.start - self.subcarriers.start / RB)
             ..2 * (part.end - self.subcarriers.start / RB);
-        let bins = (lowest - self.first_bin) as usize
-            ..=(self.layout.bin(RB * part.end - 1) - self.first_bin) as usize;
 
         for port in 0..self.layout.ports {
             let mut coefficients = vec![Complex32::ZERO; size];
             let mut time_gram = [[[0.0; MAX_TIME_SHAPES]; MAX_TIME_SHAPES]; 2];
             for comb in received.iter().filter(|comb| comb.port == port) {
                 let (stagger, time) = (comb.first % SPACING / 3, self.time[comb.symbol]);
-                vectorised!(_ => for (i, weighted) in staggers[stagger].weighted.iter().enumerate() {
-                    let matched = correlate(&comb.values[pilots.clone()], weighted);
+                vectorised!(simd => for (i, weighted) in staggers[stagger].weighted.iter().enumerate() {
+                    let matched = correlate(simd, &comb.values[pilots.clone()], weighted);
                     (0..shapes).for_each(|shape| coefficients[shape * rank + i] += matched * time[shape]);
                 });
                 for (row, a) in time_gram[stagger].iter_mut().zip(time) {
@@ -152,10 +143,17 @@ impl Estimate {
                 }
             });
             solve(&mut gram, &mut coefficients);
-            vectorised!(_ => for (n, &coefficient) in coefficients.iter().enumerate() {
-                let weights = &mut self.weights[port * shapes + n / rank][bins.clone()];
-                add_scaled(weights, coefficient, &frequency[n % rank]);
-            });
+            for (shape, coefficients) in coefficients.chunks(rank).enumerate() {
+                let mut by_bin = vec![Complex32::ZERO; frequency[0].len()];
+                vectorised!(_ => for (&coefficient, frequency) in coefficients.iter().zip(frequency) {
+                    add_scaled(&mut by_bin, coefficient, frequency);
+                });
+                for k in RB * part.start..RB * part.end {
+                    let weights =
+                        &mut self.weights[(k - self.subcarriers.start) * self.layout.ports + port];
+                    weights[shape] = by_bin[(self.layout.bin(k) - lowest) as usize];
+                }
+            }
         }
     }
 
@@ -218,8 +216,8 @@ impl Stagger {
         let mut gram = vec![Complex32::ZERO; rank * rank];
         for (j, shape) in frequency.iter().enumerate() {
             let plain = sample(shape, false);
-            vectorised!(_ => for i in j..rank {
-                gram[i * rank + j] = correlate(&plain, &weighted[i]);
+            vectorised!(simd => for i in j..rank {
+                gram[i * rank + j] = correlate(simd, &plain, &weighted[i]);
                 gram[j * rank + i] = gram[i * rank + j].conj();
             });
         }

@@ -40,14 +40,14 @@ pub(super) fn low_rank_factor(
 /// triangle is read, and is overwritten.
 pub(super) fn solve(gram: &mut [Complex32], b: &mut [Complex32]) {
     let size = b.len();
-    vectorised!(_ => {
+    vectorised!(simd => {
         for i in 0..size {
             let (earlier, row) = gram.split_at_mut(i * size);
             for (j, earlier) in earlier.chunks(size).enumerate() {
-                row[j] = (row[j] - correlate(&row[..j], earlier)) * earlier[j].re;
+                row[j] = (row[j] - correlate(simd, &row[..j], earlier)) * earlier[j].re;
             }
             // No pivot of I + G is below 1. The diagonal keeps the reciprocals.
-            let pivot = 1.0 + (row[i].re - correlate(&row[..i], row).re).max(0.0);
+            let pivot = 1.0 + (row[i].re - correlate(simd, &row[..i], row).re).max(0.0);
             row[i] = pivot.sqrt().recip().into();
             let known: Complex32 = row[..i].iter().zip(&*b).map(|(l, y)| l * y).sum();
             b[i] = (b[i] - known) * row[i].re;
@@ -63,7 +63,7 @@ pub(super) fn solve(gram: &mut [Complex32], b: &mut [Complex32]) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::Random;
+    use crate::{simd::inner_product, testing::Random};
 
     #[test]
     fn two_paths_need_two_columns() {
@@ -86,7 +86,7 @@ mod tests {
             .map(|_| (0..20).map(|_| random.noise()).collect())
             .collect();
         let gram: Vec<_> = (0..121)
-            .map(|n| correlate(&rows[n / 11], &rows[n % 11]))
+            .map(|n| inner_product(&rows[n / 11], &rows[n % 11]))
             .collect();
         let b: Vec<_> = (0..11).map(|_| random.noise()).collect();
         let mut x = b.clone();

@@ -28,6 +28,13 @@ impl Codeword {
         Self(words)
     }
 
+    /// Itself or nothing, without a branch.
+    #[inline(always)]
+    pub(super) fn times(self, bit: bool) -> Self {
+        let ([a, b, c], mask) = (self.0, u64::from(bit).wrapping_neg());
+        Self([a & mask, b & mask, c & mask])
+    }
+
     /// Its bits, eight at a time.
     #[inline(always)]
     pub(super) fn octet(&self, index: usize) -> u8 {
@@ -40,7 +47,8 @@ impl BitXor for Codeword {
 
     #[inline(always)]
     fn bitxor(self, other: Self) -> Self {
-        Self(std::array::from_fn(|n| self.0[n] ^ other.0[n]))
+        let (a, b) = (self.0, other.0);
+        Self([a[0] ^ b[0], a[1] ^ b[1], a[2] ^ b[2]])
     }
 }
 
@@ -79,8 +87,9 @@ impl Code {
     /// The codeword of `payload`, whose CRC is masked with `mask`.
     pub(crate) fn encode(&self, payload: u32, mask: u16) -> Codeword {
         let block = u64::from(payload) << 16 | u64::from(mask);
-        let set = (self.basis.iter().enumerate()).filter(|(n, _)| block >> n & 1 == 1);
-        set.fold(Codeword::default(), |sum, (_, &word)| sum ^ word)
+        let terms =
+            (self.basis.iter().enumerate()).map(|(n, word)| word.times(block >> n & 1 == 1));
+        terms.fold(Codeword::default(), BitXor::bitxor)
     }
 
     /// The codeword of the payload's bit `n` alone.

@@ -5,6 +5,8 @@
 //! and so still works when seven eighths of a grant lie outside the band: it solves for the unknown
 //! bits from the most reliable LLRs that fix them, and then tries flipping a few of those.
 
+use std::cell::OnceCell;
+
 use super::{
     convolutional::{Code, Codeword, MAX_BITS},
     likelihood,
@@ -32,26 +34,104 @@ pub(crate) struct Decoded {
 /// A payload's free bits, and what they add to the codeword.
 type Row = (u32, Codeword);
 
-/// Finds the likeliest of `payloads`, unless none can have `min_log_odds`.
-pub(crate) fn decode(
-    code: &Code,
-    llrs: &[f32; MAX_BITS],
-    payloads: Payloads,
-    min_log_odds: f32,
-) -> Option<Decoded> {
-    let unknown = payloads.free.count_ones() as f32 * std::f32::consts::LN_2;
-    let ceiling = likelihood::ceiling(llrs) - unknown;
-    let allowed = ceiling - min_log_odds;
-    if allowed <= 0.0 {
-        return None;
-    }
-    let fixed = payloads.fixed & !payloads.free;
-    let decisions = Codeword::from_bits(llrs.iter().map(|&llr| llr < 0.0));
-    // From here on, a codeword is held as the decisions that it contradicts.
-    let mut start = (fixed, code.encode(fixed, payloads.crc_mask) ^ decisions);
-    let rows = eliminate(code, llrs, payloads.free, &mut start)?;
+/// A codeword's LLRs, made ready for any number of searches.
+pub(crate) struct Received<'a> {
+    code: &'a Code,
+    llrs: [f32; MAX_BITS],
+    /// The evidence for the hard decisions, which no codeword can beat.
+    pub(crate) ceiling: f32,
+    tables: OnceCell<Tables>,
+}
 
-    let costs = Costs::new(llrs);
+struct Tables {
+    decisions: Codeword,
+    /// The places of the bits, the least reliable first.
+    order: Vec<u32>,
+    costs: Costs,
+}
+
+impl<'a> Received<'a> {
+    pub(crate) fn new(code: &'a Code, llrs: [f32; MAX_BITS]) -> Self {
+        Self {
+            code,
+            llrs,
+            ceiling: likelihood::ceiling(&llrs),
+            tables: OnceCell::new(),
+        }
+    }
+
+    /// Finds the likeliest of `payloads`, unless none can have `min_log_odds`.
+    pub(crate) fn decode(&self, payloads: Payloads, min_log_odds: f32) -> Option<Decoded> {
+        let unknown = payloads.free.count_ones() as f32 * std::f32::consts::LN_2;
+        let allowed = self.ceiling - unknown - min_log_odds;
+        if allowed <= 0.0 {
+            return None;
+        }
+        let tables = self
+            .tables
+            .get_or_init(|| Tables::new(self.code, &self.llrs));
+        let fixed = payloads.fixed & !payloads.free;
+        // From here on, a codeword is held as the decisions that it contradicts.
+        let mut start = (
+            fixed,
+            self.code.encode(fixed, payloads.crc_mask) ^ tables.decisions,
+        );
+        let rows = self.eliminate(&tables.order, payloads.free, &mut start)?;
+        let (cost, payload) = reprocess(start, &rows, &tables.costs, allowed);
+        payload.map(|payload| Decoded {
+            payload,
+            log_odds: self.ceiling - unknown - cost,
+        })
+    }
+
+    /// Gaussian elimination on the most reliable bits. `start` then agrees with all of those, and
+    /// each row flips one of them, at the cost beside it.
+    fn eliminate(&self, order: &[u32], free: u32, start: &mut Row) -> Option<Vec<(f32, Row)>> {
+        let free_bits = (0..32).filter(|n| free >> n & 1 == 1);
+        let mut rows: Vec<_> = free_bits
+            .map(|n| (0.0, (1 << n, self.code.generator_row(n))))
+            .collect();
+        let (mut unsolved, mut places) = (rows.len(), order.iter().rev());
+        while unsolved > 0 {
+            let place = *places.next()? as usize;
+            let Some(found) = rows[..unsolved]
+                .iter()
+                .position(|(_, row)| row.1.bit(place))
+            else {
+                continue;
+            };
+            unsolved -= 1;
+            rows.swap(found, unsolved);
+            let pivot = rows[unsolved].1;
+            let clear = |row: &mut Row| {
+                let is_set = row.1.bit(place);
+                *row = add(*row, (pivot.0 * u32::from(is_set), pivot.1.times(is_set)));
+            };
+            rows.iter_mut().for_each(|(_, row)| clear(row));
+            clear(start);
+            rows[unsolved] = (self.llrs[place].abs(), pivot);
+        }
+        Some(rows)
+    }
+}
+
+impl Tables {
+    fn new(code: &Code, llrs: &[f32; MAX_BITS]) -> Self {
+        // Sizes sort as their bits do, so the lowest eight can carry the place.
+        let key = |place: usize| llrs[place].abs().to_bits() & !0xFF | place as u32;
+        let mut order: Vec<_> = (0..code.length()).map(key).collect();
+        order.sort_unstable();
+        order.iter_mut().for_each(|key| *key &= 0xFF);
+        Self {
+            decisions: Codeword::from_bits(llrs.iter().map(|&llr| llr < 0.0)),
+            order,
+            costs: Costs::new(llrs),
+        }
+    }
+}
+
+/// The cheapest of `start` with up to three `rows` added, if that costs less than `allowed`.
+fn reprocess(start: Row, rows: &[(f32, Row)], costs: &Costs, allowed: f32) -> (f32, Option<u32>) {
     let mut best = (allowed, None);
     let mut consider = |(payload, errors): Row| {
         let cost = costs.of(errors, best.0);
@@ -82,10 +162,7 @@ pub(crate) fn decode(
             }
         }
     }
-    best.1.map(|payload| Decoded {
-        payload,
-        log_odds: ceiling - best.0,
-    })
+    best
 }
 
 #[inline(always)]
@@ -93,52 +170,29 @@ fn add(a: Row, b: Row) -> Row {
     (a.0 ^ b.0, a.1 ^ b.1)
 }
 
-/// Gaussian elimination on the most reliable bits. `start` then agrees with all of those, and each
-/// row flips one of them, at the cost beside it.
-fn eliminate(
-    code: &Code,
-    llrs: &[f32; MAX_BITS],
-    free: u32,
-    start: &mut Row,
-) -> Option<Vec<(f32, Row)>> {
-    let free_bits = (0..32).filter(|n| free >> n & 1 == 1);
-    let mut rows: Vec<_> = free_bits
-        .map(|n| (0.0, (1 << n, code.generator_row(n))))
-        .collect();
-    // Sizes sort as their bits do, so the lowest eight can carry the place.
-    let key = |place: usize| llrs[place].abs().to_bits() & !0xFF | place as u32;
-    let mut order: Vec<_> = (0..code.length()).map(key).collect();
-    order.sort_unstable();
-
-    let mut unsolved = rows.len();
-    while unsolved > 0 {
-        let place = (order.pop()? & 0xFF) as usize;
-        let Some(found) = rows[..unsolved]
-            .iter()
-            .position(|(_, row)| row.1.bit(place))
-        else {
-            continue;
-        };
-        unsolved -= 1;
-        rows.swap(found, unsolved);
-        let pivot = rows[unsolved].1;
-        for row in rows.iter_mut().map(|(_, row)| row).chain([&mut *start]) {
-            *row = add(*row, [Row::default(), pivot][usize::from(row.1.bit(place))]);
-        }
-        rows[unsolved] = (llrs[place].abs(), pivot);
-    }
-    Some(rows)
-}
-
 /// The cost of contradicting each set of four neighbouring decisions.
 struct Costs([[f32; 16]; MAX_BITS / 4]);
 
 impl Costs {
     fn new(llrs: &[f32; MAX_BITS]) -> Self {
-        Self(std::array::from_fn(|n| {
-            let sizes: [f32; 4] = std::array::from_fn(|bit| llrs[4 * n + bit].abs());
-            std::array::from_fn(|set| (0..4).map(|bit| sizes[bit] * (set >> bit & 1) as f32).sum())
-        }))
+        const SETS: [[f32; 16]; 4] = {
+            let (mut sets, mut n) = ([[0.0; 16]; 4], 0);
+            while n < 64 {
+                sets[n / 16][n % 16] = ((n % 16) >> (n / 16) & 1) as f32;
+                n += 1;
+            }
+            sets
+        };
+        let mut tables = [[0.0; 16]; MAX_BITS / 4];
+        for (table, llrs) in tables.iter_mut().zip(llrs.as_chunks::<4>().0) {
+            for (llr, sets) in llrs.iter().zip(&SETS) {
+                table
+                    .iter_mut()
+                    .zip(sets)
+                    .for_each(|(cost, set)| *cost += llr.abs() * set);
+            }
+        }
+        Self(tables)
     }
 
     /// The cost of `errors`, or at least `bound`.
@@ -184,7 +238,7 @@ mod tests {
         let mut right = 0;
         for _ in 0..300 {
             let (sent, llrs) = received(&code, &mut random, 0.45);
-            let found = decode(&code, &llrs, PAYLOADS, -20.0).unwrap();
+            let found = Received::new(&code, llrs).decode(PAYLOADS, -20.0).unwrap();
             right += usize::from(found.payload == sent);
         }
         assert!(right >= 280, "{right}");
@@ -200,7 +254,9 @@ mod tests {
                 .filter(|(n, _)| n / 8 % 4 != 0)
                 .for_each(|(_, llr)| *llr = 0.0);
             assert_eq!(
-                decode(&code, &llrs, PAYLOADS, 0.0).map(|found| found.payload),
+                Received::new(&code, llrs)
+                    .decode(PAYLOADS, 0.0)
+                    .map(|found| found.payload),
                 Some(sent)
             );
         }
@@ -212,7 +268,7 @@ mod tests {
         let passed = (0..4000).filter(|_| {
             let llrs =
                 std::array::from_fn(|n| 1.5 * random.normal() * f32::from(n < code.length()));
-            decode(&code, &llrs, PAYLOADS, 3.0).is_some()
+            Received::new(&code, llrs).decode(PAYLOADS, 3.0).is_some()
         });
         assert!((passed.count() as f32) < 4000.0 * (-3.0_f32).exp());
     }

@@ -7,7 +7,7 @@ use num_complex::Complex32;
 use crate::{
     frame::SUBCARRIER_HZ,
     samples::Samples,
-    simd::{correlate, rotate},
+    simd::{LANES, filter, phasor, rotate},
 };
 
 /// The samples of a symbol without its prefix.
@@ -26,8 +26,8 @@ pub(super) struct Downconverter<'a> {
     turns: f64,
     /// The input samples for each output sample.
     ratio: f64,
-    /// The taps for each delay within an input sample.
-    phases: Vec<Vec<Complex32>>,
+    /// The taps for each delay within an input sample. Their count is a power of two.
+    phases: Vec<Vec<[f32; 2 * LANES]>>,
 }
 
 impl<'a> Downconverter<'a> {
@@ -38,8 +38,8 @@ impl<'a> Downconverter<'a> {
         // Where the radio's band is the narrower, the filter must stop its images.
         let period = (ratio * 1.1).max(1.0);
         let (count, length) = (
-            (STEPS / ratio).ceil(),
-            ((SPAN * period) as usize).next_multiple_of(8),
+            (STEPS / ratio).log2().ceil().max(0.0).exp2(),
+            ((SPAN * period) as usize).next_multiple_of(LANES),
         );
         let phase = |delay: f64| {
             let tap = |n: usize| {
@@ -49,11 +49,10 @@ impl<'a> Downconverter<'a> {
                 } else {
                     (PI * x / period).sin() / (PI * x)
                 };
-                Complex32::from(
-                    (sinc * (0.54 + 0.46 * (2.0 * PI * x / length as f64).cos())) as f32,
-                )
+                (sinc * (0.54 + 0.46 * (2.0 * PI * x / length as f64).cos())) as f32
             };
-            (0..length).map(tap).collect()
+            let taps: Vec<_> = (0..length).map(|n| [tap(n); 2]).collect();
+            taps.as_flattened().as_chunks().0.to_vec()
         };
         let phases = (0..count as usize)
             .map(|n| phase((n as f64 + 0.5) / count))
@@ -70,7 +69,10 @@ impl<'a> Downconverter<'a> {
     pub(super) fn extract(&self, start_s: f64, count: usize) -> Vec<Complex32> {
         /// Few enough for their input to stay in the cache.
         const BATCH: usize = 256;
-        let (start, length) = (self.samples.tuning.sample(start_s), self.phases[0].len());
+        let (start, length) = (
+            self.samples.tuning.sample(start_s),
+            LANES * self.phases[0].len(),
+        );
         let mut mixer = vec![Complex32::ONE; (BATCH as f64 * self.ratio) as usize + length + 2];
         rotate(&mut mixer, 0.0, -self.turns);
         let (mut out, mut input) = (vec![Complex32::ZERO; count], mixer.clone());
@@ -79,11 +81,11 @@ impl<'a> Downconverter<'a> {
             let first = position.floor();
             self.samples
                 .read(first as i64 + 1 - length as i64 / 2, &mixer, &mut input);
-            let turn = crate::simd::phasor(-self.turns * (first - start));
-            vectorised!(_ => for (n, out) in out.iter_mut().enumerate() {
-                let step = ((position - first + n as f64 * self.ratio) * self.phases.len() as f64) as usize;
-                let (whole, phase) = (step / self.phases.len(), step % self.phases.len());
-                *out = correlate(&input[whole..], &self.phases[phase]) * turn;
+            let turn = phasor(-self.turns * (first - start));
+            let count = self.phases.len();
+            vectorised!(simd => for (n, out) in out.iter_mut().enumerate() {
+                let step = ((position - first + n as f64 * self.ratio) * count as f64) as u32 as usize;
+                *out = filter(simd, &input[step >> count.ilog2()..], &self.phases[step & (count - 1)]) * turn;
             });
         }
         out

@@ -14,7 +14,7 @@ use crate::{
     frame::{Layout, SYMBOL_S},
     ofdm::Position,
     samples::Samples,
-    simd::{Fft, add_scaled, correlate, multiply, phasor},
+    simd::{Fft, add_scaled, inner_product, multiply, phasor},
     stats::{peak, quantile, surprise},
 };
 
@@ -36,10 +36,10 @@ static CHANNEL_SHAPES: LazyLock<Vec<Sequence>> = LazyLock::new(|| {
         let mut shape: Sequence =
             std::array::from_fn(|n| phasor(-f64::from(pss::bin(n)) * delay_us * 1e-6 / SYMBOL_S));
         for earlier in &shapes {
-            let overlap = correlate(&shape, earlier);
+            let overlap = inner_product(&shape, earlier);
             add_scaled(&mut shape, -overlap, earlier);
         }
-        let length = correlate(&shape, &shape).re.sqrt();
+        let length = inner_product(&shape, &shape).re.sqrt();
         shapes.push(shape.map(|value| value / length));
     }
     shapes
@@ -132,7 +132,11 @@ fn subtract(signal: &mut [Complex32], layout: &Layout, frame_start: usize) {
         multiply(&mut raw, &secondary);
         let mut channel = [Complex32::ZERO; LENGTH];
         for shape in &*CHANNEL_SHAPES {
-            add_scaled(&mut channel, correlate(&raw, shape) / SYMBOL as f32, shape);
+            add_scaled(
+                &mut channel,
+                inner_product(&raw, shape) / SYMBOL as f32,
+                shape,
+            );
         }
         for (mut sequence, at) in [(secondary, 0), (primary, pss_at - sss_at)] {
             multiply(&mut sequence, &channel);
@@ -157,7 +161,7 @@ fn pss_peaks(signal: &[Complex32], half_frames: usize) -> Vec<(usize, usize)> {
     for start in (0..half_frames * HALF_FRAME).step_by(HOP) {
         let mut spectrum = signal[start..][..BLOCK].to_vec();
         // A TDD phone nearby can be far stronger than the cells.
-        let scale = correlate(&spectrum, &spectrum).re.max(1e-30).recip();
+        let scale = inner_product(&spectrum, &spectrum).re.max(1e-30).recip();
         fft.forward(&mut spectrum);
         for (sums, filter) in sums.iter_mut().zip(&filters) {
             let mut matched = spectrum.clone();

@@ -12,7 +12,7 @@ use crate::{
     Duplex,
     frame::{Cp, HALF_FRAME_S, Layout, SUBFRAME_S},
     ofdm::Position,
-    simd::{Fft, correlate, phasor, rotate},
+    simd::{Fft, inner_product, phasor, rotate},
 };
 
 /// The values of `N_ID^(1)`.
@@ -105,7 +105,7 @@ impl Hypothesis {
         const HALF: usize = SYMBOL / 2;
         let sent = pss::waveform(&pss::sequence(ROOTS[self.sector]));
         let half =
-            |window: &[Complex32], n: usize| correlate(&window[LEAD + n..][..HALF], &sent[n..]);
+            |window: &[Complex32], n: usize| inner_product(&window[LEAD + n..][..HALF], &sent[n..]);
         let turn: Complex32 = self
             .windows
             .iter()

@@ -43,7 +43,7 @@ fn follow(prb: u8, placing: Placing, lost_s: f64) {
 #[test]
 fn either_edge_of_each_width_is_reached() {
     for prb in [25, 50, 100] {
-        for placing in [Placing::Low, Placing::High] {
+        for placing in [Placing::Low, Placing::High, Placing::EitherEdge] {
             follow(prb, placing, 0.0);
         }
     }
