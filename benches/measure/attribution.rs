@@ -12,12 +12,16 @@ use crate::pairs::{Kind, Tally};
 #[derive(Debug, clap::Args)]
 pub(crate) struct Args {
     /// The count of scenes
-    #[arg(long, default_value_t = 1000)]
+    #[arg(long, default_value_t = 1400)]
     scenes: u64,
 
     /// The seed of the first scene; each further one takes the next
     #[arg(long, default_value_t = 0)]
     seed: u64,
+
+    /// Run only those of the scenes that have one cell at a fixed antenna
+    #[arg(long)]
+    lone: bool,
 }
 
 pub(crate) fn run(args: &Args) -> Result<()> {
@@ -26,7 +30,8 @@ pub(crate) fn run(args: &Args) -> Result<()> {
         let numbers = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
         let seeds = numbers
             .take_while(|&n| n < args.scenes)
-            .map(|n| args.seed.wrapping_add(n));
+            .map(|n| args.seed.wrapping_add(n))
+            .filter(|&seed| !args.lone || Kind::of(seed).is_lone());
         Vec::from_iter(seeds.map(|seed| (Kind::of(seed), Tally::of(seed))))
     };
     let threads = thread::available_parallelism()?.get();
@@ -45,6 +50,7 @@ pub(crate) fn run(args: &Args) -> Result<()> {
         "Never sent",
         "Wrong cell",
         "Warned",
+        "Blocks lost",
     ]);
     for kind in Kind::ALL {
         let own = || {
@@ -55,19 +61,27 @@ pub(crate) fn run(args: &Args) -> Result<()> {
         };
         let sum = |count: fn(&Tally) -> u64| own().map(count).sum::<u64>();
         println!(
-            "| {} | {} | {} | {} | {} | {} |",
+            "| {} | {} | {} | {} | {} | {} | {:.1}% |",
             kind.name(),
             own().count(),
             sum(|tally| tally.right),
             sum(|tally| tally.never_sent),
             sum(|tally| tally.wrong_cell),
             sum(|tally| tally.warned.into()),
+            100.0 * sum(|tally| tally.blocks_lost) as f64
+                / sum(|tally| tally.blocks + tally.blocks_lost).max(1) as f64,
         );
     }
     let faultless = |(_, tally): &(Kind, Tally)| tally.never_sent + tally.wrong_cell == 0;
     ensure!(
         tallies.iter().all(faultless),
         "cbrx said what a cell did not send"
+    );
+    let lone = || tallies.iter().filter(|(kind, _)| kind.is_lone());
+    let warned = lone().filter(|(_, tally)| tally.warned).count();
+    ensure!(
+        warned == 0 || 200 * warned < lone().count(),
+        "cbrx took a lone cell for two in {warned} places"
     );
     Ok(())
 }

@@ -1,4 +1,4 @@
-//! Scenes in which a pair of cells, or a pair of versions, could be mistaken for each other.
+//! Scenes in which two cells or two versions could be mistaken for each other, or one cell for two.
 //!
 //! They are short and at a low rate, and run in this process, so that a thousand take minutes.
 
@@ -9,6 +9,8 @@ use cbrx_sim::pages::{self, Scope};
 use cbrx_sim::{Carousel, Cell, Fading, Radio, Random, SampleFormat, Simulator, Terrain};
 
 const RATE: f64 = 3e5;
+/// A lone cell has three carriers.
+const LONE_RATE: f64 = 6.5e5;
 const PAIR_SECONDS: f64 = 6.5;
 const UPDATE_SECONDS: f64 = 30.0;
 /// A cell that sends updates is strong for so long, so that the first version is known. That is the
@@ -28,19 +30,34 @@ pub(crate) enum Kind {
     SharedBsic,
     FreeRunning,
     Updates,
+    StillEchoes,
+    SlowFading,
+    LateTrx,
+    Repeater,
 }
 
 impl Kind {
-    pub(crate) const ALL: [Self; 5] = [
+    pub(crate) const ALL: [Self; 9] = [
         Self::Lockstep,
         Self::SharedTraining,
         Self::SharedBsic,
         Self::FreeRunning,
         Self::Updates,
+        Self::StillEchoes,
+        Self::SlowFading,
+        Self::LateTrx,
+        Self::Repeater,
     ];
 
     pub(crate) fn of(seed: u64) -> Self {
-        Self::ALL[[0, 0, 0, 1, 2, 3, 3, 4, 4, 4][seed as usize % 10]]
+        Self::ALL[[0, 0, 0, 1, 2, 3, 3, 4, 4, 4, 5, 6, 7, 8][seed as usize % 14]]
+    }
+
+    pub(crate) fn is_lone(self) -> bool {
+        matches!(
+            self,
+            Self::StillEchoes | Self::SlowFading | Self::LateTrx | Self::Repeater
+        )
     }
 
     pub(crate) fn name(self) -> &'static str {
@@ -50,6 +67,10 @@ impl Kind {
             Self::SharedBsic => "Lockstep, one BSIC",
             Self::FreeRunning => "Free-running",
             Self::Updates => "Updates at -5 to -8 dB",
+            Self::StillEchoes => "One cell, still echoes",
+            Self::SlowFading => "One cell, slow fading",
+            Self::LateTrx => "One cell, a late second TRX",
+            Self::Repeater => "One cell and its repeater",
         }
     }
 }
@@ -190,6 +211,35 @@ fn updates(random: &mut Random) -> (f64, Vec<Truth>) {
     (-5.0 - 3.0 * random.fraction(), vec![truth])
 }
 
+/// One cell at a fixed antenna. Its CBCH is on another carrier, hops, or now and then is on its own.
+fn lone(kind: Kind, random: &mut Random) -> (f64, Vec<Truth>) {
+    let truth = Truth::new((1, random.below(64) as u8), 1, || {
+        let fresh = |code| (pages::serial(Scope::Cell, code, 0), text(PAGE, random));
+        (0..5).map(fresh).collect()
+    });
+    let truth = truth.with(|cell| {
+        let cell = cell.first_frame(random.below(HYPERFRAME.into()) as u32);
+        let cell = match random.below(5) {
+            0 if kind != Kind::LateTrx => cell,
+            0..=2 => cell.off_carrier(1, 21),
+            _ => cell.hopping(1, &[19, 20, 21], random.below(64) as u8, 0),
+        };
+        let terrain = [Terrain::Urban, Terrain::Urban, Terrain::Hilly][random.below(3) as usize];
+        let town = |speed| Fading::new(Terrain::Urban, speed);
+        match kind {
+            Kind::StillEchoes => cell.fading(Fading::new(terrain, 0.0)),
+            Kind::SlowFading => cell.fading(Fading::new(terrain, 0.3 + random.fraction())),
+            Kind::LateTrx => cell
+                .second_trx(1.0 + 5.0 * random.fraction(), 6.0 * random.fraction() - 3.0)
+                .fading([None, Some(Fading::TU0)][random.below(2) as usize]),
+            _ => cell
+                .repeater(20.0, 20.0 * random.fraction() - 15.0)
+                .fading([None, Some(town(0.0)), Some(town(1.0))][random.below(3) as usize]),
+        }
+    });
+    (18.0 + 20.0 * random.fraction(), vec![truth])
+}
+
 /// What came of one scene.
 #[derive(Default)]
 pub(crate) struct Tally {
@@ -198,6 +248,9 @@ pub(crate) struct Tally {
     pub(crate) wrong_cell: u64,
     /// Whether there was a warning of a shared training sequence.
     pub(crate) warned: bool,
+    /// The CBCH blocks that were decoded, and those that were lost or withheld.
+    pub(crate) blocks: u64,
+    pub(crate) blocks_lost: u64,
 }
 
 impl Tally {
@@ -205,13 +258,15 @@ impl Tally {
         let (kind, mut random) = (Kind::of(seed), Random::new(&[seed]));
         let (seconds, (snr_db, cells)) = match kind {
             Kind::Updates => (UPDATE_SECONDS, updates(&mut random)),
+            _ if kind.is_lone() => (PAIR_SECONDS, lone(kind, &mut random)),
             _ => (PAIR_SECONDS, pair(kind, &mut random)),
         };
+        let rate = if kind.is_lone() { LONE_RATE } else { RATE };
         let radio = Radio {
             snr_db,
             ppm: 3.0,
             seed,
-            ..Radio::new(SampleFormat::Cs8, RATE, cells[0].cell.carrier_hz())
+            ..Radio::new(SampleFormat::Cs8, rate, cells[0].cell.carrier_hz())
         };
         let mut tally = Self::default();
         for event in receive(radio, &cells, seconds) {
@@ -227,6 +282,22 @@ impl Tally {
                     eprintln!("seed {seed}, {kind:?}: {heard:?}");
                 }
                 Event::Warning(warning) => tally.warned |= warning.kind == WarningKind::CoChannel,
+                Event::Summary(summary) => {
+                    let counters = summary.counters;
+                    (tally.blocks, tally.blocks_lost) =
+                        (counters.cbch_blocks, counters.cbch_blocks_lost);
+                    let is_poor = tally.warned || tally.blocks <= 9 * tally.blocks_lost;
+                    if kind.is_lone() && (is_poor || counters.gaps > 0) {
+                        eprintln!(
+                            "seed {seed}, {kind:?}: {} blocks, {} lost, {} withheld, {} gaps, {} locks lost",
+                            tally.blocks,
+                            tally.blocks_lost,
+                            counters.unattributed_blocks,
+                            counters.gaps,
+                            counters.locks_lost
+                        );
+                    }
+                }
                 _ => {}
             }
         }

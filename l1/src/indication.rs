@@ -58,7 +58,8 @@ pub enum News {
     LockLost,
     /// It has not come back, and is no longer followed.
     Vanished,
-    /// It was the image of a stronger cell, which is followed in its place.
+    /// It was the image of a stronger cell, or was put on the wrong carrier. The right one is
+    /// followed in its place.
     Replaced,
     /// A block passed its check, but could not be shown to be this cell's.
     Unattributed,
@@ -68,4 +69,12 @@ pub enum News {
     /// A block of the CBCH was withheld, since it may belong to another version of a page than
     /// the blocks before it.
     Unconfirmed,
+    /// The cell sent dummy bursts in the place of a CBCH block, so it had nothing to broadcast.
+    CbchIdle,
+    /// The radio has dropped samples without notice. Only the clearest cell tells of it.
+    #[non_exhaustive]
+    Slip {
+        /// About how many.
+        samples: u64,
+    },
 }

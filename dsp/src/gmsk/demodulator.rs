@@ -5,11 +5,12 @@ use std::{array, ops::Range};
 use crate::{
     BURST_SYMBOLS, DelayProfile, KNOWN, LEAD, Midamble, Samples, Soft,
     gmsk::{
-        burst::{INTERIOR, Taps, expected_symbol, residual},
+        burst::{INTERIOR, Taps, correlate, expected_symbol, residual},
         channel_filter::NOISE_BANDWIDTH,
         equaliser::Observation,
         estimate::{Basis, Estimator},
-        sounding::matched_power,
+        pulse::{PATH_TAPS, delay},
+        sounding::{least_squares, matched_power},
         whitening::{NoiseModel, Whitener},
     },
     simd::dot,
@@ -21,6 +22,12 @@ const MODEL_ERROR: f32 = 0.002;
 const DATA_LEAK: f32 = 0.04;
 /// The estimate of about two and a half paths absorbs a tenth of the noise in those 26 samples.
 const TRAINING_UNBIAS: f32 = 1.1;
+
+/// A path is missed if it explains this share of what the others leave of the training sequence,
+/// which noise does in one burst of 100.
+const MISSED_SHARE: f32 = 0.3;
+/// It must also have this share of the received power, or it does no harm.
+const HARMFUL_SHARE: f32 = 0.05;
 
 /// From this change of a path with each symbol, a Doppler shift of 100 Hz, the change is estimated.
 const FAST_FADING: f32 = 0.0016;
@@ -149,6 +156,26 @@ impl Demodulator {
         self.training_fit
     }
 
+    /// The samples that it is working on.
+    pub fn samples(&self) -> &Samples {
+        &self.samples
+    }
+
+    /// The delay and power of a path that the profile lacks, if the training sequence shows one.
+    /// `known` and `training` are as in [`new`](Self::new).
+    pub fn missed_path(&self, known: &Soft, training: Range<usize>) -> Option<(f32, f32)> {
+        let symbols = known.map(expected_symbol);
+        let rest = residual(&self.samples, &self.taps, &symbols);
+        let left = rest.power(training.start + LEAD..training.end + LEAD);
+        let least = (MISSED_SHARE * left).max(HARMFUL_SHARE * self.samples.power(INTERIOR));
+        let seen = correlate(&rest, &symbols, training.clone());
+        let powers = PATH_TAPS
+            .iter()
+            .map(|path| path.project(&seen).norm_sqr() / training.len().pow(2) as f32);
+        let (path, power) = powers.enumerate().max_by(|a, b| a.1.total_cmp(&b.1))?;
+        (power > least).then(|| (delay(path), power))
+    }
+
     /// Whether the last pass cancelled an interferer. Further passes then gain much.
     pub fn interfered(&self) -> bool {
         self.interfered
@@ -173,6 +200,9 @@ impl Demodulator {
         }
         burst.equalise(&noise, &data.map(|symbol| KNOWN * symbol));
 
+        // An echo that the profile lacks would leave the sender's own training sequence behind. It
+        // shows in the data too, which a second transmitter does not.
+        let rest = residual(&rest, &least_squares(&rest, &data), symbols);
         Midamble::new(burst.soft, rough.dot(&rough), rest, training, profile)
     }
 

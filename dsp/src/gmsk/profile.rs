@@ -9,7 +9,7 @@ use crate::{
     Samples, Sounding,
     gmsk::{
         burst::INTERIOR,
-        pulse::{DIRECT, PATH_TAPS, PATHS, delay},
+        pulse::{DIRECT, PATH_TAPS, PATHS, delay, path_at},
         sounding::CHANGE_SPAN,
     },
 };
@@ -126,6 +126,19 @@ impl DelayProfile {
             powers,
             ..self.clone()
         }
+    }
+
+    /// Adds a path that the soundings have not shown. Its delay may be half a symbol off.
+    pub fn add_path(&mut self, delay: f32, power: f32) {
+        for (error, share) in [(-0.5, 0.25), (0.0, 1.0), (0.5, 0.25)] {
+            let known = &mut self.powers[path_at(delay + error)];
+            *known = known.max(share * power);
+        }
+    }
+
+    /// The mean power that soundings have shown at a delay in symbols.
+    pub fn power_at(&self, delay: f32) -> f32 {
+        self.seen[path_at(delay)]
     }
 
     /// Tells whether a signal that is so many symbols late could be taken for one of the paths.

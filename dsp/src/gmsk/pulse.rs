@@ -48,6 +48,11 @@ pub(crate) fn delay(path: usize) -> f32 {
     (path as f32 - DIRECT as f32) / 2.0
 }
 
+/// The path nearest to a delay in symbols.
+pub(crate) fn path_at(delay: f32) -> usize {
+    ((2.0 * delay + DIRECT as f32).round() as usize).min(PATHS - 1)
+}
+
 /// The main pulse of Laurent's decomposition, which holds 99.6% of the energy, from two symbols
 /// before its peak to two after.
 fn laurent_pulse() -> Vec<f64> {

@@ -33,6 +33,10 @@ pub struct Sounding {
     pub delay: f32,
     /// That path's power; 0 if it is only the skirt or a faint echo of a path out of reach.
     pub peak: f32,
+    /// The delay of the strongest path of all, to half a symbol.
+    pub strongest_delay: f32,
+    /// That path's power.
+    pub strongest: f32,
     /// How far the carrier lies above the frequency that the burst was extracted at.
     pub frequency_error_hz: f32,
     /// The power of the peak's change over [`CHANGE_SPAN`] symbols, less what noise adds.
@@ -56,8 +60,11 @@ impl Sounding {
         let best = within_reach
             .max_by(|&a, &b| raw[a].total_cmp(&raw[b]))
             .unwrap_or(DIRECT);
+        let strongest = (0..PATHS)
+            .max_by(|&a, &b| raw[a].total_cmp(&raw[b]))
+            .unwrap_or(DIRECT);
         let [early, peak, late] = [raw[best - 1], raw[best], raw[best + 1]];
-        let genuine = peak > early.max(late) && raw.iter().all(|&other| other < FAINT_ECHO * peak);
+        let genuine = peak > early.max(late) && raw[strongest] < FAINT_ECHO * peak;
         let vertex = if genuine {
             0.5 * (late - early) / (2.0 * peak - early - late)
         } else {
@@ -77,6 +84,8 @@ impl Sounding {
             noise,
             delay: delay(best) + vertex / 2.0,
             peak: if genuine { peak } else { 0.0 },
+            strongest_delay: delay(strongest),
+            strongest: raw[strongest],
             frequency_error_hz: turn * (SYMBOL_RATE / std::f64::consts::TAU) as f32,
             change: (last - first).norm_sqr() - 2.0 * noise / THIRD as f32,
             seen: raw.map(|power| power - noise / SYMBOLS),
@@ -87,9 +96,15 @@ impl Sounding {
     pub fn significance(&self) -> f32 {
         self.peak * SYMBOLS / self.noise
     }
+
+    /// The same for the strongest path, within reach or not.
+    pub fn strongest_significance(&self) -> f32 {
+        self.strongest * SYMBOLS / self.noise
+    }
 }
 
-fn least_squares(samples: &Samples, symbols: &Soft) -> Taps {
+/// All taps, with no assumption about which paths exist.
+pub(crate) fn least_squares(samples: &Samples, symbols: &Soft) -> Taps {
     let lags = autocorrelate(&symbols[..BURST_SYMBOLS]);
     let gram = array::from_fn(|i| array::from_fn(|j| lags[i.abs_diff(j)]));
     let factor = Cholesky::<TAPS>::new(gram, TAPS);

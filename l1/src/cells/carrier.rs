@@ -10,18 +10,33 @@ const SHARED_HZ: f64 = 50e3;
 const AGREEMENT: f64 = 3.0;
 const LEAST_TOLERANCE: f64 = 1e-6;
 
+/// The clock overrules the channel that a cell was given once it is this precise, and puts the
+/// carrier this near another channel.
+const CERTAIN_HZ: [f64; 2] = [3e3, 10e3];
+
+fn nearest(hz: f64) -> f64 {
+    (hz / CHANNEL_SPACING_HZ).round() * CHANNEL_SPACING_HZ
+}
+
 /// The nominal frequency of the carrier that seems to be at `apparent_hz`.
 ///
 /// A crystal that is 107 ppm off moves a 900 MHz carrier half a channel, and the nearest channel is
 /// then the wrong one. But it drives the sample clock too, whose error is not ambiguous.
 pub(super) fn nominal_hz(apparent_hz: f64, clock: Crystal) -> f64 {
-    let nearest = |hz: f64| (hz / CHANNEL_SPACING_HZ).round() * CHANNEL_SPACING_HZ;
     let corrected = apparent_hz * (1.0 + clock.error);
     let shared = (corrected - nearest(corrected)).abs() < SHARED_HZ;
     match nearest(if shared { corrected } else { apparent_hz }) {
         hz if Band::at(hz).is_some() => hz,
         _ => (corrected / 1e3).round() * 1e3,
     }
+}
+
+/// The nominal frequency, if tuner and clock agree on it beyond doubt.
+pub(super) fn certain_hz(apparent_hz: f64, clock: Crystal) -> Option<f64> {
+    let corrected = apparent_hz * (1.0 + clock.error);
+    let hz = nearest(corrected);
+    let agree = (corrected - hz).abs() < CERTAIN_HZ[1];
+    (agree && clock.deviation * hz < CERTAIN_HZ[0] && Band::at(hz).is_some()).then_some(hz)
 }
 
 /// The crystal's error: from the carrier, which is far more precise, if the clock agrees.

@@ -20,6 +20,8 @@ const GONE: i64 = (10.0 / FRAME_SECONDS) as i64;
 const PATIENCE: i64 = 51;
 /// A lock that has missed more SCHs in a row than a fade explains may have slipped.
 const MOST_FAILURES: u32 = 4;
+/// The soundings in line that it takes to move a cell to another channel.
+const REVIEWED: u32 = 16;
 /// The places in the BCCH's cycle that hold the cell identity (TS 45.002 6.3.1.3).
 const IDENTITY_PLACES: [usize; 2] = [2, 6];
 
@@ -106,9 +108,28 @@ impl Cell {
         if !self.lost {
             self.tell(self.confirmed(), News::LockLost);
         }
+        let lost = self.lock.samples_lost_before(&lock).filter(|_| !self.lost);
         (self.lock, self.lost) = (lock, false);
         self.reader.start_at(0);
         self.tell(0, News::Sync(self.lock.signal(air)));
+        self.tell_slip(0, lost);
+    }
+
+    /// Moves the cell to another channel, if lost samples misled the first measurement of the clock.
+    pub(super) fn review_carrier(&mut self, air: &Air) {
+        let Some((centre_hz, nominal_hz)) = air.tuning.centre_hz().zip(self.nominal_hz) else {
+            return;
+        };
+        if let Some(hz) =
+            carrier::certain_hz(centre_hz + self.lock.carrier_hz(), self.lock.crystal())
+            && hz != nominal_hz
+            && self.role == Role::Followed
+            && self.lock.on_time() >= REVIEWED
+        {
+            self.unfollow(air, News::Replaced);
+            self.nominal_hz = Some(hz);
+            self.reader.move_to(hz);
+        }
     }
 
     /// Sounds and reads what has come.
@@ -126,7 +147,11 @@ impl Cell {
             let overdue = frame - self.confirmed() >= PATIENCE;
             if awaited || overdue || self.challenged || self.lock.is_unsteady() {
                 let mut extract = scene.cochannel.extractor(air, &mut self.reader.budget);
-                self.lock.sound(frame, &mut extract, work);
+                self.lock.sound(air, frame, &mut extract, work);
+                drop(extract);
+                // A young lock can take an echo that it has not met for a slip.
+                let slip = self.lock.slip_around(frame - 1);
+                self.tell_slip(frame - 1, slip.filter(|_| !self.lock.is_young()));
             }
             if self.lost && self.confirmed() == frame {
                 self.lost = false;
@@ -230,6 +255,15 @@ impl Cell {
                 frame: self.lock.frame_number(frame),
                 news,
             });
+        }
+    }
+
+    /// It leaves `told` alone, since the blocks before the slip are still to be read.
+    fn tell_slip(&mut self, frame: i64, samples: Option<f64>) {
+        if let Some(samples) = samples.map(|samples| samples.round() as u64) {
+            let told = self.told;
+            self.tell(frame, News::Slip { samples });
+            self.told = told;
         }
     }
 

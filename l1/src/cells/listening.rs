@@ -1,6 +1,6 @@
 //! Which blocks of a cell are read (TS 45.002 7, tables 3 and 5).
 
-use crate::{Cbch, Channel, FrameNumber};
+use crate::{Arfcn, Cbch, Channel, FrameNumber};
 
 /// The frames in which the CCCH's blocks start. The last of each three is sampled, since access
 /// grants may have the first blocks of a CCCH to themselves, but never its last (6.5.1).
@@ -18,6 +18,8 @@ pub struct Listening {
     pub combined_ccch: Option<bool>,
     /// Whether to read every CCCH block, and not just enough to notice an ETWS notification.
     pub etws_under_way: bool,
+    /// Its true BCCH carrier, if that lies outside the band and only its alias is heard.
+    pub alias_of: Option<Arfcn>,
 }
 
 /// How many of the blocks that repeat themselves are read.

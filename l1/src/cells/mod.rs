@@ -32,6 +32,8 @@ const MOST_CELLS: usize = 512;
 /// the worst dongles are 150 ppm off, and a crystal drifts by a few ppm between two measurements.
 const UNKNOWN_CRYSTAL: f64 = 100e-6;
 const MEASURED_CRYSTAL: f64 = 4e-6;
+/// Up to so many cells, which is all that a dongle's band holds, no paging block is passed over.
+const FULLY_PAGED_CELLS: usize = 12;
 
 pub(crate) struct Cells {
     cells: Vec<Cell>,
@@ -129,7 +131,7 @@ impl Cells {
         };
         if self.tentative.len() < MOST_CELLS && !self.locks().any(known) {
             self.tentative.push((
-                TentativeLock::new(lock, self.swapped().is_some()),
+                TentativeLock::new(air, lock, self.swapped().is_some()),
                 Budget::FULL,
             ));
         }
@@ -148,8 +150,10 @@ impl Cells {
             .iter()
             .filter(|cell| !cell.reader.budget.is_full())
             .count();
+        let is_crowded = self.cells.len() > FULLY_PAGED_CELLS;
         for cell in &mut self.cells {
             cell.reader.budget.earn(count.max(1));
+            cell.reader.samples_paging = is_crowded || cell.lock.is_weak();
             cell.challenged =
                 (self.tentative.iter()).any(|(new, _)| new.lock.is_same_cell(&cell.lock));
         }
@@ -172,6 +176,9 @@ impl Cells {
                 .for_each(|(new, _)| new.close(air, short));
         }
         let admitted = self.admit(air);
+        self.cells
+            .iter_mut()
+            .for_each(|cell| cell.review_carrier(air));
         images::settle(&mut self.cells, air);
         if admitted || last {
             self.advance_cells(air, &self.interferers(), last, workspaces);
@@ -272,8 +279,11 @@ impl Cells {
     }
 
     fn collect(&mut self, air: &Air, out: &mut Vec<Indication>) {
-        let first = out.len();
+        let (first, clearest) = (out.len(), self.clearest().map(|cell| cell.id));
         self.cells.retain_mut(|cell| {
+            if Some(cell.id) != clearest {
+                (cell.outbox).retain(|told| !matches!(told.news, News::Slip { .. }));
+            }
             let gone = cell.is_gone(air);
             if gone {
                 cell.unfollow(air, News::Vanished);

@@ -1,7 +1,11 @@
-//! Samples the paging channel, so that an ETWS primary notification is caught at little cost.
+//! Watches the paging channel for ETWS primary notifications at little cost.
 //!
-//! A notification fills at least four paging blocks in a row, since its 56 octets do not fit in
-//! three. So every third block is looked at, and the two before it only if it has a segment.
+//! A block is passed over if its first burst shows it to be the cell's filler. That burst is all
+//! that is kept of any paging block.
+//!
+//! In a crowded band, and on a weak cell, only every third block is looked at, and the two before it
+//! if it has a segment. A notification with its security information has 56 octets, which fill four
+//! blocks in a row. A shorter one can then be missed, if it is sent only once.
 
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 

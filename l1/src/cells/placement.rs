@@ -2,6 +2,7 @@
 
 use cbrx_dsp::Spot;
 
+use super::Listening;
 use crate::{Arfcn, Band, Block, Cbch, CbchKind, Timeslot, Tsc, tracking::Lock, tuning::GsmTuning};
 
 /// The log-likelihood by which one length of timeslots must lead before the other is dropped.
@@ -11,9 +12,9 @@ const FEWEST_BLOCKS: f32 = 8.0;
 /// What is left of that evidence after a lost block. Some seconds of losses reopen the question.
 const AFTER_LOSS: f32 = 0.98;
 
-/// With no centre frequency, each of a CBCH's carriers is tried so often as the cell's own. If none
-/// is, the CBCH cannot be placed, and whatever else lies there must be left alone.
-const GUESSES: usize = 3;
+/// With no centre frequency, each of a CBCH's carriers in turn is taken for the cell's own. One is
+/// ruled out when it has so often led to something else, which must then be left alone.
+const STRIKES: u8 = 3;
 
 /// The two timings that a base station may use (TS 45.010 5.7).
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -40,40 +41,37 @@ impl Slots {
 pub(super) struct Placement {
     /// The cell's own frequency, if the centre frequency is known.
     nominal_hz: Option<f64>,
-    /// If it is not: which of the CBCH's carriers is taken for the cell's own.
+    alias_of: Option<Arfcn>,
+    /// If the frequency is not known: which of the CBCH's carriers is taken for the cell's own.
     guess: usize,
     guess_is_right: bool,
-    /// Those that failed although the signal was good.
-    wrong_guesses: usize,
+    /// For each of those carriers: the guesses that failed although the signal was good.
+    strikes: Vec<u8>,
     /// The evidence for [`Slots::Whole`] over [`Slots::Equal`].
     whole: f32,
 }
 
 impl Placement {
-    pub(super) fn new(nominal_hz: Option<f64>) -> Self {
+    pub(super) fn new(nominal_hz: Option<f64>, listening: &Listening) -> Self {
+        let carriers = listening.cbch.as_ref().map_or(0, |cbch| cbch.arfcns.len());
         Self {
             nominal_hz,
+            alias_of: listening.alias_of,
+            strikes: vec![0; carriers],
             ..Self::default()
         }
     }
 
-    /// How far above the cell's own carrier another one is.
-    fn distance_hz(&self, cbch: &Cbch, arfcn: Arfcn) -> Option<f64> {
-        if cbch.kind == CbchKind::Sdcch4 {
-            return Some(0.0);
-        }
-        let own_hz = match self.nominal_hz.filter(|&hz| Band::at(hz).is_some()) {
-            Some(hz) => hz,
-            None if self.wrong_guesses >= GUESSES * cbch.arfcns.len() => return None,
-            None => cbch
-                .arfcns
-                .get(self.guess % cbch.arfcns.len().max(1))?
-                .downlink_hz()?,
-        };
-        let in_own_band = Band::at(own_hz).and_then(|band| band.downlink_hz(arfcn));
-        Some(in_own_band.or(arfcn.downlink_hz())? - own_hz)
+    fn channel_hz(&self) -> Option<f64> {
+        self.nominal_hz.filter(|&hz| Band::at(hz).is_some())
     }
 
+    /// Whether the CBCH's place is only a guess, which no block has borne out.
+    pub(super) fn is_guess(&self, cbch: &Cbch) -> bool {
+        cbch.kind != CbchKind::Sdcch4 && self.channel_hz().is_none() && !self.guess_is_right
+    }
+
+    /// Where a carrier of the CBCH lies in the samples, given where the cell's own does.
     fn carrier_hz(
         &self,
         tuning: &GsmTuning,
@@ -82,9 +80,26 @@ impl Placement {
         cbch: &Cbch,
         arfcn: Arfcn,
     ) -> Option<f64> {
-        let distance_hz = self.distance_hz(cbch, arfcn)?;
-        let hz = own_hz + distance_hz / (1.0 + lock.crystal().error);
-        (distance_hz == 0.0 || tuning.holds(hz)).then_some(hz)
+        if cbch.kind == CbchKind::Sdcch4 {
+            return Some(own_hz);
+        }
+        let heard_hz = match self.channel_hz() {
+            Some(hz) => hz,
+            None if *self.strikes.get(self.guess)? >= STRIKES => return None,
+            None => cbch.arfcns.get(self.guess)?.downlink_hz()?,
+        };
+        let downlink_hz = |arfcn: Arfcn| {
+            let in_own_band = Band::at(heard_hz).and_then(|band| band.downlink_hz(arfcn));
+            in_own_band.or(arfcn.downlink_hz())
+        };
+        let true_hz = self.alias_of.and_then(downlink_hz).unwrap_or(heard_hz);
+        let folded_hz = ((true_hz - heard_hz) / tuning.rate()).round() * tuning.rate();
+        let distance_hz = downlink_hz(arfcn)? - true_hz;
+        if distance_hz == 0.0 {
+            return Some(own_hz);
+        }
+        Some(own_hz + folded_hz + distance_hz / (1.0 + lock.crystal().error))
+            .filter(|&hz| tuning.holds(hz))
     }
 
     /// How many of the CBCH's carriers lie inside the band.
@@ -142,15 +157,20 @@ impl Placement {
         self.whole += (whole_fit - equal_fit).clamp(-most, most);
     }
 
-    /// Takes the block that was found in the CBCH's place, if any.
-    pub(super) fn note_outcome(&mut self, block: Option<&Block>, lock: &Lock) {
+    /// Takes the block that was found in the CBCH's place, if any. A place that is `vacant`, with
+    /// dummy bursts or nothing in it, may be that of an idle CBCH.
+    pub(super) fn note_outcome(&mut self, block: Option<&Block>, vacant: bool, lock: &Lock) {
         // The link protocol discriminator of cell broadcast (TS 44.012 3.3.1).
         self.guess_is_right |= block.is_some_and(|block| block[0] & 0x60 == 0x20);
-        if !self.guess_is_right {
-            self.guess += 1;
-            self.wrong_guesses += usize::from(!lock.is_weak());
+        if !self.guess_is_right
+            && let Some(strikes) = self.strikes.get_mut(self.guess)
+        {
+            *strikes = strikes.saturating_add((!vacant && !lock.is_weak()).into());
+            let count = self.strikes.len();
+            let mut others = (1..count).map(|n| (self.guess + n) % count);
+            self.guess = (others.find(|&n| self.strikes[n] < STRIKES)).unwrap_or(self.guess);
         }
-        if block.is_none() {
+        if block.is_none() && !vacant {
             self.whole *= AFTER_LOSS;
         }
     }

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use cbrx_dsp::{Demodulator, Spot};
+use cbrx_dsp::Spot;
 
 use super::{
     Listening,
@@ -14,14 +14,13 @@ use super::{
     placement::{Placement, Slots},
 };
 use crate::{
-    Block, Channel, MULTIFRAME, Signal,
+    Block, Channel, MULTIFRAME, Signal, Tsc,
     air::{Air, Workspace, decibels},
-    burst::{self, NORMAL_LAYOUT},
     cochannel::CoChannel,
     indication::News,
     reading::{
         ALL, Allowance, Attribution, Budget, Bursts, History, Outcome, Place, Reading, Refusal,
-        Repeats,
+        Repeats, Vacancy, first_pass,
     },
     tracking::Lock,
 };
@@ -51,6 +50,8 @@ pub(super) struct Reader {
     history: History,
     attribution: Attribution,
     paging: Paging,
+    /// Whether to look at only every third paging block.
+    pub(super) samples_paging: bool,
     /// The last paging block whose first burst has been looked at.
     glanced: Option<i64>,
     /// The first frame in which an unread block may start.
@@ -63,7 +64,7 @@ impl Reader {
         Self {
             all_blocks,
             listening: Listening::default(),
-            placement: Placement::new(nominal_hz),
+            placement: Placement::new(nominal_hz, &Listening::default()),
             nominal_hz,
             budget: Budget::FULL,
             allowance: Allowance::default(),
@@ -71,6 +72,7 @@ impl Reader {
             history: History::default(),
             attribution: Attribution::default(),
             paging: Paging::default(),
+            samples_paging: true,
             glanced: None,
             cursor: 0,
             losses: 0,
@@ -82,10 +84,16 @@ impl Reader {
     }
 
     pub(super) fn listen(&mut self, listening: Listening) {
-        if listening.cbch != self.listening.cbch {
-            self.placement = Placement::new(self.nominal_hz);
+        if (&listening.cbch, listening.alias_of) != (&self.listening.cbch, self.listening.alias_of)
+        {
+            self.placement = Placement::new(self.nominal_hz, &listening);
         }
         self.listening = listening;
+    }
+
+    /// The cell has turned out to be on another carrier.
+    pub(super) fn move_to(&mut self, nominal_hz: f64) {
+        *self = Self::new(Some(nominal_hz), self.all_blocks);
     }
 
     /// How many of the CBCH's carriers lie inside the band, and how many it has.
@@ -119,13 +127,14 @@ impl Reader {
             let channel = self.listening.wants(
                 lock.frame_number(frame),
                 mode,
-                self.paging.is_alert(frame),
+                !self.samples_paging || self.paging.is_alert(frame),
             )?;
             allowed(channel).then_some((frame, channel))
         })
     }
 
-    fn samples_paging(&self, frame: i64) -> bool {
+    /// Whether no paging block is expected to matter.
+    fn is_paging_quiet(&self, frame: i64) -> bool {
         !(self.all_blocks || self.listening.etws_under_way || self.paging.is_alert(frame))
     }
 
@@ -139,15 +148,12 @@ impl Reader {
         work: &mut Workspace,
     ) -> bool {
         let worth_a_glance =
-            channel == Channel::Ccch && self.samples_paging(frame) && self.paging.knows_filler();
+            channel == Channel::Ccch && self.is_paging_quiet(frame) && self.paging.knows_filler();
         if !worth_a_glance || self.glanced.replace(frame) == Some(frame) {
             return false;
         }
-        let (samples, known) = (
-            air.extract(lock.spot(frame), work),
-            burst::known_of_normal(lock.bsic.tsc()),
-        );
-        let burst = Demodulator::new(&samples, &lock.profile, &known, NORMAL_LAYOUT.training());
+        let samples = air.extract(lock.spot(frame), work);
+        let burst = first_pass(&samples, &lock.profile, lock.bsic.tsc());
         let skipped = self.paging.is_filler(burst.soft());
         if skipped {
             self.cursor = frame + 1;
@@ -167,7 +173,7 @@ impl Reader {
     ) {
         self.cursor = frame + 1;
         if channel.is_cbch() && self.cbch_carriers(scene.air, lock).0 == 0 {
-            return self.placement.note_outcome(None, lock);
+            return self.placement.note_outcome(None, false, lock);
         }
         let mut outcome = self.decode(scene, lock, frame, channel, work);
         let block = outcome
@@ -177,7 +183,7 @@ impl Reader {
         match (channel, block) {
             (Channel::Bcch, _) | (Channel::Ccch, None) => {}
             (Channel::Ccch, Some(block)) if (scene.has_segment)(&block) => {
-                if self.samples_paging(frame) {
+                if self.samples_paging && self.is_paging_quiet(frame) {
                     self.read_unsampled(scene, lock, frame, work, out);
                 }
                 self.paging.note_segment(frame);
@@ -185,7 +191,11 @@ impl Reader {
             (Channel::Ccch, Some(block)) => self.paging.note_quiet(&block),
             (Channel::Basic | Channel::Extended, _) => {
                 self.losses = block.map_or(self.losses.saturating_add(1), |_| 0);
-                self.placement.note_outcome(block.as_ref(), lock);
+                (self.placement).note_outcome(block.as_ref(), outcome.vacancy.is_some(), lock);
+                if (self.listening.cbch.as_ref()).is_some_and(|cbch| self.placement.is_guess(cbch))
+                {
+                    outcome.vacancy = None;
+                }
                 if !self.fits_its_page(lock, frame, &outcome) {
                     out.push((frame, News::Unconfirmed));
                     outcome = Outcome::default();
@@ -243,45 +253,35 @@ impl Reader {
         }
         let cbch = self.listening.cbch.as_ref().filter(|_| channel.is_cbch());
         let tsc = cbch.map_or(lock.bsic.tsc(), |cbch| Placement::tsc(lock, cbch));
-        let first_pass = |slots| {
-            let mut bursts = Bursts::new(tsc);
-            bursts.demodulate(ALL, &lock.profile, |n| {
-                let spot = self.spot(air, lock, frame + n as i64, channel, slots);
-                spot.map(|spot| air.extract(spot, work))
-            });
-            bursts
-        };
-        let bursts = if cbch.is_some_and(|cbch| self.placement.is_undecided(cbch)) {
-            let [equal, whole] = [Slots::Equal, Slots::Whole].map(first_pass);
-            self.placement
-                .weigh(equal.training_fit(), whole.training_fit());
-            if self.placement.slots() == Slots::Whole {
-                whole
-            } else {
-                equal
-            }
-        } else {
-            Bursts::new(tsc)
-        };
+        let spots = self.locate(air, lock, (frame, channel), tsc, work);
+        let cbch = self.listening.cbch.as_ref().filter(|_| channel.is_cbch());
+        let is_own = |spot: &Spot| lock.shares_carrier(spot.carrier_hz);
+        let on_own_carrier = spots.iter().all(|spot| spot.as_ref().is_some_and(is_own));
+        let on_another_cells = (spots.iter().flatten())
+            .any(|spot| !is_own(spot) && cochannel.on(spot.carrier_hz).next().is_some());
 
-        let slots = self.placement.slots();
-        let spots = [0, 1, 2, 3].map(|n| self.spot(air, lock, frame + n, channel, slots));
-        let expected = (&lock.profile, tsc);
+        // The SCH shows only the paths of its own carrier. But beside another cell, a path that it
+        // has not shown may be that cell's.
+        let (mut bursts, mut profile) = (Bursts::new(tsc), lock.profile.clone());
+        if !on_own_carrier && !on_another_cells {
+            bursts.demodulate(ALL, &profile, |n| Some(air.extract(spots[n]?, work)));
+            bursts.add_missed_paths(&mut profile);
+        }
+        let expected = (&profile, tsc);
         let arfcn = |n| cbch?.arfcn(lock.frame_number(frame + n));
         let placed = Vec::from_iter((0..).zip(spots).filter_map(|(n, spot)| spot.zip(arfcn(n))));
         let peers = (spots.iter().flatten())
             .flat_map(|&spot| cochannel.peers(air, spot, expected))
             .chain(cochannel.cbch_peers(air, &placed, expected));
-        let on_own_carrier = |(spot, n): (&Option<Spot>, i64)| {
-            spot.is_some_and(|spot| spot.carrier_hz == lock.spot(frame + n).carrier_hz)
-        };
         let place = lock.frame_number(frame).tc() as usize % 4;
         let repeats = &mut self.repeats[usize::from(channel.is_cbch())][place];
         let mut unsaved = Allowance::default();
         let reading = Reading {
             place: Place {
                 lock,
-                on_own_carrier: spots.iter().zip(0..).all(on_own_carrier),
+                profile: &profile,
+                on_own_carrier,
+                may_be_vacant: channel.is_cbch() && !on_another_cells,
                 neighbours: cochannel.on(lock.carrier_hz()).count(),
                 peers: &peers.collect::<Vec<_>>(),
             },
@@ -310,6 +310,39 @@ impl Reader {
         } else {
             self.budget.with_surplus(decode)
         }
+    }
+
+    /// The bursts of the block that starts in `frame`. Where their timing is in doubt, the training
+    /// sequence decides.
+    fn locate(
+        &mut self,
+        air: &Air,
+        lock: &Lock,
+        (frame, channel): (i64, Channel),
+        tsc: Tsc,
+        work: &mut Workspace,
+    ) -> [Option<Spot>; 4] {
+        let mut fit =
+            |spot: Spot| first_pass(&air.extract(spot, work), &lock.profile, tsc).training_fit();
+        let frames = [0, 1, 2, 3].map(|n| frame + n);
+        let cbch = self.listening.cbch.as_ref().filter(|_| channel.is_cbch());
+        if cbch.is_some_and(|cbch| self.placement.is_undecided(cbch)) {
+            let [equal, whole] = [Slots::Equal, Slots::Whole].map(|slots| {
+                let spots = frames.map(|frame| self.spot(air, lock, frame, channel, slots));
+                spots.into_iter().flatten().map(&mut fit).sum()
+            });
+            self.placement.weigh(equal, whole);
+        }
+        frames.map(|frame| {
+            let spot = self.spot(air, lock, frame, channel, self.placement.slots())?;
+            let before_slip = lock.slip_around(frame).map(|samples| Spot {
+                sample: spot.sample + samples,
+                ..spot
+            });
+            before_slip
+                .filter(|&before| fit(before) > fit(spot))
+                .or(Some(spot))
+        })
     }
 
     fn spot(
@@ -349,7 +382,10 @@ fn tell(air: &Air, (frame, channel): (i64, Channel), outcome: Outcome, out: &mut
         let news = [
             outcome.refusal.map(|_| News::Unattributed),
             shared.then_some(News::SharedTrainingSequence),
-            channel.is_cbch().then_some(News::CbchBlockLost),
+            channel.is_cbch().then_some(match outcome.vacancy {
+                Some(Vacancy::DummyBursts) => News::CbchIdle,
+                _ => News::CbchBlockLost,
+            }),
         ];
         return out.extend(news.into_iter().flatten().map(|news| (frame, news)));
     };

@@ -6,7 +6,7 @@
 
 use std::collections::VecDeque;
 
-use cbrx_dsp::Midamble;
+use cbrx_dsp::{DelayProfile, Midamble};
 
 use super::evidence::MOST_ODDS;
 use crate::{
@@ -49,6 +49,8 @@ const SHARE_BESIDE_A_CELL: f32 = 0.6;
 const ABOVE_SECOND: f32 = 10.0;
 /// What is left of that strength after each block. It falls by 10 dB in 2,300 blocks, some minutes.
 const SECOND_DECAY: f32 = 0.999;
+/// It is forgotten when that has fallen this far (20 dB) below the noise.
+const FORGOTTEN: f32 = 0.01;
 
 /// So many blocks, about two seconds' worth, are refused before a shared training sequence is named
 /// as the cause. A cell with a similar sequence can look the same until it is found.
@@ -189,6 +191,10 @@ struct Watch {
 #[derive(Clone, Copy)]
 pub(crate) struct Place<'a> {
     pub(crate) lock: &'a Lock,
+    /// The lock's, with any paths that only this block's carriers have.
+    pub(crate) profile: &'a DelayProfile,
+    /// Whether the cell may send no block there, and no other cell's BCCH carrier fills the place.
+    pub(crate) may_be_vacant: bool,
     /// Only there does the SCH tell well what power to expect.
     pub(crate) on_own_carrier: bool,
     /// The other cells that are known on the cell's carrier.
@@ -266,13 +272,16 @@ impl Attribution {
             ..
         } = place;
         let too_strong = sender.power > HIGHEST_RISE * lock.recent_power()
-            && (on_own_carrier || sender.left > NO_ROOM * lock.recent_power());
+            && (on_own_carrier || sender.left - lock.noise() > NO_ROOM * lock.recent_power());
         let own_training = match repeated {
             Some(block) => self.tally(block, sender.lead),
             None => sender.lead > LEAD && !sender.contested,
         };
         if !own_training || too_strong {
             return Err(Refusal::Foreign);
+        }
+        if self.watch.found < FORGOTTEN * sender.noise {
+            self.watch.found = 0.0;
         }
         let second = self.watch.second_power(sender.second, place.neighbours);
 

@@ -2,9 +2,13 @@
 
 use std::array;
 
-use cbrx_dsp::{Canceller, DelayProfile, Demodulator, Samples, Soft, expected_symbol};
+use cbrx_dsp::{Canceller, DelayProfile, Demodulator, Samples, Soft, Sounding, expected_symbol};
 
-use super::{Budget, attribution::Sender, confidence};
+use super::{
+    Budget,
+    attribution::{Place, Sender},
+    confidence,
+};
 use crate::{
     Tsc,
     burst::{self, NORMAL_LAYOUT},
@@ -12,7 +16,6 @@ use crate::{
         ListDecoder,
         xcch::{self, CODED_BITS, Coded, Codeword},
     },
-    tracking::Lock,
 };
 
 /// Paths tried after each pass but the last.
@@ -47,6 +50,12 @@ pub(crate) type Separation = Canceller<496>;
 pub(super) const EVEN: &[usize] = &[0, 2];
 pub(crate) const ALL: &[usize] = &[0, 1, 2, 3];
 
+/// The first pass over a normal burst.
+pub(crate) fn first_pass(samples: &Samples, profile: &DelayProfile, tsc: Tsc) -> Demodulator {
+    let known = burst::known_of_normal(tsc);
+    Demodulator::new(samples, profile, &known, NORMAL_LAYOUT.training())
+}
+
 /// The bursts of one block. One that lies outside the band is missing.
 pub(crate) struct Bursts {
     tsc: Tsc,
@@ -78,10 +87,29 @@ impl Bursts {
             if self.bursts[n].is_none()
                 && let Some(samples) = samples(n)
             {
-                let training = NORMAL_LAYOUT.training();
-                self.bursts[n] = Some(Demodulator::new(&samples, profile, &self.known, training));
+                self.bursts[n] = Some(first_pass(&samples, profile, self.tsc));
             }
         }
+    }
+
+    /// Adds the paths to `profile` that the training sequences show and that it lacks, as when the
+    /// carrier has a transmitter of its own. If there are any, makes the first pass again.
+    pub(crate) fn add_missed_paths(&mut self, profile: &mut DelayProfile) {
+        let bursts = self.bursts.iter().flatten();
+        let missed = bursts.filter_map(|b| b.missed_path(&self.known, NORMAL_LAYOUT.training()));
+        if missed
+            .map(|(delay, power)| profile.add_path(delay, power))
+            .count()
+            > 0
+        {
+            for burst in self.bursts.iter_mut().flatten() {
+                *burst = first_pass(burst.samples(), profile, self.tsc);
+            }
+        }
+    }
+
+    pub(super) fn samples(&self) -> impl Iterator<Item = &Samples> {
+        self.bursts.iter().flatten().map(Demodulator::samples)
     }
 
     /// The same block without other cells, if `separate` can take them out of any of its bursts.
@@ -92,27 +120,15 @@ impl Bursts {
     ) -> Option<Self> {
         let separations = Vec::from_iter((0..4).filter_map(|n| Some((n, separate(n)?))));
         separations.first()?;
-        let (mut bursts, training) = (self.bursts.clone(), NORMAL_LAYOUT.training());
+        let mut bursts = self.bursts.clone();
         for (n, separation) in &separations {
-            let samples = separation.wanted();
-            bursts[*n] = Some(Demodulator::new(
-                &samples,
-                profile,
-                &self.known,
-                training.clone(),
-            ));
+            bursts[*n] = Some(first_pass(&separation.wanted(), profile, self.tsc));
         }
         Some(Self {
             bursts,
             separations,
             ..*self
         })
-    }
-
-    /// The log-likelihood that the training sequences explain.
-    pub(crate) fn training_fit(&self) -> f32 {
-        let bursts = self.bursts.iter().flatten();
-        bursts.map(Demodulator::training_fit).sum()
     }
 
     pub(super) fn soft(&self) -> Coded<f32> {
@@ -191,26 +207,43 @@ impl Bursts {
     }
 
     /// What the bursts show of the transmitter of the block that was decoded from them.
-    pub(super) fn sender(&self, sent: &Codeword, lock: &Lock) -> Sender {
+    pub(super) fn sender(&self, sent: &Codeword, place: Place<'_>) -> Sender {
+        let lock = place.lock;
         let symbols = |bits| burst::symbols(&burst::normal(bits, self.tsc));
         let coded = xcch::interleave(&sent.bits, 1);
         let pairs = self.bursts.iter().zip(&coded);
         let mut bursts = Vec::with_capacity(coded.len());
         bursts.extend(pairs.filter_map(|(burst, bits)| Some((burst.as_ref()?, symbols(bits)))));
-        let count = bursts.len() as f32;
-        let (power, noise) = (bursts.iter())
-            .map(|(burst, symbols)| burst.powers(symbols))
-            .fold((0.0, 0.0), |sum, one| {
+        let mean = |of: fn(&Demodulator, &Soft) -> (f32, f32)| {
+            let (each, count) = (
+                bursts.iter().map(|(b, sent)| of(b, sent)),
+                bursts.len() as f32,
+            );
+            each.fold((0.0, 0.0), |sum, one| {
                 (sum.0 + one.0 / count, sum.1 + one.1 / count)
-            });
-        let in_band = (bursts.iter()).map(|(burst, symbols)| burst.in_band_noise(symbols));
-        if power > CLEAN * noise || power > CLEAN * in_band.sum::<f32>() / count {
+            })
+        };
+        let alone = |power: f32, left: f32| {
             // What the linear model cannot resolve, the SCH's replicas have measured.
-            let resolved = lock.noise().max(noise - MODEL_ERROR * power).min(noise);
-            return Sender::alone(power, resolved, noise);
+            let noise = lock.noise().max(left - MODEL_ERROR * power).min(left);
+            Sender::alone(power, noise, left)
+        };
+        let (power, noise) = mean(Demodulator::powers);
+        if power > CLEAN * noise || power > CLEAN * mean(|b, sent| (0.0, b.in_band_noise(sent))).1 {
+            return alone(power, noise);
+        }
+        // The noise may be the cell's own echoes, on paths that the profile lacks.
+        if 2.0 * power > CLEAN * lock.noise() {
+            let (power, noise) = mean(|burst, sent| {
+                let sounding = Sounding::new(burst.samples(), sent, 0.0);
+                (sounding.power, sounding.noise)
+            });
+            if power > CLEAN * noise {
+                return alone(power, noise);
+            }
         }
         let midambles = bursts.iter().map(|(burst, symbols)| {
-            burst.midamble(symbols, NORMAL_LAYOUT.training(), &lock.profile)
+            burst.midamble(symbols, NORMAL_LAYOUT.training(), place.profile)
         });
         let untouched = self.separations.is_empty();
         Sender::of(&Vec::from_iter(midambles), self.tsc, noise, untouched)

@@ -8,6 +8,7 @@ mod evidence;
 mod history;
 mod reception;
 mod repeats;
+mod vacancy;
 
 use cbrx_dsp::{Samples, dot, expected_symbol};
 
@@ -15,10 +16,11 @@ pub(crate) use self::{
     allowance::Allowance,
     attribution::{Attribution, Peer, Place, Refusal, Sender},
     budget::Budget,
-    bursts::{ALL, Bursts, Separation},
+    bursts::{ALL, Bursts, Separation, first_pass},
     evidence::MOST_ODDS,
     history::History,
     repeats::Repeats,
+    vacancy::Vacancy,
 };
 use crate::{
     air::Workspace,
@@ -45,6 +47,8 @@ pub(crate) struct Outcome {
     pub(crate) decoded: Option<Decoded>,
     /// Why a block that passed its check on the way was not the answer.
     pub(crate) refusal: Option<Refusal>,
+    /// What there was instead, if there was clearly no block.
+    pub(crate) vacancy: Option<Vacancy>,
     /// The best soft bits that owe nothing to the code, if the first pass failed.
     pub(crate) unaided: Option<Coded<f32>>,
 }
@@ -71,7 +75,7 @@ impl Reading<'_> {
         work: &mut Workspace,
     ) -> Outcome {
         let (tried, paths) = (work.decoder.tried, self.allowance.grant());
-        let profile = &self.place.lock.profile;
+        let profile = self.place.profile;
         bursts.demodulate(bursts::EVEN, profile, |n| extract(n, work));
         self.outcome.decoded = self.early(&bursts).or_else(|| {
             bursts.demodulate(ALL, profile, |n| extract(n, work));
@@ -90,7 +94,7 @@ impl Reading<'_> {
             return None;
         }
         let codeword = Codeword::from_even_bits(&bursts.soft())?;
-        let sender = bursts.sender(&codeword, self.place.lock);
+        let sender = bursts.sender(&codeword, self.place);
         sender
             .is_clear()
             .then(|| self.judge(codeword, sender, false))?
@@ -108,8 +112,11 @@ impl Reading<'_> {
         if let decoded @ Some(_) = self.attribute(&plain, found, false) {
             return decoded;
         }
-        let mut separated =
-            plain.separated(&self.place.lock.profile, |n| separate(n, budget, work));
+        self.outcome.vacancy = Vacancy::of(plain.samples(), self.place);
+        if self.outcome.vacancy == Some(Vacancy::DummyBursts) {
+            return None;
+        }
+        let mut separated = plain.separated(self.place.profile, |n| separate(n, budget, work));
         if let Some(bursts) = &separated {
             let found = Codeword::search(&mut work.decoder, &bursts.soft(), 1);
             if let decoded @ Some(_) = self.attribute(bursts, found, false) {
@@ -149,7 +156,7 @@ impl Reading<'_> {
         combined: bool,
     ) -> Option<Decoded> {
         let codeword = found?;
-        let sender = bursts.sender(&codeword, self.place.lock);
+        let sender = bursts.sender(&codeword, self.place);
         self.judge(codeword, sender, combined)
     }
 

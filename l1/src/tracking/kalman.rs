@@ -48,6 +48,13 @@ impl Kalman {
         self.surprise != 0.0
     }
 
+    /// The value has jumped by about `step`, to within `deviation`. Its rate is as it was.
+    pub(super) fn jump(&mut self, step: f64, deviation: f64) {
+        self.value += step;
+        self.covariance[0] += deviation.powi(2);
+        self.surprise = 0.0;
+    }
+
     fn covariance_at(&self, time: f64) -> [f64; 3] {
         let (t, [vv, vr, rr], [value, rate]) = (time - self.time, self.covariance, self.wander);
         [

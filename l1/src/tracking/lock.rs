@@ -6,6 +6,7 @@ use super::{
     carrier_hz,
     kalman::Kalman,
     quality::Quality,
+    slip::{self, Slip},
     synchronisation::{Finding, Verifier, soft_bits},
 };
 use crate::{
@@ -19,6 +20,14 @@ use crate::{
 /// The significance of a sounding that counts as heard: noise gets there once in 2,000 times, and
 /// a cell at -8 dB 99 times in 100.
 const HEARD: f32 = 9.0;
+/// The same for a path out of reach, which is the strongest of many.
+const ECHO_HEARD: f32 = 20.0;
+/// A path that has risen further (10 dB) above its mean power is no fading echo.
+const ECHO_RISE: f32 = 10.0;
+/// A path that comes early and is this much stronger (6 dB) than the one in place suggests a slip.
+const OUTSHONE: f32 = 4.0;
+/// For so many frames (10 s) after a slip no sounding is skipped, since slips come in runs.
+const AFTER_SLIP: i64 = (10.0 / FRAME_SECONDS) as i64;
 /// After so many misses in a row (0.4 s), a peak proves nothing until the SCH has been verified again.
 const ADRIFT: u32 = 8;
 /// Until so many soundings have been heard, none is skipped. That is half the delay profile's memory.
@@ -97,6 +106,10 @@ pub(crate) struct Lock {
     /// The last SCH that was heard where and as predicted: the clock was right up to there.
     confirmed: Option<i64>,
     heard: u32,
+    last_heard: i64,
+    slip: Option<Slip>,
+    /// Soundings in a row that were where the timing filter expected them.
+    on_time: u32,
     /// Soundings in a row that were not heard, and verifications in a row that failed.
     misses: u32,
     doubts: u32,
@@ -120,6 +133,9 @@ impl Lock {
             next: 0,
             confirmed: None,
             heard: 0,
+            last_heard: 0,
+            slip: None,
+            on_time: 0,
             misses: 0,
             doubts: 0,
         }
@@ -131,8 +147,16 @@ impl Lock {
 
     /// The sample at which timeslot 0 of `frame` starts.
     pub(crate) fn sample(&self, frame: i64) -> f64 {
-        let symbols = frame as f64 * FRAME_SYMBOLS + self.timing.at(seconds(frame));
-        self.anchor + symbols * self.samples_per_symbol
+        let before_slip = self.slip.as_ref().filter(|slip| frame < slip.frames.start);
+        let late = self.timing.at(seconds(frame)) + before_slip.map_or(0.0, |slip| slip.symbols);
+        self.anchor + (frame as f64 * FRAME_SYMBOLS + late) * self.samples_per_symbol
+    }
+
+    /// The samples that were lost in or near `frame`. A burst that came before the loss lies so much
+    /// later than [`sample`](Self::sample) says.
+    pub(crate) fn slip_around(&self, frame: i64) -> Option<f64> {
+        let slip = self.slip.as_ref()?;
+        (slip.frames.contains(&frame)).then_some(slip.symbols * self.samples_per_symbol)
     }
 
     /// The frame that starts nearest to `sample`.
@@ -192,6 +216,11 @@ impl Lock {
         self.heard
     }
 
+    /// The count of the latest soundings that agree on its timing.
+    pub(crate) fn on_time(&self) -> u32 {
+        self.on_time
+    }
+
     /// How badly the lock is doing: 0 if its last SCH was as predicted.
     pub(crate) fn failures(&self) -> u32 {
         self.misses + 2 * self.doubts
@@ -200,7 +229,12 @@ impl Lock {
     /// Whether it needs every SCH.
     pub(crate) fn is_unsteady(&self) -> bool {
         let surprised = self.timing.is_surprised() || self.tone.is_surprised();
-        surprised || self.heard < YOUNG || self.failures() > 0 || self.is_weak()
+        let slipping = (self.slip.as_ref()).is_some_and(|s| self.next - s.frames.end < AFTER_SLIP);
+        surprised || slipping || self.is_young() || self.failures() > 0 || self.is_weak()
+    }
+
+    pub(crate) fn is_young(&self) -> bool {
+        self.heard < YOUNG
     }
 
     pub(crate) fn is_weak(&self) -> bool {
@@ -210,6 +244,11 @@ impl Lock {
     /// The power of noise and interference in its latest SCHs, to 35 dB below the signal.
     pub(crate) fn noise(&self) -> f32 {
         self.quality.noise.max(1e-30)
+    }
+
+    /// The power of its latest SCH.
+    pub(crate) fn latest_power(&self) -> f32 {
+        self.quality.latest_power
     }
 
     /// The most power that it has had, lately or on average.
@@ -242,6 +281,14 @@ impl Lock {
             let own = self.frame_number(self.frame_at(other.anchor));
             own.since(other.origin).min(other.origin.since(own)) < SAME_CELL_FRAMES
         }
+    }
+
+    /// The samples by which a `new` lock on the cell is ahead of this one, if no echo explains it.
+    pub(crate) fn samples_lost_before(&self, new: &Self) -> Option<f64> {
+        let frame = self.frame_at(new.anchor);
+        let ahead = new.origin.since(self.frame_number(frame));
+        let lost = self.sample(frame + i64::from(ahead)) - new.anchor;
+        (ahead < SAME_CELL_FRAMES && lost > IN_STEP * self.samples_per_symbol).then_some(lost)
     }
 
     /// Whether both send the same SCH within half a frame of each other.
@@ -299,15 +346,28 @@ impl Lock {
     }
 
     /// Sounds the SCH in `frame`, and corrects the lock by it.
-    pub(crate) fn sound(&mut self, frame: i64, extract: &mut impl Extract, work: &mut Workspace) {
+    pub(crate) fn sound(
+        &mut self,
+        air: &Air,
+        frame: i64,
+        extract: &mut impl Extract,
+        work: &mut Workspace,
+    ) {
         let (mut samples, mut sounding) = self.probe(frame, self.swapped, extract, work);
-        if sounding.significance() < HEARD {
-            self.misses += 1;
+        if self.may_have_slipped(&sounding)
+            && let Some(slipped) = self.after_slip(air, frame, extract, work)
+        {
+            *self = slipped;
+            (samples, sounding) = self.probe(frame, self.swapped, extract, work);
+        }
+        let in_place = sounding.significance() >= HEARD;
+        if !in_place && !self.is_echo(&sounding) {
+            (self.misses, self.on_time) = (self.misses + 1, 0);
             self.verified &= self.misses < ADRIFT;
             return;
         }
-        (self.misses, self.heard) = (0, self.heard.saturating_add(1));
-        if self.steer(frame, &sounding) {
+        (self.misses, self.heard, self.last_heard) = (0, self.heard.saturating_add(1), frame);
+        if in_place && self.steer(frame, &sounding) {
             (samples, sounding) = self.probe(frame, self.swapped, extract, work);
         }
         self.profile.learn(&sounding);
@@ -331,6 +391,47 @@ impl Lock {
         if self.verified && self.doubts == 0 {
             self.confirmed = Some(frame);
         }
+    }
+
+    /// Whether the strongest path is one that the cell is known to have. A repeater or a hill keeps
+    /// the cell heard while the path that the lock follows is in a fade.
+    fn is_echo(&self, sounding: &Sounding) -> bool {
+        sounding.strongest_significance() > ECHO_HEARD
+            && sounding.strongest < ECHO_RISE * self.profile.power_at(sounding.strongest_delay)
+    }
+
+    fn may_have_slipped(&self, sounding: &Sounding) -> bool {
+        let outshone =
+            sounding.strongest_delay < 0.0 && sounding.strongest > OUTSHONE * sounding.peak;
+        (outshone || sounding.significance() < HEARD)
+            && self.heard > 0
+            && self.misses < ADRIFT
+            && !self.is_echo(sounding)
+    }
+
+    /// The lock as it would be after a slip, if the SCH in `frame` is found early.
+    fn after_slip(
+        &self,
+        air: &Air,
+        frame: i64,
+        extract: &mut impl Extract,
+        work: &mut Workspace,
+    ) -> Option<Self> {
+        let sent = burst::symbols(&self.synchronisation_burst(frame));
+        let symbols = slip::search(air, self.spot(frame), &sent, work)?;
+        let mut lock = self.clone();
+        lock.timing.jump(-symbols, FIRST_TIMING);
+        lock.slip = Some(Slip {
+            frames: self.last_heard..frame,
+            symbols,
+        });
+        (lock.verifier, lock.on_time) = (Verifier::EMPTY, 0);
+        let (samples, sounding) = lock.probe(frame, self.swapped, extract, work);
+        // A twin that has been there all along, as interference, is not the cell.
+        let is_new = !self.hears_interferer() || sounding.power > OUTSHONE * self.noise();
+        let finding = lock.clone().verify(frame, &samples, &sounding, work);
+        let is_right = matches!(finding, Finding::Right | Finding::Plausible);
+        (sounding.significance() >= HEARD && is_new && is_right).then_some(lock)
     }
 
     fn verify(
@@ -364,6 +465,10 @@ impl Lock {
         let symbols = self
             .timing
             .update(seconds(frame), sounding.delay.into(), timing_variance);
+        self.on_time = match self.timing.is_surprised() {
+            true => 0,
+            false => self.on_time.saturating_add(1),
+        };
         let hz = self.tone.update(seconds(frame), error_hz, tone_variance);
         symbols.abs() > LARGE_CORRECTION[0] || hz.abs() > LARGE_CORRECTION[1]
     }

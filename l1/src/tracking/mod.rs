@@ -3,6 +3,7 @@
 mod kalman;
 mod lock;
 mod quality;
+mod slip;
 pub(crate) mod synchronisation;
 mod tentative;
 

@@ -12,6 +12,8 @@ const LONGEST: i64 = 650;
 /// The carrier's frequency must be known to this deviation to tell its ARFCN: half a channel is
 /// then over six deviations.
 const SETTLED_HZ: f64 = 15e3;
+/// Between two SCHs, a few lost samples look like a fast clock. It takes three in line to tell.
+const IN_LINE: u32 = 3;
 /// The deviations by which one way round of I and Q must lead, unless the soundings run out first.
 const LEAD: f32 = 5.0;
 const MOST_VOTES: u32 = 16;
@@ -34,6 +36,8 @@ pub(crate) struct TentativeLock {
     pub(crate) verdict: Verdict,
     /// Until it is known whether I and Q are swapped.
     vote: Option<Vote>,
+    /// Whether the ARFCN can be told without measuring the clock.
+    clock_is_known: bool,
 }
 
 #[derive(Default)]
@@ -45,8 +49,9 @@ struct Vote {
 }
 
 impl TentativeLock {
-    pub(crate) fn new(lock: Lock, swap_is_known: bool) -> Self {
+    pub(crate) fn new(air: &Air, lock: Lock, swap_is_known: bool) -> Self {
         Self {
+            clock_is_known: is_settled(air, &lock),
             lock,
             verdict: Verdict::Open,
             vote: (!swap_is_known).then(Vote::default),
@@ -59,13 +64,13 @@ impl TentativeLock {
             && let Some(frame) = self.lock.next_sch(air)
         {
             self.take_vote(frame, extract, work);
-            self.lock.sound(frame, extract, work);
-            let doubt_hz = self.lock.crystal().deviation * air.tuning.centre_hz().unwrap_or(0.0);
+            self.lock.sound(air, frame, extract, work);
             if self.lock.failures() >= MOST_FAILURES || frame > LONGEST {
                 self.verdict = Verdict::Failed;
             } else if self.lock.confirmed().is_some()
                 && self.vote.is_none()
-                && doubt_hz < SETTLED_HZ
+                && (self.clock_is_known || self.lock.on_time() >= IN_LINE)
+                && is_settled(air, &self.lock)
             {
                 self.verdict = self.judge(air, true);
             }
@@ -109,4 +114,8 @@ impl TentativeLock {
             self.vote = None;
         }
     }
+}
+
+fn is_settled(air: &Air, lock: &Lock) -> bool {
+    lock.crystal().deviation * air.tuning.centre_hz().unwrap_or(0.0) < SETTLED_HZ
 }

@@ -38,6 +38,24 @@ impl Assembler {
     /// Takes the block that starts in `frame`, or `None` if it was listened for and lost. Adds each
     /// slot to `slots` as soon as its content is known. A second block from one multiframe is passed over.
     pub fn push(&mut self, frame: FrameNumber, block: Option<&Block>, slots: &mut Vec<Slot>) {
+        self.take(frame, block.ok_or(Payload::Lost), slots);
+    }
+
+    /// As [`push`](Self::push), where dummy bursts were heard in the place of a block. A slot that
+    /// begins with them counts as the null message, unless a part of a message follows in it.
+    pub fn push_dummy_bursts(&mut self, frame: FrameNumber, slots: &mut Vec<Slot>) {
+        let is_first = frame.tc().is_multiple_of(4);
+        let payload = if is_first {
+            Payload::Null
+        } else {
+            Payload::Lost
+        };
+        self.take(frame, Err(payload), slots);
+    }
+
+    fn take(&mut self, frame: FrameNumber, block: Result<&Block, Payload>, slots: &mut Vec<Slot>) {
+        let is_part = |block: &&Block| matches!(BlockType::of(block), BlockType::Part { .. });
+        let has_part = block.as_ref().is_ok_and(is_part);
         let step = self.previous.map(|previous| multiframes(previous, frame));
         match step {
             Some(0) => return,
@@ -50,6 +68,12 @@ impl Assembler {
         if position == 0 {
             let failure = None;
             self.open = Some(OpenSlot { frame, failure });
+        }
+        if let Some(open) = &mut self.open
+            && has_part
+            && open.failure == Some(Payload::Null)
+        {
+            open.failure = Some(Payload::Lost);
         }
         match self.join(frame, block) {
             Ok(Some(slot)) => {
@@ -85,10 +109,14 @@ impl Assembler {
     }
 
     /// Gives the slot that this block completes, or fails with what has become of the slot.
-    fn join(&mut self, frame: FrameNumber, block: Option<&Block>) -> Result<Option<Slot>, Payload> {
+    fn join(
+        &mut self,
+        frame: FrameNumber,
+        block: Result<&Block, Payload>,
+    ) -> Result<Option<Slot>, Payload> {
         let out_of_sequence = Payload::Ignored(Fault::OutOfSequence);
         let earlier = self.message.take();
-        let block = block.ok_or(Payload::Lost)?;
+        let block = block?;
         let (mut message, last) = match (BlockType::of(block), earlier) {
             (BlockType::Foreign, _) => return Err(Payload::Ignored(Fault::ForeignProtocol)),
             (BlockType::Reserved, _) => return Err(Payload::Ignored(Fault::ReservedBlockType)),

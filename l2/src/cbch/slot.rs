@@ -37,7 +37,7 @@ pub enum Payload {
     Page(Vec<u8>),
     /// A valid Schedule Message.
     Schedule(Schedule),
-    /// The null message.
+    /// The null message, or dummy bursts.
     Null,
     /// Something that was received, and that a receiver must ignore.
     Ignored(Fault),

@@ -32,6 +32,8 @@ const BCCH_FRAME: u32 = 2;
 const HARD_BIT: f32 = 2.0;
 /// Noise has this few errors in a training sequence once in 200 times. A burst with more is erased.
 const MOST_TRAINING_ERRORS: usize = 6;
+/// Other bits have this few errors against a dummy burst under once in 1e20 times.
+const MAX_DUMMY_ERRORS: usize = 15;
 /// The frames without an SCH after which the lock is lost (1 s), and the cell too (10 s).
 const LOCK_FRAMES: u32 = 217;
 const CELL_FRAMES: u32 = 2167;
@@ -301,6 +303,9 @@ impl Receiver {
         }
         match (&mut self.guesses, block) {
             (None, Some(block)) => monitor.block(self.key, bursts.channel, heard, &block, events),
+            (None, None) if bursts.dummies == 4 => {
+                monitor.cbch_idle(self.key, heard.time, heard.frame, events);
+            }
             (None, None) => monitor.cbch_block_lost(self.key, heard.time, heard.frame, events),
             (Some(left), Some(block)) if !cbch::is_broadcast(&block) => {
                 *left = left.saturating_sub(1)
@@ -317,8 +322,9 @@ struct Interleaved {
     heard: Heard,
     soft: [[f32; 116]; 4],
     has_last: bool,
-    /// The bursts that are dummies or have a training sequence without errors.
+    /// The bursts that have a training sequence without errors, and the dummy bursts.
     flawless: usize,
+    dummies: usize,
 }
 
 impl Interleaved {
@@ -335,14 +341,21 @@ impl Interleaved {
             soft: [[0.0; 116]; 4],
             has_last: false,
             flawless: 0,
+            dummies: 0,
         });
         let expected = burst::normal(&[0; 116], tsc);
         let errors = TRAINING.filter(|&k| packet.bits[k] != expected[k]).count();
-        let is_dummy = *packet.bits == burst::DUMMY;
+        let unlike_dummy = packet
+            .bits
+            .iter()
+            .zip(burst::DUMMY)
+            .filter(|&(&a, b)| a != b);
+        let is_dummy = unlike_dummy.count() <= MAX_DUMMY_ERRORS;
         if errors <= MOST_TRAINING_ERRORS && !is_dummy {
             block.soft[n as usize] = packet.soft(PAYLOAD);
         }
-        block.flawless += usize::from(errors == 0 || is_dummy);
+        block.flawless += usize::from(errors == 0);
+        block.dummies += usize::from(is_dummy);
         block.has_last = n == 3;
     }
 

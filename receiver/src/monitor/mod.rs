@@ -18,7 +18,7 @@ mod terms;
 use std::{collections::BTreeMap, time::Duration};
 
 use cbrx_cbs::Rat;
-use cbrx_l1::{Band, Block, Bsic, Channel, FrameNumber, Signal};
+use cbrx_l1::{Band, Block, Bsic, Channel, FrameNumber};
 use jiff::Timestamp;
 
 pub(crate) use self::rrc::{Mib, Reading, Sampled, Subframe};
@@ -28,7 +28,7 @@ use self::{
     cell::Cell,
     cells::Cells,
     clock::Clock,
-    gsm::GsmCell,
+    gsm::{GsmCell, Received, Sightings},
     messages::Messages,
     notifications::Notifications,
     report::Report,
@@ -60,6 +60,7 @@ pub struct Monitor {
     /// The GSM cells that are heard through a capture.
     taps: BTreeMap<CellKey, Tap>,
     bursts: Bursts,
+    sightings: Sightings,
     /// The LTE or NR cell whose SIB1 came last on each carrier.
     rrc_carriers: BTreeMap<RrcCarrier, CellKey>,
     band: Option<Band>,
@@ -89,6 +90,7 @@ impl Monitor {
             cells: Cells::default(),
             taps: BTreeMap::new(),
             bursts: Bursts::default(),
+            sightings: Sightings::default(),
             rrc_carriers: BTreeMap::new(),
             band: None,
             rats: Rats::default(),
@@ -151,7 +153,7 @@ impl Monitor {
             match channel {
                 Channel::Bcch => self.bcch(key, heard, block),
                 Channel::Ccch => self.ccch(key, heard, block),
-                Channel::Basic | Channel::Extended => self.cbch(key, heard, Some(block)),
+                Channel::Basic | Channel::Extended => self.cbch(key, heard, Received::Block(block)),
             }
         }
         self.deliver(events);
@@ -165,14 +167,7 @@ impl Monitor {
         frame: FrameNumber,
         events: &mut Vec<Event>,
     ) {
-        let signal = Signal::default();
-        let heard = Heard {
-            time,
-            frame,
-            signal,
-        };
-        self.cbch(key, heard, None);
-        self.deliver(events);
+        self.cbch_without_block(key, (time, frame), Received::Lost, events);
     }
 
     /// Says whether all the carriers of [`Plan::cbch`] can be heard, which is assumed of each new

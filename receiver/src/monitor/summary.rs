@@ -3,6 +3,7 @@
 use std::{cmp::Reverse, collections::BTreeMap, time::Duration};
 
 use cbrx_cbs::Rat;
+use cbrx_l1::CbchKind;
 use jiff::Timestamp;
 
 use super::{clock::to_microsecond, gsm::GsmCell, rrc::RrcCell};
@@ -22,6 +23,9 @@ const IDLE: &str = "Reception works. Many cells send nothing until there is an a
     longer, or during an announced test.";
 const SILENT: &str = "The BCCH is heard well, so either the cell sends nothing on its CBCH while it \
     is idle, as the standard allows, or something else disturbs that timeslot.";
+const WITHHELD: &str = "Blocks were decoded but withheld, since they could be another cell's. A \
+    directional antenna or another place may separate the cells.";
+const DROPPED: &str = "The radio dropped samples: try a lower rate, or another USB port.";
 const WEAK: &str = "The signal is weak or disturbed: try another gain, or move the antenna.";
 
 /// What only the radio side knows when a run ends.
@@ -65,6 +69,9 @@ pub(super) struct Progress {
     si_tuning: Option<Tuning>,
     /// A GSM cell was found.
     has_gsm: bool,
+    /// The cells whose CBCH was listened to, and those on which many slots were lost.
+    cbchs: u64,
+    poor_cbchs: u64,
     /// A cell was known from a phone's log.
     phone_log: bool,
     /// What the captures held. `None` if no input was a capture.
@@ -85,8 +92,14 @@ impl Progress {
         // Stray blocks from a CBCH that hops partly out of band are no step forward; a page is.
         let out_of_band = diagnosis == Diagnosis::CbchOutOfBand;
         let best = (gsm.best_diagnosis()).filter(|&best| !out_of_band || best == Diagnosis::Ok);
-        self.furthest = self.furthest.max(best).max(Some(diagnosis));
-        self.needs_centre |= out_of_band && cell.origin.arfcn.is_none();
+        // A CBCH that is idle now may have lost a message earlier.
+        let latest = Some(diagnosis).filter(|&latest| latest != Diagnosis::CbchIdle);
+        self.furthest = self.furthest.max(best).max(latest);
+        let is_sdcch8 = (gsm.description.cbch()).is_some_and(|cbch| cbch.kind == CbchKind::Sdcch8);
+        let unplaced = out_of_band || is_sdcch8 && gsm.cbch.blocks == 0 && gsm.cbch.blocks_lost > 0;
+        self.needs_centre |= unplaced && cell.origin.arfcn.is_none();
+        self.cbchs += u64::from(gsm.cbch.blocks + gsm.cbch.blocks_lost > 0);
+        self.poor_cbchs += u64::from(gsm.cbch.losses().is_poor());
         self.phone_log |= cell.origin.phone_log;
         self.weak_cbch |= gsm.cbch.blocks_lost > 0 && cell.quality().snr_db < STRONG_SNR_DB;
         self.has_gsm = true;
@@ -147,8 +160,13 @@ impl Progress {
             summary.counters.cbch_blocks_lost,
         );
         let loss = lost as f64 / (good + lost).max(1) as f64;
-        let cause_of_loss =
-            (self.advice_on_band()).unwrap_or(if self.weak_cbch { WEAK } else { SILENT }.into());
+        let cause = match &summary.counters {
+            counters if 2 * counters.unattributed_blocks > lost => WITHHELD,
+            counters if 8 * counters.gaps > lost => DROPPED,
+            _ if self.weak_cbch => WEAK,
+            _ => SILENT,
+        };
+        let cause_of_loss = self.advice_on_band().unwrap_or(cause.into());
         let too_short = || {
             let (seconds, enough) = (summary.seconds, ENOUGH.as_secs());
             format!("The input lasts {seconds:.1} s, and a page can take {enough} s to come.")
@@ -182,13 +200,16 @@ impl Progress {
                 .into(),
             Diagnosis::CbchOutOfBand => (self.advice_on_band())
                 .unwrap_or("Its carriers lie too far from the BCCH for one radio.".into()),
-            Diagnosis::CbchIdle => IDLE.into(),
             Diagnosis::Ok if loss > HEAVY_LOSS => {
                 format!(
                     "{:.0}% of the CBCH blocks were not decoded. {cause_of_loss}",
                     loss * 100.0
                 )
             }
+            Diagnosis::CbchIdle | Diagnosis::Ok if self.poor_cbchs > 0 => {
+                format!("{} {cause_of_loss}", self.poor_cells())
+            }
+            Diagnosis::CbchIdle => self.advice_on_band().unwrap_or(IDLE.into()),
             _ => self.advice_on_band()?,
         })
     }
@@ -221,6 +242,11 @@ impl Progress {
         })
     }
 
+    fn poor_cells(&self) -> String {
+        let (poor, all) = (self.poor_cbchs, self.cbchs);
+        format!("{poor} of {all} CBCHs lost many slots, so a message there may have been missed.")
+    }
+
     fn advice_on_band(&self) -> Option<String> {
         match self.tuning {
             Some(tuning) => Some(format!("A CBCH out of band would be held by {tuning}.")),
@@ -235,6 +261,7 @@ impl Progress {
     fn advice_on_packets(&self, summary: &Summary) -> Option<String> {
         let cure = match summary.diagnosis {
             Diagnosis::Ok => return None,
+            Diagnosis::CbchIdle if self.poor_cbchs > 0 => &self.poor_cells(),
             Diagnosis::CbchIdle => IDLE,
             Diagnosis::NoCbch => "Capture another cell, or another operator's.",
             Diagnosis::NoWarning => {

@@ -46,6 +46,8 @@ pub struct Plan<'a> {
     pub wants_si4: bool,
     /// Whether an ETWS primary notification is being sent, so that every paging block counts.
     pub etws_under_way: bool,
+    /// Its true BCCH carrier, if what the radio hears is an alias.
+    pub alias_of: Option<Arfcn>,
 }
 
 /// When and how well a burst or a block was received.

@@ -10,6 +10,8 @@ use crate::event::{Event, Warning, WarningKind};
 const CLIPPING: f32 = 0.01;
 /// A warning is repeated no sooner than this.
 const QUIET: SignedDuration = SignedDuration::from_mins(10);
+/// A cell that is found again this soon after a known gap shows only that gap.
+const AFTER_GAP: SignedDuration = SignedDuration::from_secs(2);
 /// The spurs that one warning names, and those that are remembered as told.
 const NAMED_SPURS: usize = 4;
 const TOLD_SPURS: usize = 256;
@@ -23,6 +25,9 @@ pub(super) struct Faults {
     clipping_told: Option<Timestamp>,
     not_finite_told: Option<Timestamp>,
     not_finite: u64,
+    slip_told: Option<Timestamp>,
+    /// When the latest gap that the radio itself reported ended.
+    pub(super) known_gap: Option<Timestamp>,
     spur_told: Option<Timestamp>,
     spurs_told_hz: Vec<f64>,
     imbalance_told: bool,
@@ -84,6 +89,24 @@ impl Faults {
             let warning = Warning::new(time, WarningKind::IqImbalance, text);
             events.push(Event::Warning(warning));
         }
+    }
+
+    /// A cell's bursts came so many `samples` early. Gives whether that shows a new gap.
+    pub(super) fn note_slip(
+        &mut self,
+        samples: u64,
+        time: Timestamp,
+        events: &mut Vec<Event>,
+    ) -> bool {
+        let is_new = (self.known_gap).is_none_or(|gap| time.duration_since(gap).abs() > AFTER_GAP);
+        if is_new && is_due(&mut self.slip_told, time) {
+            let text = format!(
+                "samples are being dropped without notice, about {samples} just now; if blocks are \
+                 lost, lower the rate or use another USB port"
+            );
+            events.push(Event::Warning(Warning::new(time, WarningKind::Gap, text)));
+        }
+        is_new
     }
 
     pub(super) fn note_overflow(

@@ -93,6 +93,7 @@ impl Gsm {
         {
             let carrier = frequency_hz.map_or(Carrier::offset(offset_hz), Carrier::at);
             let key = monitor.add_cell(carrier, Some(bsic), time);
+            monitor.set_tuning(key, stream.tuning());
             self.cells.insert(cell, (key, Pages::default()));
             if swapped {
                 step.faults.note_swap(time, events);
@@ -133,6 +134,11 @@ impl Gsm {
                 }
             }
             News::CbchBlockLost => monitor.cbch_block_lost(key, time, frame, events),
+            News::CbchIdle => monitor.cbch_idle(key, time, frame, events),
+            News::Slip { samples, .. } => {
+                monitor.counters_mut().gaps +=
+                    u64::from(step.faults.note_slip(samples, time, events));
+            }
             News::Unattributed => monitor.counters_mut().unattributed_blocks += 1,
             News::Unconfirmed => monitor.counters_mut().unconfirmed_blocks += 1,
             News::SharedTrainingSequence => monitor.shared_training_sequence(key, time, events),
@@ -161,5 +167,6 @@ fn listening(plan: Plan<'_>) -> Listening {
     listening.settled = !(plan.wants_si1 || plan.wants_si3 || plan.wants_si4);
     listening.combined_ccch = plan.combined_ccch;
     listening.etws_under_way = plan.etws_under_way;
+    listening.alias_of = plan.alias_of;
     listening
 }

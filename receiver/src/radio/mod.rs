@@ -123,6 +123,7 @@ impl Receiver {
             }
             self.advance(false, monitor, events);
         }
+        self.faults.known_gap = Some(self.time());
     }
 
     /// The samples that follow are another source's. With no `start`, none were lost in between.

@@ -4,10 +4,15 @@ use std::collections::VecDeque;
 
 use cbrx_cbs::Page;
 use cbrx_l1::{Block, Channel, FrameNumber, MULTIFRAME};
-use cbrx_l2::cbch::{Assembler, BlockType, DrxPhone, Fault, Follower, Payload, Slot, is_broadcast};
+use cbrx_l2::cbch::{
+    Assembler, BlockType, DrxPhone, Fault, Follower, Payload, SLOT_FRAMES, Slot, is_broadcast,
+};
 use jiff::{SignedDuration, Timestamp};
 
-use super::Unnumbered;
+use super::{
+    losses::{Losses, Share},
+    unnumbered::Unnumbered,
+};
 use crate::{
     event::{
         Counters, Diagnosis, Event, Origin, Outcome, Quality, ScheduleEvent, SlotBlock, SlotEvent,
@@ -18,6 +23,26 @@ use crate::{
 /// The blocks of a page come 0.235 s apart. The next block in sequence that is of another page comes
 /// five multiframes later at the soonest, which is 1.18 s.
 const MOST_BLOCK_GAP: SignedDuration = SignedDuration::from_millis(1100);
+
+/// Up to so many slots that pass while the lock is lost count as lost. After that the cell is gone.
+const MAX_SKIPPED_SLOTS: u32 = 6;
+
+/// What was heard in the place of a CBCH block.
+#[derive(Clone, Copy)]
+pub(in crate::monitor) enum Received<'a> {
+    Block(&'a Block),
+    DummyBursts,
+    Lost,
+}
+
+impl<'a> Received<'a> {
+    pub(super) fn block(self) -> Option<&'a Block> {
+        match self {
+            Self::Block(block) => Some(block),
+            Self::DummyBursts | Self::Lost => None,
+        }
+    }
+}
 
 #[derive(Debug, Default)]
 pub(in crate::monitor) struct CbchReader {
@@ -35,6 +60,7 @@ pub(in crate::monitor) struct CbchReader {
     /// Many cells send nothing on the extended CBCH, so its silence is no loss until it has spoken.
     extended_in_use: bool,
     seen: Seen,
+    losses: Losses,
     /// The best that `seen` came to before the CBCH last moved.
     earlier: Option<Diagnosis>,
     pub(in crate::monitor) blocks: u64,
@@ -71,21 +97,33 @@ impl CbchReader {
         &mut self,
         origin: Origin,
         heard: Heard,
-        block: Option<&Block>,
+        received: Received<'_>,
         of_interest: &dyn Fn(u16) -> bool,
         counters: &mut Counters,
     ) -> Vec<Event> {
         let basic = Channel::cbch_at(heard.frame) == Channel::Basic;
-        match block {
-            Some(block) => self.note(&origin, heard, block),
-            None if basic || self.extended_in_use => {
+        let (in_use, mut slots) = (basic || self.extended_in_use, Vec::new());
+        match received {
+            Received::Block(block) => self.note(&origin, heard, block),
+            Received::DummyBursts if in_use => {
+                (self.blocks, self.seen.block) = (self.blocks + 1, true)
+            }
+            Received::Lost if in_use => {
                 self.blocks_lost += 1;
                 counters.cbch_blocks_lost += 1;
             }
-            None => {}
+            Received::DummyBursts | Received::Lost => {}
         }
-        let mut slots = Vec::new();
-        self.assembler.push(heard.frame, block, &mut slots);
+        match received {
+            Received::DummyBursts => self.assembler.push_dummy_bursts(heard.frame, &mut slots),
+            _ => (self.assembler).push(heard.frame, received.block(), &mut slots),
+        }
+        let skipped = self
+            .latest_frame()
+            .map(|f| heard.frame.since(f) / SLOT_FRAMES);
+        for _ in 0..skipped.filter(|&n| n <= MAX_SKIPPED_SLOTS).unwrap_or(0) {
+            self.losses.note(true);
+        }
 
         // A slot that a gap has cut short is timed from before the gap.
         let current = (heard.frame, heard.time);
@@ -194,6 +232,7 @@ impl CbchReader {
             _ if self.extended_in_use => &mut self.extended,
             _ => return,
         };
+        self.losses.note(slot.payload == Payload::Lost);
         let placement = scheduled.follower.follow(&slot);
         let blocks = self.recent.iter().filter(|b| is_within(&slot, b.frame));
         events.push(Event::Slot(Box::new(SlotEvent {
@@ -227,8 +266,30 @@ impl CbchReader {
         self.extended_in_use = false;
     }
 
-    /// `None` until a block is decoded where the CBCH is now.
+    /// How reception stands now. `None` until a block is decoded where the CBCH is now.
     pub(in crate::monitor) fn diagnosis(&self) -> Option<Diagnosis> {
+        let lately = self.losses.lately();
+        self.judge(lately)
+            .map(|diagnosis| match lately.is_mostly_lost() {
+                true => Diagnosis::CbchUnreadable,
+                false => diagnosis,
+            })
+    }
+
+    /// The furthest that it has ever got.
+    pub(in crate::monitor) fn best_diagnosis(&self) -> Option<Diagnosis> {
+        let earlier = self.earlier.map(|earlier| match earlier {
+            Diagnosis::CbchIdle if self.losses().is_lossy() => Diagnosis::CbchUnreadable,
+            _ => earlier,
+        });
+        self.judge(self.losses()).max(earlier)
+    }
+
+    pub(in crate::monitor) fn losses(&self) -> Share {
+        self.losses.overall
+    }
+
+    fn judge(&self, losses: Share) -> Option<Diagnosis> {
         self.seen.block.then_some(match self.seen {
             Seen { page: true, .. } => Diagnosis::Ok,
             Seen {
@@ -236,13 +297,9 @@ impl CbchReader {
                 schedule: false,
                 ..
             } => Diagnosis::CbchUnreadable,
+            _ if losses.is_lossy() => Diagnosis::CbchUnreadable,
             _ => Diagnosis::CbchIdle,
         })
-    }
-
-    /// The furthest that it has ever got.
-    pub(in crate::monitor) fn best_diagnosis(&self) -> Option<Diagnosis> {
-        self.diagnosis().max(self.earlier)
     }
 }
 

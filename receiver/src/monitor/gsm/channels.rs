@@ -1,18 +1,28 @@
 //! What is done with a block of each channel. Here it is decided which octets may be shown.
 
 use cbrx_cbs::MessageId;
-use cbrx_l1::{Block, Channel, FRAME_SECONDS, FrameNumber};
+use cbrx_dsp::Tuning;
+use cbrx_l1::{Block, Channel, FRAME_SECONDS, FrameNumber, Signal};
 use cbrx_l2::{
     cbch::{Fault, is_broadcast},
     sysinfo::{self, SystemInformation},
 };
+use jiff::Timestamp;
 
+use super::{alias::Aliasing, cbch::Received};
 use crate::{
     event::{CellKey, Event, Outcome, WarningKind},
     monitor::{Heard, Monitor, messages::Arrival},
 };
 
 impl Monitor {
+    /// Says how the radio that hears a cell is tuned. The cell is then checked for being an alias.
+    pub fn set_tuning(&mut self, key: CellKey, tuning: Tuning) {
+        if let Some(gsm) = self.cells.gsm.get_mut(&key) {
+            gsm.aliasing = (gsm.cell.origin.frequency_hz).and_then(|hz| Aliasing::new(hz, tuning));
+        }
+    }
+
     pub(in crate::monitor) fn bcch(&mut self, key: CellKey, heard: Heard, block: &Block) {
         let (Some(gsm), report) = (self.cells.gsm.get_mut(&key), &mut self.report) else {
             return;
@@ -24,6 +34,15 @@ impl Monitor {
         }
         report.emit(gsm.block_event(Channel::Bcch, heard, Some(block)));
         gsm.learn(message, heard.time, report);
+        if let Some(aliasing) = &mut gsm.aliasing {
+            // SI 1 has the first place of the cycle (TS 45.002 6.3.1.3).
+            aliasing.past_si1 |= heard.frame.tc() == 0;
+            if gsm.cell.origin.identity.is_none()
+                && let Some(cell) = gsm.description.identity().zip(gsm.cell.origin.bsic)
+            {
+                (self.sightings).compare(cell, gsm.cell.quality().level_dbfs, aliasing);
+            }
+        }
         if let Some(identity) = gsm.update(heard.time, self.clock.now(), report) {
             self.messages.identify(key, identity.into());
         }
@@ -45,8 +64,36 @@ impl Monitor {
         }
     }
 
-    /// `block` is `None` if it was lost.
-    pub(in crate::monitor) fn cbch(&mut self, key: CellKey, heard: Heard, block: Option<&Block>) {
+    /// The cell sent dummy bursts in the place of the CBCH block that starts in `frame`.
+    pub fn cbch_idle(
+        &mut self,
+        key: CellKey,
+        time: Timestamp,
+        frame: FrameNumber,
+        events: &mut Vec<Event>,
+    ) {
+        self.cbch_without_block(key, (time, frame), Received::DummyBursts, events);
+    }
+
+    pub(in crate::monitor) fn cbch_without_block(
+        &mut self,
+        key: CellKey,
+        (time, frame): (Timestamp, FrameNumber),
+        received: Received<'_>,
+        events: &mut Vec<Event>,
+    ) {
+        let signal = Signal::default();
+        let heard = Heard {
+            time,
+            frame,
+            signal,
+        };
+        self.cbch(key, heard, received);
+        self.deliver(events);
+    }
+
+    pub(in crate::monitor) fn cbch(&mut self, key: CellKey, heard: Heard, received: Received<'_>) {
+        let block = received.block();
         let (Some(gsm), report) = (self.cells.gsm.get_mut(&key), &mut self.report) else {
             return;
         };
@@ -74,7 +121,9 @@ impl Monitor {
         };
         let events = match unnumbered {
             Some(block) => gsm.cbch.push_unnumbered(origin, heard, block, counters),
-            None => gsm.cbch.push(origin, heard, block, &of_interest, counters),
+            None => gsm
+                .cbch
+                .push(origin, heard, received, &of_interest, counters),
         };
         for event in events {
             if let Event::Slot(slot) = &event {

@@ -71,6 +71,11 @@ impl Description {
         self.fault.filter(|_| self.cbch.is_none())
     }
 
+    /// The carriers that SI 1 lists; none until it is read.
+    pub(super) fn cell_allocation(&self) -> &[Arfcn] {
+        &self.cell_allocation
+    }
+
     /// Whether SI 1 lists the carrier; `None` until it is read.
     pub(in crate::monitor) fn has_carrier(&self, arfcn: Arfcn) -> Option<bool> {
         (self.band_indicator).map(|_| self.cell_allocation.contains(&arfcn))

@@ -1,9 +1,11 @@
 //! The state of one GSM cell.
 
+mod alias;
 mod cbch;
 mod channels;
 mod description;
 mod label;
+mod losses;
 mod tuning;
 mod unnumbered;
 
@@ -17,8 +19,14 @@ use cbrx_l2::{
 };
 use jiff::Timestamp;
 
-use self::{cbch::CbchReader, description::Description};
-pub(super) use self::{label::CarrierLabel, unnumbered::Unnumbered};
+pub(super) use self::{
+    alias::Sightings, cbch::Received, label::CarrierLabel, unnumbered::Unnumbered,
+};
+use self::{
+    alias::{Aliasing, Verdict},
+    cbch::CbchReader,
+    description::Description,
+};
 use super::{Heard, Plan, cell::Cell, report::Report};
 use crate::event::{
     BlockEvent, CbchPlace, CellEvent, Diagnosis, Event, LostEvent, LostReason, OutOfBandEvent,
@@ -37,6 +45,9 @@ pub(super) struct GsmCell {
     pub(super) label: Option<CarrierLabel>,
     /// The timeslot that a capture gives for the block in hand.
     pub(super) labelled_timeslot: Option<Timeslot>,
+    /// `None` unless a radio hears it, on a carrier with a number.
+    aliasing: Option<Aliasing>,
+    carrier: Verdict,
     announced: Option<Announcement>,
     /// When a change was learnt whose announcement waits for SI 1.
     changed: Option<(Duration, Timestamp)>,
@@ -51,7 +62,7 @@ struct Announcement {
     identity: GlobalCellId,
     frequency_hz: Option<f64>,
     cbch: Option<Cbch>,
-    fault: Option<sysinfo::Error>,
+    fault: Option<String>,
 }
 
 impl GsmCell {
@@ -62,6 +73,8 @@ impl GsmCell {
             cbch: CbchReader::default(),
             label: None,
             labelled_timeslot: None,
+            aliasing: None,
+            carrier: Verdict::InBand,
             announced: None,
             changed: None,
             cbch_in_band: true,
@@ -74,10 +87,14 @@ impl GsmCell {
         Plan {
             cbch: self.description.located_cbch(),
             combined_ccch: self.description.combined_ccch(),
-            wants_si1: self.description.wants_si1(),
+            wants_si1: self.description.wants_si1() || self.carrier == Verdict::Pending,
             wants_si3: self.description.wants_si3(),
             wants_si4: self.description.wants_si4(),
             etws_under_way: self.etws.is_under_way(self.latest_frame),
+            alias_of: match self.carrier {
+                Verdict::AliasOf(arfcn) => Some(arfcn),
+                Verdict::Pending | Verdict::InBand => None,
+            },
         }
     }
 
@@ -193,8 +210,8 @@ impl GsmCell {
     /// Brings the origin up to date with the System Information, and announces what has changed.
     /// Gives the identity if it is new. With `now` at [`Duration::MAX`], nothing waits any longer.
     ///
-    /// While a capture's carrier is in doubt the identity is held back, and with it the cell's
-    /// messages. Otherwise the record would hold the cell twice: without a carrier, and with it.
+    /// While its carrier is in doubt the identity is held back, and with it the cell's
+    /// messages. Otherwise the record would hold the cell twice, once on the wrong carrier or none.
     pub(super) fn update(
         &mut self,
         time: Timestamp,
@@ -205,39 +222,79 @@ impl GsmCell {
         if (self.label).is_some_and(|label| !label.resolve(&self.description, age, origin)) {
             return None;
         }
-        let before = std::mem::replace(&mut origin.identity, self.description.identity());
+        if !self.resolve_alias(time, age, report) {
+            return None;
+        }
+        let before = std::mem::replace(&mut self.cell.origin.identity, self.description.identity());
 
-        if self.unannounced().is_none() {
+        let is_over = now == Duration::MAX;
+        if self.unannounced(is_over).is_none() {
             self.changed = None;
         } else if self.description.is_settled() {
-            self.announce(time, report);
+            self.announce(time, is_over, report);
         } else {
             let (since, then) = *self.changed.get_or_insert((now, time));
-            if now == Duration::MAX || now - since >= SI1_WAIT {
+            if is_over || now - since >= SI1_WAIT {
                 // A phone's next packet, which ends the wait, may come long after it has left.
-                self.announce(if self.has_frame_numbers() { time } else { then }, report);
+                self.announce(
+                    if self.has_frame_numbers() { time } else { then },
+                    is_over,
+                    report,
+                );
             }
         }
         (self.cell.origin.identity).filter(|&identity| Some(identity) != before)
     }
 
-    /// What is known of the cell, unless that is too little or has been announced.
-    fn unannounced(&self) -> Option<Announcement> {
+    /// Moves the cell to its true carrier if it is an alias. Gives `false` while that is in doubt.
+    fn resolve_alias(&mut self, time: Timestamp, age: Duration, report: &mut Report) -> bool {
+        let Some(aliasing) = self.aliasing else {
+            return true;
+        };
+        let (heard, origin) = (aliasing.heard(), &mut self.cell.origin);
+        let verdict = aliasing.verdict(&self.description, age);
+        if std::mem::replace(&mut self.carrier, verdict) != verdict {
+            let arfcn = match verdict {
+                Verdict::AliasOf(arfcn) => arfcn,
+                Verdict::Pending | Verdict::InBand => heard,
+            };
+            origin.arfcn = Some(arfcn);
+            origin.frequency_hz = aliasing.frequency_hz(arfcn).map(f64::round);
+            if arfcn != heard {
+                let text = format_args!(
+                    "this cell lies outside the sampled band, and is heard only as an alias on \
+                     ARFCN {heard}; tune to it to hear it better"
+                );
+                self.cell.warn(time, WarningKind::Alias, text, report);
+            }
+        }
+        verdict != Verdict::Pending
+    }
+
+    /// What is known of the cell, unless that is too little or has been announced. A phone often
+    /// reads no more of a cell than SI 3, which must do once the cell's part of the log `is_over`.
+    fn unannounced(&self, is_over: bool) -> Option<Announcement> {
+        let is_whole = self.description.is_whole();
+        let must_do = is_over && self.cell.origin.phone_log && self.announced.is_none();
+        let fault = match is_whole {
+            true => self.description.fault().map(|fault| fault.to_string()),
+            false => Some("the log has no System Information 4 of this cell".into()),
+        };
         let current = Announcement {
-            identity: (self.cell.origin.identity).filter(|_| self.description.is_whole())?,
+            identity: (self.cell.origin.identity).filter(|_| is_whole || must_do)?,
             frequency_hz: self.cell.origin.frequency_hz,
-            cbch: self.description.cbch().cloned(),
-            fault: self.description.fault(),
+            cbch: self.description.cbch().filter(|_| is_whole).cloned(),
+            fault,
         };
         Some(current).filter(|current| Some(current) != self.announced.as_ref())
     }
 
-    fn announce(&mut self, time: Timestamp, report: &mut Report) {
+    fn announce(&mut self, time: Timestamp, is_over: bool, report: &mut Report) {
         self.changed = None;
-        if let Some(current) = self.unannounced() {
+        if let Some(current) = self.unannounced(is_over) {
             report.emit(Event::Cell(CellEvent {
                 cbch: current.cbch.as_ref().map(CbchPlace::from),
-                fault: current.fault.map(|fault| fault.to_string()),
+                fault: current.fault.clone(),
                 ..self.cell.announcement(time)
             }));
             self.announced = Some(current);
@@ -248,6 +305,11 @@ impl GsmCell {
         let Some(cbch) = self.description.located_cbch() else {
             return;
         };
+        // An alias has its CBCH out of band until it is known for one.
+        let may_be_own = |aliasing: Aliasing| aliasing.source_among(&cbch.arfcns, 1.0).is_some();
+        if self.carrier == Verdict::Pending && self.aliasing.is_some_and(may_be_own) {
+            return;
+        }
         if std::mem::replace(&mut self.cbch_in_band, in_band) && !in_band {
             report.emit(Event::OutOfBand(OutOfBandEvent {
                 origin: self.cell.origin(time),

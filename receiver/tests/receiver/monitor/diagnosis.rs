@@ -154,3 +154,30 @@ fn a_cbch_that_is_partly_out_of_band_is_ok_only_with_a_page() {
     );
     assert_ends(losing(talking(80), 6), "ok", "--freq 951.5M");
 }
+
+#[test]
+fn a_cbch_that_loses_its_blocks_is_never_called_idle() {
+    let mostly_lost = Bench::new([Cell::new(20)])
+        .listen(5.0)
+        .listen_to(20.0, |sent| !sent.channel.is_cbch());
+    assert_ends(mostly_lost.finish(), "cbch-unreadable", "sends nothing");
+
+    let cells = [Cell::new(20), Cell::new(22).sdcch8(1)];
+    let one_deaf = Bench::new(cells).listen_to(20.0, |sent| sent.frame.t3() != 8);
+    assert_ends(
+        one_deaf.finish(),
+        "cbch-idle",
+        "1 of 2 CBCHs lost many slots",
+    );
+}
+
+#[test]
+fn the_status_of_a_cell_shows_when_it_has_gone_deaf() {
+    let bench = Bench::new([talking(20)])
+        .listen(5.0)
+        .listen_to(20.0, |sent| !sent.channel.is_cbch());
+    let stream = bench.finish();
+    let diagnoses = Vec::from_iter(stream.of("status").iter().map(|s| s["diagnosis"].clone()));
+    assert!(diagnoses.contains(&"ok".into()));
+    assert_eq!(diagnoses.last().unwrap(), "cbch-unreadable");
+}

@@ -206,3 +206,19 @@ fn a_log_is_no_evidence_of_silence() {
             .all(|slot| slot["phone_log"] == true)
     );
 }
+
+#[test]
+fn a_cell_of_which_only_si3_was_read_is_listed_with_its_cbch_unknown() {
+    let glimpses = [(20, 0.0), (40, 10.0)].map(|(n, at)| read(&Cell::new(n), &[(at, SI3)]));
+    let stream = replay(&glimpses.concat());
+    assert_eq!(
+        stream.pick("cell", "ci cbch"),
+        json!([[20, null], [40, null]])
+    );
+    assert!(
+        stream
+            .of("cell")
+            .iter()
+            .all(|cell| cell["fault"].is_string())
+    );
+}

@@ -1,6 +1,5 @@
 //! Several cells on one carrier: each is heard, and none in another's name.
 
-use cbrx_receiver::event::WarningKind;
 use cbrx_sim::{Fading, Terrain};
 
 use super::*;
@@ -47,9 +46,7 @@ impl Heard {
     }
 
     fn warns_of_a_shared_training_sequence(&self) -> bool {
-        let warns =
-            |event: &Event| matches!(event, Event::Warning(w) if w.kind == WarningKind::CoChannel);
-        self.0.iter().any(warns)
+        self.warnings().contains(&WarningKind::CoChannel)
     }
 }
 

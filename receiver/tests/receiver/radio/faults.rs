@@ -1,18 +1,10 @@
 //! What real radios do to samples.
 
 use cbrx_l1::{FRAME_SECONDS, HYPERFRAME};
-use cbrx_receiver::event::{Diagnosis, WarningKind};
+use cbrx_receiver::event::Diagnosis;
 use cbrx_sim::{Fading, Gap, Impairments};
 
 use super::*;
-
-fn warnings(heard: &Heard) -> Vec<WarningKind> {
-    let kinds = heard.0.iter().filter_map(|event| match event {
-        Event::Warning(warning) => Some(warning.kind),
-        _ => None,
-    });
-    kinds.collect()
-}
 
 fn impaired(radio: &Radio, impairments: Impairments, cells: &[Cell], seconds: f64) -> Vec<u8> {
     Simulator::new(radio.clone(), cells.to_vec())
@@ -55,7 +47,7 @@ fn a_cell_is_heard_under_a_spur_35_db_stronger_and_the_spur_is_named() {
             (vec![77], 0),
             "{hz} Hz"
         );
-        assert_eq!(warnings(&heard).len(), 1 + usize::from(swap_iq), "{hz} Hz");
+        assert_eq!(heard.warnings().len(), 1 + usize::from(swap_iq), "{hz} Hz");
         let (text, place) = (
             warning_text(&heard, WarningKind::Spur),
             format!("{:.3} MHz", 950.4 + hz / 1e6),
@@ -129,7 +121,7 @@ fn a_cell_is_heard_under_the_image_of_one_55_db_stronger() {
         (heard.syncs(), heard.missed(&cells[0], 2.0..3.5)),
         (vec![17, 23], 0)
     );
-    assert_eq!(warnings(&heard), [WarningKind::IqImbalance]);
+    assert_eq!(heard.warnings(), [WarningKind::IqImbalance]);
     assert!(warning_text(&heard, WarningKind::IqImbalance).contains("27 dB"));
 }
 
@@ -224,7 +216,7 @@ fn swapped_i_and_q_leave_no_ghost() {
             4.5,
         );
         assert_eq!(
-            (heard.syncs(), warnings(&heard)),
+            (heard.syncs(), heard.warnings()),
             (vec![33], vec![WarningKind::SwappedIq])
         );
         assert_eq!(heard.texts(), ["TEST 33"].into());
@@ -258,7 +250,7 @@ fn clipping_is_warned_of_once_and_makes_no_ghosts() {
         4.0,
     );
     assert_eq!(
-        (heard.syncs(), warnings(&heard)),
+        (heard.syncs(), heard.warnings()),
         (vec![51], vec![WarningKind::Clipping])
     );
 }
@@ -282,7 +274,7 @@ fn nans_and_wild_values_cost_only_their_own_bursts() {
     }
     let heard = replay(tuning(&radio), &bytes);
     assert_eq!(
-        (warnings(&heard), heard.missed(&cell(20), 2.6..4.0)),
+        (heard.warnings(), heard.missed(&cell(20), 2.6..4.0)),
         (vec![WarningKind::BadSamples], 0)
     );
 }

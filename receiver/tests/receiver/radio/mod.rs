@@ -3,6 +3,7 @@
 mod band;
 mod cochannel;
 mod faults;
+mod field;
 mod lte;
 mod paging;
 mod sensitivity;
@@ -12,7 +13,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use cbrx_l1::{Arfcn, Tuning};
-use cbrx_receiver::event::Summary;
+use cbrx_receiver::event::{Summary, WarningKind};
 use cbrx_receiver::{Event, Monitor, Options, Receiver, Settings, Source};
 use cbrx_sim::pages::{self, Scope};
 use cbrx_sim::{Carousel, Cell, Radio, Random, SampleFormat, Simulator};
@@ -120,6 +121,14 @@ impl Heard {
         let mut arfcns: Vec<_> = syncs.filter_map(Event::arfcn).map(Arfcn::get).collect();
         arfcns.sort_unstable();
         arfcns
+    }
+
+    fn warnings(&self) -> Vec<WarningKind> {
+        let kinds = self.0.iter().filter_map(|event| match event {
+            Event::Warning(warning) => Some(warning.kind),
+            _ => None,
+        });
+        kinds.collect()
     }
 
     fn summary(&self) -> &Summary {

@@ -33,3 +33,25 @@ fn one_round_of_a_notification_is_caught_wherever_it_falls() {
         assert_eq!(serials.collect::<Vec<_>>(), [0, 1, 2], "{each_multiframe}");
     }
 }
+
+#[test]
+fn a_notification_of_one_segment_is_caught_wherever_it_falls() {
+    let cell = Cell::new(20).sdcch8(1).first_frame(0);
+    let first_block = |cell: Cell| {
+        let mut sent = cell.sent(0.0..1.0);
+        sent.find(|sent| sent.channel == Channel::Ccch)
+            .unwrap()
+            .block
+    };
+    let idle = first_block(cell.clone());
+    let mut blocks = vec![idle; 8 * 9];
+    for serial in 0..3 {
+        let mut block = first_block(cell.clone().etws(Etws::test(serial)));
+        // The first segment says how many there are (TS 44.018 10.5.2.23).
+        block[7] = 0xa1;
+        blocks.push(block);
+        blocks.extend([idle; 26 * 9]);
+    }
+    let heard = listen(&radio(3e5, 20), &[cell.paging(blocks)], 15.0);
+    assert_eq!(heard.summary().counters.etws, 3);
+}
