@@ -9,7 +9,7 @@ use std::{env, fs};
 
 use cbrx_l1::{Arfcn, Band, Block};
 use cbrx_l2::sysinfo::SystemInformation;
-use cbrx_sim::{BurstLog, Cell, Radio, SampleFormat, Simulator};
+use cbrx_sim::{BurstLog, Cell, Fading, Radio, SampleFormat, Simulator};
 use serde_json::{Value, json};
 
 use crate::common::{Home, Run, checkout, of};
@@ -41,6 +41,7 @@ struct Scenario {
     name: String,
     /// Each with its `cells` and the `orders` that it was given.
     stages: Vec<Value>,
+    fading: Option<Fading>,
 }
 
 impl Scenario {
@@ -49,6 +50,7 @@ impl Scenario {
         Self {
             name: name.into(),
             stages: serde_json::from_slice(&stages).unwrap(),
+            fading: None,
         }
     }
 
@@ -79,7 +81,12 @@ impl Scenario {
             ppm: 17.0,
             ..Radio::new(SampleFormat::Cs8, rate as f64, centre as f64)
         };
-        let cell = |log| Cell::logged(log).band(band).whole_symbols();
+        let cell = |log| {
+            Cell::logged(log)
+                .band(band)
+                .whole_symbols()
+                .fading(self.fading)
+        };
         let samples = Simulator::new(radio, logs.into_iter().map(cell)).record(seconds);
         let line =
             format!("replay - --format cs8 --rate {rate} --freq {centre} --json -v --blocks");
@@ -322,5 +329,16 @@ fn one_round_of_an_etws_notification_is_caught_wherever_it_falls() {
                 "block {start} of {each_multiframe}"
             );
         }
+    }
+}
+
+#[test]
+fn still_echoes_that_differ_on_each_carrier_cost_no_block() {
+    for name in ["place-second-trx", "hsn-31"] {
+        let scenario = Scenario {
+            fading: Some(Fading::TU0),
+            ..Scenario::open(name)
+        };
+        assert_eq!(of("warning", &scenario.check()), [&Value::Null; 0]);
     }
 }

@@ -119,7 +119,7 @@ impl Receiver {
         loop {
             self.gsm.iter_mut().for_each(|gsm| gsm.phy.note_gap());
             if !self.stream.skip(&mut lost, !self.is_busy()) {
-                return;
+                break;
             }
             self.advance(false, monitor, events);
         }
