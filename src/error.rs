@@ -89,6 +89,30 @@ pub enum Error {
         error: radio::Error,
     },
 
+    /// No radio reaches an LTE band.
+    #[error("{band} cannot be scanned: {error}")]
+    #[non_exhaustive]
+    LteBeyondReach {
+        /// The band.
+        band: cbrx_lte::Band,
+        /// What the first radio covers.
+        error: radio::Error,
+    },
+
+    /// LTE was asked for, and no radio samples fast enough.
+    #[error("LTE needs a rate of {} MS/s or more", megahertz(*rate))]
+    #[non_exhaustive]
+    TooSlowForLte {
+        /// The least samples per second.
+        rate: f64,
+    },
+
+    /// The technologies that were asked for leave no band or carrier to listen to.
+    #[error(
+        "none of those bands or carriers is of a technology that is both asked for and received"
+    )]
+    NothingSelected,
+
     /// A radio was opened and tuned, and never delivered.
     #[error("{radio} opened, but gave no samples. Plug it in again, and try a lower rate")]
     #[non_exhaustive]

@@ -48,6 +48,7 @@ pub use cbrx_audit as audit;
 pub use cbrx_cbs as cbs;
 pub use cbrx_dsp::SampleFormat;
 pub use cbrx_l1::{Arfcn, Band, Tuning};
+pub use cbrx_lte::{Band as LteBand, Earfcn};
 pub use cbrx_receiver::{Event, Evidence, LteCell, Pasted, Rats, Settings, Source, event};
 pub use cbrx_sdr::{file, radio};
 pub use jiff::Timestamp;
@@ -57,7 +58,9 @@ pub use self::error::{Error, Result};
 pub use self::events::Events;
 pub use self::gsmtap_socket::GsmtapSocket;
 pub use self::hint::{Hint, Wording};
-pub use self::radios::{Goal, Live, Radios, Recorder, Scan, Survey, SurveyedCell};
+pub use self::radios::{
+    AnyBand, Goal, Live, Radios, Recorder, Scan, Selection, Survey, SurveyedCell, UnknownBand,
+};
 pub use self::reception::{Options, Reception};
 pub use self::replay::{Pace, Player, Replay};
 pub use self::sink::{Input, Needs, Progress, Sink, Spectrum, Status, Update};
@@ -69,7 +72,7 @@ pub fn replay(path: impl AsRef<Path>) -> Result<Events> {
     Replay::default().events([path.as_ref()])
 }
 
-/// The events of the first radio that is found, which scans and then follows the best cells.
+/// The events of the first radio that is found, which scans and then watches every operator.
 pub fn live() -> Result<Events> {
     let radios = Radios::open(&[], &radio::Settings::default(), Wording::default())?;
     (radios.follow(Goal::default(), None)?).events(Options::default())

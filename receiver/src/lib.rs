@@ -17,14 +17,16 @@
 //! # Ok::<(), cbrx_cbs::Error>(())
 //! ```
 
-mod aperture;
 pub mod event;
 mod monitor;
+mod passband;
 mod radio;
 mod rats;
+mod shares;
 
-pub use aperture::Aperture;
 pub use event::{CellKey, Event};
 pub use monitor::{Carrier, Heard, LteCell, Measurements, Monitor, Pasted, Plan, Settings};
+pub use passband::{Aperture, Passband};
 pub use radio::{Evidence, Options, Receiver, Source, Span};
 pub use rats::Rats;
+pub use shares::Shares;

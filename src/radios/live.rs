@@ -1,64 +1,59 @@
-//! The two jobs that receive from radios: following cells, and listing them.
+//! Watching cells for as long as a run lasts.
 
+use std::path::PathBuf;
 use std::time::Duration;
 
-use cbrx_l1::Band;
+use cbrx_cbs::Plmn;
 use cbrx_receiver::event::Diagnosis;
+use jiff::Timestamp;
 
-use super::follow::{Assignment, follow};
-use super::sweep::{Sweep, bands_to_sweep};
-use super::{Goal, Session, Survey, Unit};
+use super::advice;
+use super::band::AnyBand;
+use super::cache::Cache;
+use super::open_radio::OpenRadio;
+use super::planner::{Job, Note, Scope};
+use super::session::Session;
+use super::target::Target;
 use crate::{Events, Hint, Options, Result, Sink};
 
-/// A scan has an end, so unlike live reception it gives up on a radio that stays lost.
-const PATIENCE: Duration = Duration::from_secs(20);
-/// Long enough for a cell to restart, or for an antenna to be moved.
-const RESCAN_AFTER: Duration = Duration::from_secs(120);
+const NO_CBCH: &str = "no cell announces a CBCH, and no LTE cell was found. Listening to each \
+                       operator, in case one opens a CBCH for an alert";
 
 /// Radios that are ready to follow cells. A radio that is lost is reopened, however long it takes.
 ///
 /// Only a driver that hangs ends the run, since nothing but a new process can free its radio.
 pub struct Live {
-    units: Vec<Unit>,
-    work: Work,
+    radios: Vec<OpenRadio>,
+    scope: Scope,
     dwell: Option<Duration>,
-    rescan_after: Duration,
-}
-
-enum Work {
-    Fixed(Assignment),
-    /// Unless `every_band` is wanted, a scan ends with the first band that has a CBCH.
-    Scan {
-        bands: Vec<Band>,
-        every_band: bool,
-    },
+    rescan_after: Option<Duration>,
+    cache: Option<PathBuf>,
 }
 
 impl Live {
-    pub(super) fn new(units: Vec<Unit>, goal: Goal, dwell: Option<Duration>) -> Result<Self> {
-        let work = match Assignment::of(goal) {
-            Ok(assignment) => {
-                assignment.check(&units, dwell.is_some())?;
-                Work::Fixed(assignment)
-            }
-            Err(named) => Work::Scan {
-                bands: bands_to_sweep(&units, &named)?,
-                every_band: !named.is_empty(),
-            },
-        };
-        Ok(Self {
-            units,
-            work,
+    pub(super) fn new(radios: Vec<OpenRadio>, scope: Scope, dwell: Option<Duration>) -> Self {
+        Self {
+            radios,
+            scope,
             dwell,
-            rescan_after: RESCAN_AFTER,
-        })
+            rescan_after: None,
+            cache: None,
+        }
     }
 
-    /// Sets how long cells that a scan found may all be silent before the next scan. The default
-    /// is two minutes.
+    /// Sets how long a cell is listened for in vain, before another takes its place or a scan
+    /// looks for one. The default is ten seconds.
     #[must_use]
     pub fn rescan_after(mut self, silence: Duration) -> Self {
-        self.rescan_after = silence;
+        self.rescan_after = Some(silence);
+        self
+    }
+
+    /// Starts from the cells that an earlier run left in this file, and keeps it up to date. A
+    /// goal that names its carriers or centres has no use for it.
+    #[must_use]
+    pub fn cache(mut self, path: impl Into<PathBuf>) -> Self {
+        self.cache = Some(path.into());
         self
     }
 
@@ -69,102 +64,110 @@ impl Live {
 
     /// Receives until the sink or the time limit ends the run.
     pub fn run(self, options: Options, sink: &mut dyn Sink) -> Result<()> {
-        let mut session = Session::new(self.units, options, sink);
-        let outcome = match self.work {
-            Work::Fixed(assignment) => {
-                follow(&mut session, &assignment, self.dwell, self.rescan_after)
-            }
-            Work::Scan { bands, every_band } => scan_and_follow(
-                &mut session,
-                &bands,
-                every_band,
-                self.dwell,
-                self.rescan_after,
-            ),
+        let job = Job::Watch {
+            dwell: self.dwell.map(|it| it.as_secs_f64()),
+            patience: self.rescan_after.map(|it| it.as_secs_f64()),
         };
-        let (gain, scan) = (session.words(Hint::Gain), session.words(Hint::Scan));
-        let if_silent = session.advice_if_silent(format!(
-            "Check the antenna and {gain}. {scan} lists the cells in reach."
-        ));
-        let advice = |diagnosis| (diagnosis == Diagnosis::NoSignal).then_some(if_silent);
-        outcome.and(session.finish(advice))
+        let scans = !self.scope.bands().is_empty();
+        let mut run = Run {
+            cache: Cache::open(self.cache.filter(|_| scans)),
+            session: Session::new(self.radios, self.scope, job, options, sink),
+            swept: Vec::new(),
+            complaint: None,
+            has_said_nothing_found: false,
+        };
+        run.cache.restore(&mut run.session.planner);
+        let outcome = run.listen();
+
+        let mut if_silent = advice::nothing_found(&run.session, &run.swept);
+        if !scans {
+            if_silent += &format!(
+                " {} lists the cells in reach.",
+                run.session.words(Hint::Scan)
+            );
+        }
+        let operators = run.session.shares.until(Timestamp::now());
+        outcome.and(run.session.finish(|summary| {
+            summary.operators = operators;
+            if summary.diagnosis == Diagnosis::NoSignal {
+                summary.advice = Some(if_silent);
+            }
+        }))
     }
 }
 
-fn scan_and_follow(
-    session: &mut Session,
-    bands: &[Band],
-    every_band: bool,
-    dwell: Option<Duration>,
-    rescan_after: Duration,
-) -> Result<()> {
-    let mut has_warned = false;
-    while session.is_running() {
-        session.take_survey();
-        for &band in bands {
-            if every_band || !session.survey().has_cbch() {
-                Sweep::default().run(session, band)?;
-            }
-        }
-        if !session.is_running() {
-            break;
-        }
-        if session.survey().cells().next().is_none() {
-            if !std::mem::replace(&mut has_warned, true) {
-                session.warn(session.advice_if_silent(format!(
-                    "the scan found no cell, and goes on until it does. Check the antenna, and \
-                     try a higher {}; some countries have switched GSM off.",
-                    session.words(Hint::Gain)
-                )));
-            }
-            continue;
-        }
-        has_warned = false;
-        if !session.survey().has_cbch() {
-            session.warn(NO_CBCH.into());
-        }
-        follow(session, &Assignment::Surveyed, dwell, rescan_after)?;
-    }
-    Ok(())
+struct Run<'a> {
+    session: Session<'a>,
+    cache: Cache,
+    /// The bands that this run has searched to their end.
+    swept: Vec<AnyBand>,
+    /// What the user was last told is amiss with the plan.
+    complaint: Option<String>,
+    has_said_nothing_found: bool,
 }
 
-const NO_CBCH: &str = "no cell announces a CBCH. Listening where there are most cells, in case \
-                       one of them opens it for an alert";
-
-/// Radios that are ready to list the cells of some bands.
-pub struct Scan {
-    units: Vec<Unit>,
-    bands: Vec<Band>,
-    dwell: Duration,
-}
-
-impl Scan {
-    pub(super) fn new(units: Vec<Unit>, bands: &[Band], dwell: Duration) -> Result<Self> {
-        Ok(Self {
-            bands: bands_to_sweep(&units, bands)?,
-            units,
-            dwell,
-        })
+impl Run<'_> {
+    fn listen(&mut self) -> Result<()> {
+        for warning in advice::partial_bands(&self.session) {
+            self.session.warn(warning);
+        }
+        while self.session.is_running() {
+            self.session.receive()?;
+            self.session.show_progress();
+            let notes = self.session.take_notes();
+            notes.iter().for_each(|note| self.take(note));
+            if !notes.is_empty() {
+                self.cache.save(&self.session.planner);
+                self.review_plan();
+            }
+        }
+        Ok(())
     }
 
-    /// Sweeps each band once. What it has found is worth having even if it then failed.
-    pub fn run(self, options: Options, sink: &mut dyn Sink) -> (Survey, Result<()>) {
-        let mut session = Session::new(self.units, options, sink);
-        let sweep = Sweep {
-            dwell: self.dwell,
-            patience: Some(PATIENCE),
-        };
-        let outcome = (self.bands.iter()).try_for_each(|&band| sweep.run(&mut session, band));
-        let (gain, live) = (session.words(Hint::Gain), session.words(Hint::Live));
-        let if_silent =
-            session.advice_if_silent(format!("Check the antenna, or try a higher {gain}."));
-        let advice = |diagnosis| match diagnosis {
-            Diagnosis::NoSignal => Some(if_silent),
-            Diagnosis::CbchOutOfBand | Diagnosis::CbchUnreadable | Diagnosis::CbchIdle => {
-                Some(format!("A scan does not stay for messages; {live} does."))
+    fn take(&mut self, note: &Note) {
+        match note {
+            Note::BandDone(band) => {
+                self.swept.retain(|it| it != band);
+                self.swept.push(*band);
+                self.cache.note_searched(*band);
             }
-            _ => None,
+            Note::SweepDone => {
+                let is_empty = self.session.planner.targets().iter().all(|it| it.is_absent);
+                if !std::mem::replace(&mut self.has_said_nothing_found, is_empty) && is_empty {
+                    let advice = advice::nothing_found(&self.session, &self.swept);
+                    let text =
+                        format!("the scan found no cell, and goes on until it does. {advice}");
+                    self.session.warn(text);
+                }
+            }
+            Note::Gone(networks, seconds) => {
+                let whose = match networks.is_empty() {
+                    true => String::new(),
+                    false => format!(" of {}", advice::list(networks.iter().map(Plmn::to_string))),
+                };
+                let text =
+                    format!("no cell{whose} has been heard for {seconds:.0} s; scanning again");
+                self.session.warn(text);
+            }
+            _ => {}
+        }
+    }
+
+    /// Says what the plan lacks, once, and only when no urgent sweep may be about to mend it.
+    fn review_plan(&mut self) {
+        let (planner, targets) = (&self.session.planner, self.session.planner.targets());
+        if planner.progress().is_some() {
+            return;
+        }
+        let is_mute =
+            targets.iter().any(|it| !it.is_absent) && !targets.iter().any(Target::can_warn);
+        let complaint = match is_mute && !planner.scope().bands().is_empty() {
+            true => Some(NO_CBCH.into()),
+            false => advice::left_out(&self.session),
         };
-        (session.take_survey(), outcome.and(session.finish(advice)))
+        if let Some(text) = complaint.clone().filter(|_| complaint != self.complaint) {
+            self.session.warn(text);
+        }
+        self.complaint = complaint;
     }
 }

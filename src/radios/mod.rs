@@ -1,60 +1,39 @@
 //! Radios as input: opening them, sweeping bands, choosing tunings and recording.
 
+mod advice;
+mod band;
+mod cache;
 mod feed;
-mod follow;
+mod filter;
+mod goal;
 mod live;
-mod plan;
+mod occupancy;
+mod open_radio;
+mod planner;
 mod record;
+mod scan;
+mod scope;
 mod session;
 mod survey;
-mod sweep;
-mod unit;
+mod target;
 
 use std::time::Duration;
 
-use cbrx_l1::{Arfcn, Band, Tuning};
+use cbrx_l1::Band;
 use cbrx_sdr::radio::{Address, Description, Radio, Settings};
 
-use self::follow::Assignment;
-pub use self::live::{Live, Scan};
+pub use self::band::{AnyBand, UnknownBand};
+pub use self::goal::{Goal, Selection};
+pub use self::live::Live;
+use self::open_radio::OpenRadio;
+use self::planner::Scope;
 pub use self::record::Recorder;
-use self::session::Session;
+pub use self::scan::Scan;
 pub use self::survey::{Survey, SurveyedCell};
-use self::unit::Unit;
 use crate::{Error, Result, Wording, megahertz};
 
 /// The most radios that run together.
-const MOST_RADIOS: usize = 16;
-
-/// Where radios are to listen.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Goal {
-    /// Wherever a scan of these bands finds most. With none, of the usual ones.
-    Scan(Vec<Band>),
-    /// At these centre frequencies, in hertz, whatever is there.
-    Centres(Vec<f64>),
-    /// To the cells on these carriers, in hertz, away from the DC spike.
-    Carriers(Vec<f64>),
-}
-
-impl Default for Goal {
-    fn default() -> Self {
-        Self::Scan(Vec::new())
-    }
-}
-
-impl Goal {
-    /// The cells on these ARFCNs; `None` if one is in no band. `bands` settles shared numbers.
-    pub fn arfcns(arfcns: &[Arfcn], bands: &[Band]) -> Option<Self> {
-        let frequency = |&arfcn: &Arfcn| {
-            let named = bands.iter().find_map(|band| band.downlink_hz(arfcn));
-            named.or(arfcn.downlink_hz())
-        };
-        let carriers: Option<_> = arfcns.iter().map(frequency).collect();
-        carriers.map(Self::Carriers)
-    }
-}
+const MAX_RADIOS: usize = 16;
 
 /// Open radios that have yet to be given work.
 ///
@@ -69,13 +48,13 @@ impl Goal {
 /// }
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-pub struct Radios(Vec<Unit>);
+pub struct Radios(Vec<OpenRadio>);
 
 impl Radios {
     /// Opens up to 16 radios; with no address, the first that is found.
     pub fn open(addresses: &[Address], settings: &Settings, wording: Wording) -> Result<Self> {
-        if addresses.len() > MOST_RADIOS {
-            return Err(Error::TooManyRadios { most: MOST_RADIOS });
+        if addresses.len() > MAX_RADIOS {
+            return Err(Error::TooManyRadios { most: MAX_RADIOS });
         }
         let any = addresses.is_empty().then(Address::default);
         let open = |address: &Address| {
@@ -93,55 +72,50 @@ impl Radios {
                 notices,
                 ..
             } = radio.description();
-            tuning(label, *format, *rate, None)?;
+            feed::checked_tuning(label, *format, *rate, None)?;
             let is_other = |asked: f64| (asked - rate).abs() >= 1.0;
             if settings.rate.is_some_and(is_other) && notices.is_empty() {
                 let rate = megahertz(*rate);
                 tracing::warn!("{label} set the nearest rate it has, {rate} MS/s");
             }
-            Ok(Unit::new(radio, wording))
+            Ok(OpenRadio::new(radio, wording))
         };
-        let units: Result<_> = addresses.iter().chain(&any).map(open).collect();
-        units.map(Self)
+        let radios: Result<_> = addresses.iter().chain(&any).map(open).collect();
+        radios.map(Self)
     }
 
     /// Prepares to follow cells, or fails if these radios cannot reach the goal.
     ///
-    /// With a `dwell` time, cells that do not fit one tuning are taken in turn for that long.
+    /// What does not fit one tuning is taken in turns. With a `dwell` time each turn lasts that
+    /// long, and every CBCH gets one, where one for each operator would do.
     pub fn follow(self, goal: Goal, dwell: Option<Duration>) -> Result<Live> {
-        Live::new(self.0, goal, dwell)
+        let scope = self.scope(goal, dwell.is_some())?;
+        Ok(Live::new(self.0, scope, dwell))
     }
 
-    /// Prepares to list the cells of `bands`, or with none of the usual ones, staying at least
-    /// `dwell` at each tuning.
+    /// As [`scan_for`](Self::scan_for), for these GSM bands, or with none for all the usual bands.
     pub fn scan(self, bands: &[Band], dwell: Duration) -> Result<Scan> {
-        Scan::new(self.0, bands, dwell)
+        self.scan_for(Selection::of_bands(bands), dwell)
     }
 
-    /// Tunes the one radio in order to record it. The goal must fit one tuning.
+    /// Prepares to list the selected cells, staying at least `dwell` at each tuning. A scan is of
+    /// whole bands, whichever carriers are named.
+    pub fn scan_for(self, mut selection: Selection, dwell: Duration) -> Result<Scan> {
+        (selection.arfcns, selection.earfcns) = Default::default();
+        let scope = self.scope(Goal::Select(selection), false)?;
+        Ok(Scan::new(self.0, scope, dwell))
+    }
+
+    /// Prepares to record the one radio. The goal must name a centre or carriers, and GSM carriers
+    /// must fit one tuning. On LTE the radio follows the System Information.
     pub fn record(self, goal: Goal) -> Result<Recorder> {
-        match (<[Unit; 1]>::try_from(self.0), Assignment::of(goal)) {
-            (Ok([mut unit]), Ok(assignment)) => {
-                unit.keep_rate();
-                unit.tune(assignment.only_centre(&unit)?)?;
-                Ok(Recorder::new(unit))
-            }
-            _ => Err(Error::NotRecordable),
-        }
+        let scope = self.scope(goal, false);
+        let [radio] = <[OpenRadio; 1]>::try_from(self.0).map_err(|_| Error::NotRecordable)?;
+        Recorder::new(radio, scope?)
     }
-}
 
-/// Fails if GSM cannot be received at the rate that the radio has set.
-fn tuning(
-    radio: &str,
-    format: cbrx_dsp::SampleFormat,
-    rate: f64,
-    centre_hz: Option<f64>,
-) -> Result<Tuning> {
-    Tuning::new(format, rate, centre_hz).map_err(|error| Error::Rate {
-        name: radio.into(),
-        rate,
-        origin: None,
-        error,
-    })
+    fn scope(&self, goal: Goal, has_dwell: bool) -> Result<Scope> {
+        let radios = Vec::from_iter(self.0.iter().map(OpenRadio::description));
+        scope::resolve(goal, &radios, has_dwell)
+    }
 }

@@ -1,29 +1,49 @@
-//! Radios that feed one reception.
+//! Radios that feed one reception, and go where the planner sends them.
 
-use cbrx_receiver::Event;
-use cbrx_receiver::event::{Diagnosis, RadioEvent, Warning, WarningKind};
-use cbrx_sdr::radio::Report;
+use std::time::{Duration, Instant};
+
+use cbrx_cbs::Rat;
+use cbrx_receiver::event::{RadioEvent, Summary, Warning, WarningKind};
+use cbrx_receiver::{Event, Rats, Shares};
+use cbrx_sdr::radio::{Description, Report};
 use crossbeam_channel::Select;
 use jiff::Timestamp;
 
 use super::feed::Feed;
-use super::{Survey, Unit};
-use crate::{Error, Hint, Input, Options, POLL, Reception, Result, Sink};
+use super::occupancy::Occupancy;
+use super::open_radio::OpenRadio;
+use super::planner::{Command, Job, LteCell, Note, Planner, Scope, View};
+use super::target::{CellId, RESOURCE_BLOCK_HZ};
+use crate::{Error, Hint, Input, Options, POLL, Reception, Result, Sink, megahertz};
 
-/// Whoever holds it tunes the radios, and calls [`receive`](Self::receive) while it is running.
+/// A radio that stays lost for this long leaves its work to the others.
+const HANDOVER: Duration = Duration::from_secs(3);
+
+/// Whoever holds it calls [`receive`](Self::receive) while it is running, and takes its notes.
 pub(super) struct Session<'a> {
-    units: Vec<Unit>,
+    radios: Vec<OpenRadio>,
+    /// Empty if the samples are only to be recorded.
     feeds: Vec<Feed>,
     reception: Reception<'a>,
-    survey: Survey,
-    /// Seconds of signal, on average over the radios, since a cell was last heard.
-    silence: f64,
+    pub(super) planner: Planner,
+    /// Whether the radios may still be moved.
+    is_steering: bool,
+    began: Instant,
+    notes: Vec<Note>,
+    pub(super) occupancy: Occupancy,
+    pub(super) shares: Shares,
 }
 
 impl<'a> Session<'a> {
-    pub(super) fn new(units: Vec<Unit>, options: Options, sink: &'a mut dyn Sink) -> Self {
-        let names: Vec<_> = units.iter().map(Unit::name).collect();
-        let first = units[0].description();
+    pub(super) fn new(
+        radios: Vec<OpenRadio>,
+        scope: Scope,
+        job: Job,
+        options: Options,
+        sink: &'a mut dyn Sink,
+    ) -> Self {
+        let names: Vec<_> = radios.iter().map(OpenRadio::name).collect();
+        let first = radios[0].description();
         let input = Input {
             name: names.join(" "),
             format: Some(first.format),
@@ -34,22 +54,36 @@ impl<'a> Session<'a> {
         let mut reception = Reception::new(options, sink);
         reception.begin(input);
         let mut session = Self {
-            feeds: (0..units.len()).map(Feed::new).collect(),
+            feeds: (0..radios.len()).map(Feed::new).collect(),
+            planner: Planner::new(scope, job, radios.iter().map(OpenRadio::tuner).collect()),
+            is_steering: true,
+            began: Instant::now(),
+            notes: Vec::new(),
+            occupancy: Occupancy::default(),
+            shares: Shares::default(),
             reception,
-            survey: Survey::default(),
-            silence: 0.0,
-            units,
+            radios,
         };
-        for radio in 0..session.units.len() {
-            session.reception.status(radio).name = session.units[radio].name().into();
-            session.tell(session.units[radio].opened());
+        for radio in 0..session.radios.len() {
+            session.reception.status(radio).name = session.radios[radio].name().into();
+            session.tell(session.radios[radio].opened());
             session.tell_warnings(radio);
         }
         session
     }
 
+    /// The samples are not to be received. The planner then needs fixed centres.
+    pub(super) fn pass_samples_by(&mut self) {
+        self.feeds.clear();
+    }
+
+    /// The radios stay where they are from now on.
+    pub(super) fn stop_steering(&mut self) {
+        self.is_steering = false;
+    }
+
     pub(super) fn is_running(&self) -> bool {
-        self.reception.is_running()
+        self.reception.is_running() && !self.planner.is_done()
     }
 
     /// How advice names a setting.
@@ -57,93 +91,149 @@ impl<'a> Session<'a> {
         self.reception.wording().of(hint)
     }
 
-    /// Shows how far a sweep has got, or with `None` that it has ended.
-    pub(super) fn progress(&mut self, label: &str, share: Option<f32>) {
-        match share {
-            Some(_) => self.reception.progress(label, share),
+    pub(super) fn descriptions(&self) -> impl Iterator<Item = &Description> {
+        self.radios.iter().map(OpenRadio::description)
+    }
+
+    /// For how long every radio has been lost.
+    pub(super) fn lost_for(&self) -> Option<Duration> {
+        self.radios.iter().map(OpenRadio::lost_for).min().flatten()
+    }
+
+    /// What the planner has noted since the last call.
+    pub(super) fn take_notes(&mut self) -> Vec<Note> {
+        std::mem::take(&mut self.notes)
+    }
+
+    /// Shows how far an urgent sweep has got, or that there is none.
+    pub(super) fn show_progress(&mut self) {
+        match self.planner.progress() {
+            Some((band, share)) => {
+                (self.reception).progress(&format!("scanning {band}"), Some(share))
+            }
             None => self.reception.end_progress(),
         }
     }
 
-    pub(super) fn units(&self) -> &[Unit] {
-        &self.units
-    }
-
-    /// The radios' rates. One changes when its link becomes too slow, and plans are then void.
-    pub(super) fn rates(&self) -> impl Iterator<Item = f64> {
-        self.units.iter().map(|unit| unit.description().rate)
-    }
-
-    pub(super) fn unit_mut(&mut self, radio: usize) -> &mut Unit {
-        &mut self.units[radio]
-    }
-
-    pub(super) fn survey(&self) -> &Survey {
-        &self.survey
-    }
-
-    /// Gives the survey so far, and starts a new one.
-    pub(super) fn take_survey(&mut self) -> Survey {
-        std::mem::take(&mut self.survey)
-    }
-
-    pub(super) fn silence(&self) -> f64 {
-        self.silence
-    }
-
-    pub(super) fn reset_silence(&mut self) {
-        self.silence = 0.0;
-    }
-
-    /// Stops listening to a radio until it is tuned again.
-    pub(super) fn rest(&mut self, radio: usize) {
-        self.units[radio].rest();
-        self.feeds[radio].start_afresh(&mut self.reception, Timestamp::now());
-    }
-
-    /// Whether the radio's receiver has a cell, or something that may turn out to be one.
-    pub(super) fn is_busy(&mut self, radio: usize) -> bool {
-        self.reception
-            .receiver(radio)
-            .is_some_and(|receiver| receiver.is_busy())
-    }
-
-    /// Deals with the next report of any radio, if one comes soon.
-    pub(super) fn receive(&mut self) -> Result<()> {
+    /// Steers the radios. Then deals with the next report of any, if one comes soon, and gives it.
+    pub(super) fn receive(&mut self) -> Result<Option<Report>> {
+        if self.is_steering {
+            (0..self.radios.len()).try_for_each(|radio| self.steer(radio))?;
+        }
         let mut any = Select::new();
-        for unit in &self.units {
-            any.recv(unit.reports());
+        for radio in &self.radios {
+            any.recv(radio.reports());
         }
         let Ok(ready) = any.select_timeout(POLL) else {
-            return Ok(());
+            return Ok(None);
         };
         let radio = ready.index();
-        let report = ready.recv(self.units[radio].reports());
+        let report = ready.recv(self.radios[radio].reports());
         let report = report.map_err(|_| Error::Internal("a radio"))?;
-        self.take(radio, &report)
+        self.take(radio, &report)?;
+        Ok(Some(report))
+    }
+
+    fn steer(&mut self, radio: usize) -> Result<()> {
+        let open = &self.radios[radio];
+        let is_lost = open.lost_for() >= Some(HANDOVER) && !open.is_refusing();
+        self.planner.set_radio(radio, open.tuner(), is_lost);
+        let (now, view) = (self.began.elapsed().as_secs_f64(), self.view(radio));
+        let command = self.planner.steer(radio, now, &view);
+        while let Some(note) = self.planner.next_note() {
+            match note {
+                Note::Refused(centre_hz) => {
+                    let centre = megahertz(centre_hz);
+                    self.warn(format!(
+                        "the scan leaves out {centre} MHz, which the radio refuses"
+                    ));
+                }
+                Note::Searched { radio, centre_hz } => self.measure(radio, centre_hz, &view),
+                note => self.notes.push(note),
+            }
+        }
+        match command {
+            Some(Command::Tune {
+                centre_hz,
+                purpose,
+                is_lte_only,
+            }) => {
+                self.radios[radio].tune(centre_hz, purpose)?;
+                if let Some(feed) = self.feeds.get_mut(radio) {
+                    feed.seek(if is_lte_only {
+                        Rat::Lte.into()
+                    } else {
+                        Rats::default()
+                    });
+                }
+            }
+            Some(Command::Rest) => {
+                self.radios[radio].rest();
+                if let Some(feed) = self.feeds.get(radio) {
+                    feed.start_afresh(&mut self.reception, Timestamp::now());
+                }
+            }
+            None => {}
+        }
+        Ok(())
+    }
+
+    fn view(&mut self, radio: usize) -> View {
+        let mut view = View {
+            listened: self.radios[radio].listened(),
+            is_refusing: self.radios[radio].is_refusing(),
+            ..View::default()
+        };
+        if let Some(receiver) = self.reception.receiver(radio) {
+            view.has_gsm_signal = receiver.is_busy_on(Rat::Gsm);
+            view.has_lte_candidate = receiver.is_acquiring_lte();
+        }
+        let mut cells = self.reception.lte_cells(radio);
+        cells.sort_by(|a, b| b.snr_db.total_cmp(&a.snr_db));
+        view.lte.extend(cells.iter().filter_map(|cell| {
+            Some(LteCell {
+                id: CellId::lte(cell.frequency_hz?, cell.pci),
+                width_hz: f64::from(cell.prb) * RESOURCE_BLOCK_HZ,
+                wanted_centre_hz: cell.wanted_centre_hz?,
+                sib1s: cell.sib1s,
+                is_warning_scheduled: cell.warning_scheduled,
+                is_warning_unread: cell.warning_unread,
+            })
+        }));
+        view
+    }
+
+    /// Notes how much signal there is at a step that has found no cell.
+    fn measure(&mut self, radio: usize, centre_hz: f64, view: &View) {
+        let open = &self.radios[radio];
+        let is_near = |it: &LteCell| (it.id.hz() - centre_hz).abs() < it.width_hz;
+        let is_empty = !view.has_gsm_signal && !view.lte.iter().any(is_near);
+        if let (Some(receiver), Some(gain_db)) = (self.reception.receiver(radio), open.gain_db())
+            && is_empty
+            && radio == 0
+        {
+            let rate = open.description().rate;
+            (self.occupancy).note(centre_hz, rate, receiver.spectrum(), gain_db);
+        }
     }
 
     fn take(&mut self, radio: usize, report: &Report) -> Result<()> {
-        let share = 1.0 / self.units.len() as f64;
-        let unit = &mut self.units[radio];
-        let (listened, gain_db) = (unit.listened(), unit.gain_db());
-        let event = unit.note(report)?;
-        self.silence += share * (unit.listened() - listened).max(0.0);
+        let open = &mut self.radios[radio];
+        let event = open.note(report)?;
         let status = self.reception.status(radio);
-        (status.gain_db, status.overflows) = (unit.gain_db(), unit.overflows());
+        (status.gain_db, status.overflows) = (open.gain_db(), open.overflows());
 
         // A radio that has been put to rest may still have samples in its queue.
-        if unit.wanted_hz().is_some() {
-            self.feeds[radio].take(report, &mut self.reception, |events| {
+        if let Some(feed) = self
+            .feeds
+            .get_mut(radio)
+            .filter(|_| open.wanted_hz().is_some())
+        {
+            feed.take(report, &mut self.reception, |events, centre_hz| {
                 for event in events {
-                    // Near an edge of the band, a cell may be the alias of one beyond the other.
-                    let hz = event.origin().and_then(|origin| origin.frequency_hz);
-                    if hz.is_some_and(|hz| unit.holds(hz)) || matches!(event, Event::Lost(_)) {
-                        self.survey.observe(event, gain_db);
-                    }
-                    if matches!(event, Event::Status(status) if status.locked) {
-                        self.silence = 0.0;
-                    }
+                    self.planner
+                        .observe(radio, event, centre_hz, open.gain_db());
+                    self.shares.observe(event);
                 }
             })?;
         }
@@ -153,17 +243,8 @@ impl<'a> Session<'a> {
     }
 
     fn tell_warnings(&mut self, radio: usize) {
-        for warning in self.units[radio].take_warnings() {
+        for warning in self.radios[radio].take_warnings() {
             self.reception.tell(warning);
-        }
-    }
-
-    /// `advice` for when nothing is heard, followed by any that is known for these radios.
-    pub(super) fn advice_if_silent(&self, advice: String) -> String {
-        let known = |unit: &Unit| unit.description().advice_if_silent;
-        match self.units.iter().find_map(known) {
-            Some(more) => format!("{advice} {more}"),
-            None => advice,
         }
     }
 
@@ -173,18 +254,18 @@ impl<'a> Session<'a> {
     }
 
     fn tell(&mut self, event: RadioEvent) {
-        self.reception.tell(Event::Radio(event));
+        let event = Event::Radio(event);
+        self.shares.observe(&event);
+        self.reception.tell(event);
     }
 
-    /// Sends the summary. Where `advice` has some, it replaces that which is meant for recordings.
-    pub(super) fn finish(mut self, advice: impl FnOnce(Diagnosis) -> Option<String>) -> Result<()> {
-        for radio in 0..self.units.len() {
-            let untold = self.units[radio].untold_overflows();
+    /// Sends the summary, once `amend` has put right what is meant for recordings.
+    pub(super) fn finish(mut self, amend: impl FnOnce(&mut Summary)) -> Result<()> {
+        for radio in 0..self.radios.len() {
+            let untold = self.radios[radio].untold_overflows();
             untold.into_iter().for_each(|event| self.tell(event));
         }
-        self.reception.finish(|summary| {
-            summary.advice = advice(summary.diagnosis).or(summary.advice.take());
-        });
-        self.units.iter().try_for_each(Unit::check_delivery)
+        self.reception.finish(amend);
+        self.radios.iter().try_for_each(OpenRadio::check_delivery)
     }
 }

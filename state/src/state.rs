@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use cbrx_cbs::Page;
-use cbrx_receiver::Event;
-use cbrx_receiver::event::{Outcome, Summary};
+use cbrx_receiver::event::{OperatorShare, Outcome, Summary};
+use cbrx_receiver::{Event, Shares};
 use jiff::Timestamp;
 
 use crate::{alerts::Alerts, cells::Cells, log::Log, messages::Messages, radios::Radios};
@@ -29,6 +29,8 @@ pub struct State {
     /// Whether some messages are withheld from it. Their pages must then not show as messages that
     /// are arriving.
     pub filtered: bool,
+    /// From a radio's first event on. A file or a capture has no turns to account for.
+    shares: Option<Shares>,
     uptime: Duration,
 }
 
@@ -43,6 +45,11 @@ impl State {
         self.uptime
     }
 
+    /// The share of the time for which each operator was heard, if the input is a radio.
+    pub fn operator_shares(&self) -> Vec<OperatorShare> {
+        (self.shares.as_ref()).map_or(Vec::new(), |shares| shares.until(self.now))
+    }
+
     /// Takes the next event.
     pub fn apply(&mut self, event: &Event) {
         // Cells lag one another by a second or so, which must not make the clock stutter.
@@ -51,6 +58,9 @@ impl State {
         }
         self.summary = None;
         self.log.note(event);
+        if matches!(event, Event::Radio(_)) || self.shares.is_some() {
+            self.shares.get_or_insert_default().observe(event);
+        }
         let cell = self.cells.apply(event, self.uptime);
         match (event, cell) {
             (Event::Slot(slot), Some(cell)) if !self.filtered => {

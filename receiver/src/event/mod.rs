@@ -7,6 +7,7 @@ mod display;
 mod forms;
 mod json;
 mod lte;
+mod operators;
 mod origin;
 mod radio;
 mod sib;
@@ -21,6 +22,7 @@ pub use self::{
     broadcast::{ContentEvent, EtwsEvent, MessageEvent},
     cell::{CbchPlace, CellEvent, LostEvent, LostReason, OutOfBandEvent, StatusEvent, SyncEvent},
     lte::{Duplex, LteChannel, LteConfig, PagingEvent, TransportBlockEvent},
+    operators::OperatorShare,
     origin::{CellKey, Origin, is_relative},
     radio::{RadioEvent, RadioState, Warning, WarningKind},
     sib::{Sib1Event, SibEvent},

@@ -5,6 +5,7 @@ use std::{cmp::Ordering, collections::BTreeMap};
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
+use super::operators::OperatorShare;
 use super::origin::time;
 
 /// How a run went.
@@ -36,6 +37,9 @@ pub struct Summary {
     /// What the packet captures held: a count for each kind of packet, such as `LTE paging`.
     #[serde(default)]
     pub packets: BTreeMap<String, u64>,
+    /// Each operator that live reception found. Other inputs have none.
+    #[serde(default)]
+    pub operators: Vec<OperatorShare>,
 }
 
 /// A setting for a radio.

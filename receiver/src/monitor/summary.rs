@@ -132,6 +132,7 @@ impl Progress {
             ppm: measured.ppm.and_then(tidy_ppm),
             likely_rate: likely_rate.map(f64::round),
             likely_format: None,
+            operators: Vec::new(),
             tuning: match diagnosis {
                 Diagnosis::SiOutOfBand => self.si_tuning,
                 _ => self.tuning.or(self.si_tuning),

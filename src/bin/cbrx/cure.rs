@@ -75,6 +75,8 @@ fn cured(error: &Error) -> Option<anyhow::Error> {
             "those ARFCNs need `--rate {}M` or more",
             rate.round() / 1e6
         )),
+        Error::TooSlowForLte { .. } => usage("raise `--rate`"),
+        Error::NothingSelected => usage("a radio hears gsm and lte, so change `--rat`"),
         Error::NoSamples { .. } => anyhow!("{error} (`--rate`)"),
         _ => return None,
     })

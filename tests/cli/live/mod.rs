@@ -3,6 +3,7 @@
 mod dongle;
 mod exec;
 mod link;
+mod lte;
 #[cfg(feature = "soapy")]
 mod models;
 mod planning;

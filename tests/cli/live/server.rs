@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use cbrx_sim::{Cell, Radio, SampleFormat, Simulator};
+use cbrx_sim::{Cell, Radio, SampleFormat, Simulator, lte};
 
 pub(super) const FREQUENCY: u8 = 1;
 pub(super) const RATE: u8 = 2;
@@ -41,6 +41,7 @@ pub(super) enum Fault {
 
 struct Shared {
     cells: Mutex<Vec<Cell>>,
+    lte_cells: Mutex<Vec<lte::Cell>>,
     /// Whether the cells have been replaced.
     has_new_cells: AtomicBool,
     tuner: AtomicU32,
@@ -70,6 +71,7 @@ impl Server {
         let port = listener.local_addr().unwrap().port();
         let shared = Arc::new(Shared {
             cells: Mutex::new(cells.into_iter().collect()),
+            lte_cells: Mutex::default(),
             has_new_cells: AtomicBool::new(false),
             tuner: AtomicU32::new(R820T),
             link: Mutex::new(f64::INFINITY),
@@ -90,6 +92,11 @@ impl Server {
             }
         });
         Self { port, shared }
+    }
+
+    pub(super) fn with_lte(self, cells: impl IntoIterator<Item = lte::Cell>) -> Self {
+        self.shared.lte_cells.lock().unwrap().extend(cells);
+        self
     }
 
     pub(super) fn address(&self) -> String {
@@ -160,9 +167,13 @@ impl Shared {
             ppm: 31.0,
             ..Radio::new(SampleFormat::Cu8, 1e6, 100e6)
         };
-        let cells = || self.cells.lock().unwrap().clone();
+        let air_from = |seconds, radio: &Radio| {
+            let gsm = self.cells.lock().unwrap().clone();
+            let air = Simulator::starting_at(seconds, radio.clone(), gsm);
+            air.with_lte(self.lte_cells.lock().unwrap().clone())
+        };
         let (mut link_free, mut pending) = (self.now(), VecDeque::new());
-        let mut air = Simulator::starting_at(link_free, radio.clone(), cells());
+        let mut air = air_from(link_free, &radio);
         // An odd length, so that samples straddle the client's reads.
         let mut bytes = vec![0; 40_001];
         loop {
@@ -187,7 +198,7 @@ impl Shared {
                 }
             }
             if self.has_new_cells.swap(false, Ordering::Relaxed) {
-                air = Simulator::starting_at(air.time(), radio.clone(), cells());
+                air = air_from(air.time(), &radio);
             } else if *air.radio() != radio {
                 air.set_radio(radio.clone());
             }

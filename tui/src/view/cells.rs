@@ -2,7 +2,7 @@
 
 use cbrx_cbs::Rat;
 use cbrx_l1::CbchKind;
-use cbrx_receiver::event::{CbchPlace, LostReason};
+use cbrx_receiver::event::{CbchPlace, LostReason, OperatorShare};
 use ratatui::layout::Rect;
 use ratatui::text::{Line, Span};
 
@@ -28,6 +28,7 @@ enum Field {
     Snr,
     Meter,
     Loss,
+    Heard,
     Cbch,
     Basic,
     Extended,
@@ -90,10 +91,26 @@ pub(super) fn draw(canvas: &mut Canvas, area: Rect, state: &State, controls: &Co
     } else {
         columns.push(Column::rest(Field::Basic, "Recent slots"));
     }
+    let shares = state.operator_shares();
+    if shares.len() > 1 {
+        columns.insert(3, Column::number(Field::Heard, "Heard", 5).needs(56));
+    }
     let window = Window::around(controls.cell_index(state), cells.len(), inside);
-    canvas.table(inside, &columns, window, |row, field, width| {
-        value(ink, &cells[row], field, width)
+    canvas.table(inside, &columns, window, |row, field, width| match field {
+        Field::Heard => heard(ink, &cells[row], &shares),
+        _ => value(ink, &cells[row], field, width),
     });
+}
+
+/// The share of the time for which the cell's operator was heard, on any of its cells.
+fn heard(ink: Ink, cell: &Cell, shares: &[OperatorShare]) -> Line<'static> {
+    let operator = shares.iter().find(|it| Some(it.plmn) == cell.origin.plmn());
+    let text = |it: &OperatorShare| {
+        let is_low = it.heard_share < f64::from(1.0 - HIGH_LOSS);
+        let tone = if is_low { Tone::Caution } else { Tone::Plain };
+        ink.span(tone, format!("{}%", (100.0 * it.heard_share).floor()))
+    };
+    Line::from_iter(operator.map(text))
 }
 
 fn value(ink: Ink, cell: &Cell, field: Field, width: u16) -> Line<'static> {
@@ -112,6 +129,7 @@ fn value(ink: Ink, cell: &Cell, field: Field, width: u16) -> Line<'static> {
             Some(code) => format!("{code}/{}", id.ci),
             None => id.ci.to_string(),
         }),
+        Field::Heard => None,
         Field::Area => cell.area_name.clone(),
         Field::Level => cell
             .signal

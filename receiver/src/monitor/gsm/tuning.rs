@@ -2,7 +2,7 @@
 
 use cbrx_l1::{Arfcn, Band};
 
-use crate::{Aperture, event::Tuning};
+use crate::{Passband, event::Tuning};
 
 /// Rates in MS/s that common radios offer. An RTL-SDR is dependable up to 2.4.
 const RATES: [f64; 13] = [
@@ -17,10 +17,10 @@ pub(super) fn holding(bcch_hz: f64, cbch: &[Arfcn]) -> Option<Tuning> {
     for &arfcn in cbch {
         carriers.push(own_band.downlink_hz(arfcn).or(arfcn.downlink_hz())?);
     }
-    let least_rate = Aperture::rate_for(carriers.iter().copied());
+    let least_rate = Passband::rate_for(carriers.iter().copied());
     let mut rates = RATES.iter().map(|rate| (rate * 1e6).round());
     Some(Tuning {
-        centre_hz: Aperture::centre_for(carriers.iter().copied()),
+        centre_hz: Passband::centre_for(carriers.iter().copied()),
         rate: rates.find(|&rate| rate >= least_rate)?,
     })
 }

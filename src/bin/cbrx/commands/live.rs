@@ -7,7 +7,7 @@ use std::{process, thread};
 use anyhow::Result;
 use cbrx::radio;
 
-use crate::flags::{Opened, RadioFlags, ReceptionFlags, TuningFlags, value};
+use crate::flags::{Opened, RadioFlags, ReceptionFlags, SearchFlags, TuningFlags, value};
 use crate::logging;
 use crate::output::Job;
 use crate::overwrite::Guard;
@@ -19,8 +19,8 @@ const EXITING: Duration = Duration::from_secs(10);
 
 /// Follow the cells that a radio hears
 ///
-/// With no --arfcn or --freq, it scans and then takes the tuning that holds the most cell
-/// broadcast channels. A radio that is lost is reopened, for as long as it takes.
+/// With no flag, it scans the GSM and LTE bands and then watches every operator, in turns if need
+/// be. A radio that is lost is reopened, for as long as it takes.
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Args {
@@ -31,11 +31,15 @@ pub(crate) struct Args {
     #[command(flatten)]
     tuning: TuningFlags,
 
-    /// If the cells do not fit one tuning, stay this long at each in turn
+    #[command(flatten)]
+    search: SearchFlags,
+
+    /// Make every turn this long, and give one to each cell broadcast channel of GSM
+    /// [default: 15, for one channel of each operator]
     #[arg(long, value_name = "SECONDS", value_parser = dwell)]
     dwell: Option<Duration>,
 
-    /// Scan again when no cell has been heard for this long [default: 120]
+    /// Look for another cell when one has been listened for in vain for this long [default: 10]
     #[arg(long, value_name = "SECONDS", value_parser = rescan_after)]
     rescan_after: Option<Duration>,
 
@@ -50,6 +54,8 @@ const EXAMPLES: &str = "\
 Examples:
   cbrx live
   cbrx live --device rtl_tcp://localhost:1234 --arfcn 25 --json
+  cbrx live --band b20,b28 --operator 262-01,262-02
+  cbrx live --earfcn 6200,6300,6400
   cbrx live --band gsm900 --dwell 30 --exec ./ring-the-bell
   cbrx live --device driver=uhd --freq 942.5M --rate 40M
   cbrx live --device gsmtap://127.0.0.1:4729";
@@ -91,7 +97,11 @@ fn follow(args: Args) -> Result<()> {
     // The input comes first, so that no output is opened for a run that cannot start.
     match args.radio.open_any()? {
         Opened::Radios(radios) => {
-            let mut live = radios.follow(args.tuning.goal(), args.dwell)?;
+            let goal = args.tuning.goal(&args.reception.rat, &args.search.operator);
+            let mut live = radios.follow(goal, args.dwell)?;
+            if let Some(path) = args.search.cache() {
+                live = live.cache(path);
+            }
             if let Some(silence) = args.rescan_after {
                 live = live.rescan_after(silence);
             }
@@ -101,10 +111,10 @@ fn follow(args: Args) -> Result<()> {
         }
         Opened::Gsmtap(socket) => {
             if args.tuning.is_fixed() {
-                tracing::warn!("--arfcn and --freq are ignored: the tool that sends GSMTAP tunes");
+                tracing::warn!("the tuning is ignored: the tool that sends GSMTAP tunes");
             }
             let (mut options, mut outputs) = open()?;
-            options.settings.band = args.tuning.bands().first().copied();
+            options.settings.band = args.tuning.gsm_band();
             let outcome = socket.run(options, &mut outputs);
             outputs.finish_after(outcome)
         }

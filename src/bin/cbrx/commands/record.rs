@@ -17,7 +17,8 @@ use crate::{exit, stop};
 
 /// Record a radio's samples as SigMF
 ///
-/// The recording can be read at any moment, so it survives a kill. Raw samples hold all that is
+/// The recording can be read at any moment, so it survives a kill. With --earfcn the radio
+/// follows the cell's System Information, and each retune is noted. Raw samples hold all that is
 /// in the band, not only broadcasts.
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -48,12 +49,13 @@ pub(crate) struct Args {
 const EXAMPLES: &str = "\
 Examples:
   cbrx record site.sigmf-meta --arfcn 25 --duration 60
+  cbrx record site.sigmf-meta --earfcn 6300 --duration 60
   cbrx record site.sigmf-meta --device driver=uhd --freq 942.5M --rate 40M --duration 10";
 
 pub(crate) fn run(args: Args) -> Result<()> {
     if !args.tuning.is_fixed() {
         return Err(exit::usage(
-            "give --arfcn or --freq; `cbrx scan` lists the cells",
+            "give --arfcn, --earfcn or --freq; `cbrx scan` lists the cells",
         ));
     }
     if args.radio.count() > 1 {
@@ -62,7 +64,7 @@ pub(crate) fn run(args: Args) -> Result<()> {
         ));
     }
     args.check_files()?;
-    let mut recorder = args.radio.open()?.record(args.tuning.goal())?;
+    let mut recorder = args.radio.open()?.record(args.tuning.goal(&[], &[]))?;
     if let Some(position) = args.position {
         recorder = recorder.at(position.point());
     }

@@ -9,5 +9,5 @@ pub(crate) mod value;
 
 pub(crate) use monitor::{Files, MonitorFlags};
 pub(crate) use names::NameFlags;
-pub(crate) use radio::{Opened, RadioFlags, SettingFlags, TuningFlags};
+pub(crate) use radio::{Opened, RadioFlags, SearchFlags, SettingFlags, TuningFlags};
 pub(crate) use reception::ReceptionFlags;

@@ -1,11 +1,13 @@
 //! The flags that choose a radio, set it up and tune it.
 
 use std::net::{IpAddr, Ipv4Addr, SocketAddr};
+use std::path::PathBuf;
 use std::str::FromStr;
 
 use anyhow::Result;
 use cbrx::radio::{Address, Gain, Settings};
-use cbrx::{Arfcn, Band, Goal, GsmtapSocket, Radios};
+use cbrx::{AnyBand, Arfcn, Band, Earfcn, Goal, GsmtapSocket, Radios, Selection};
+use cbrx_cbs::Rat;
 
 use super::value;
 use crate::{config, cure, exit};
@@ -179,42 +181,79 @@ fn decibels(text: &str) -> Result<f64, String> {
 #[group(skip)]
 #[command(next_help_heading = "Tuning")]
 pub(crate) struct TuningFlags {
-    /// Tune so as to hold these carriers, away from the DC spike; separate them with commas
+    /// Follow these GSM carriers; separate them with commas
     #[arg(short, long, value_delimiter = ',', value_parser = value::arfcn)]
     arfcn: Vec<Arfcn>,
 
+    /// Follow these LTE carriers; separate them with commas
+    #[arg(long, value_delimiter = ',', value_parser = earfcn)]
+    earfcn: Vec<Earfcn>,
+
     /// Tune to exactly this centre, such as 941.1M; repeat it for more radios
-    #[arg(short, long, value_parser = value::frequency, conflicts_with_all = ["arfcn", "band"])]
+    #[arg(short, long, value_parser = value::frequency)]
+    #[arg(conflicts_with_all = ["arfcn", "earfcn", "band"])]
     freq: Vec<f64>,
 
-    /// The bands to scan, or the band of --arfcn: gsm850, gsm900, gsmr, dcs1800, pcs1900
+    /// The bands to scan, or the band of --arfcn: gsm850, gsm900, gsmr, dcs1800, pcs1900, or for
+    /// LTE a b and a number, as in b20
     #[arg(short, long, value_delimiter = ',')]
-    band: Vec<Band>,
+    band: Vec<AnyBand>,
 }
 
 impl TuningFlags {
-    pub(crate) fn goal(&self) -> Goal {
+    /// What the flags ask for, of these technologies and operators; with none, of all.
+    pub(crate) fn goal(&self, rats: &[Rat], operators: &[String]) -> Goal {
+        for &hz in self.freq.iter().filter(|&&hz| !AnyBand::any_has(hz, 1e6)) {
+            tracing::warn!("{} MHz is in no GSM or LTE downlink band", hz.round() / 1e6);
+        }
         if !self.freq.is_empty() {
-            let is_near_a_band =
-                |hz: f64| [-1e6, 1e6].iter().any(|off| Band::at(hz + off).is_some());
-            for &hz in self.freq.iter().filter(|&&hz| !is_near_a_band(hz)) {
-                tracing::warn!("{} MHz is in no GSM downlink band", hz.round() / 1e6);
+            if !operators.is_empty() {
+                tracing::warn!("--operator is ignored: --freq says where to listen");
             }
             return Goal::Centres(self.freq.clone());
         }
-        if self.arfcn.is_empty() {
-            return Goal::Scan(self.band.clone());
-        }
-        Goal::arfcns(&self.arfcn, &self.band).expect("the parser takes only ARFCNs of a band")
+        let mut selection = Selection::default();
+        (selection.arfcns, selection.earfcns) = (self.arfcn.clone(), self.earfcn.clone());
+        (selection.bands, selection.rats) = (self.band.clone(), rats.into());
+        selection.operators = operators.into();
+        Goal::Select(selection)
     }
 
     /// Whether a frequency or a carrier was named.
     pub(crate) fn is_fixed(&self) -> bool {
-        !(self.freq.is_empty() && self.arfcn.is_empty())
+        !(self.freq.is_empty() && self.arfcn.is_empty() && self.earfcn.is_empty())
     }
 
-    pub(crate) fn bands(&self) -> &[Band] {
-        &self.band
+    pub(crate) fn gsm_band(&self) -> Option<Band> {
+        self.band.iter().find_map(|band| band.gsm())
+    }
+}
+
+fn earfcn(text: &str) -> Result<Earfcn, String> {
+    text.trim().parse().map_err(|error| format!("{error}"))
+}
+
+/// The flags of the commands that scan.
+#[derive(Debug, clap::Args)]
+#[group(skip)]
+#[command(next_help_heading = "Tuning")]
+pub(crate) struct SearchFlags {
+    /// Seek only these networks, each as MCC-MNC, MCC or a part of its name
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    pub(crate) operator: Vec<String>,
+
+    /// Neither use nor keep the cells of earlier scans, which are in ~/.cache/cbrx/cells.json
+    #[arg(long)]
+    no_cache: bool,
+}
+
+impl SearchFlags {
+    /// As the XDG Base Directory Specification has it, which ignores a relative path.
+    pub(crate) fn cache(&self) -> Option<PathBuf> {
+        let folder = std::env::var_os("XDG_CACHE_HOME").map(PathBuf::from);
+        let folder = folder.filter(|folder| folder.is_absolute());
+        let folder = folder.or_else(|| Some(std::env::home_dir()?.join(".cache")));
+        Some(folder.filter(|_| !self.no_cache)?.join("cbrx/cells.json"))
     }
 }
 

@@ -1,63 +1,81 @@
 //! The table that a scan prints.
 
-use cbrx::Survey;
+use cbrx::{Survey, SurveyedCell};
+use cbrx_cbs::Rat;
 use cbrx_l1::CbchKind;
-use cbrx_receiver::event::{CbchPlace, Origin};
+use cbrx_receiver::event::{CbchPlace, CellEvent, Origin};
 
-const HEADS: [&str; 11] = [
+const GSM_HEADS: Row<&str> = [
     "ARFCN", "MHz", "Network", "LAC", "CI", "dBFS", "Gain", "SNR", "ppm", "Operator", "CBCH",
 ];
+const LTE_HEADS: Row<&str> = [
+    "EARFCN", "MHz", "Network", "TAC", "CI", "dBFS", "Gain", "SNR", "ppm", "Operator", "Cell",
+];
+const COLUMNS: usize = 11;
 /// The columns before this one hold numbers, and are set to the right.
 const FIRST_TEXT: usize = 9;
 
-/// The cells by frequency, and what to do next.
+type Row<T = String> = [T; COLUMNS];
+
+/// The cells by technology and frequency, and what to do next.
 pub(super) fn draw(survey: &Survey) -> String {
-    let rows = survey.cells().map(|seen| {
-        let (cell, identity) = (&seen.cell, seen.cell.origin.identity);
-        [
-            or_dash(cell.origin.arfcn),
-            or_dash(
-                cell.origin
-                    .frequency_hz
-                    .map(|hz| format!("{:.1}", hz / 1e6)),
-            ),
-            or_dash(identity.map(|id| format!("{}-{}", id.plmn.mcc, id.plmn.mnc))),
-            or_dash(identity.map(|id| id.lac)),
-            or_dash(identity.map(|id| id.ci)),
-            format!("{:.0}", cell.level_dbfs),
-            or_dash(seen.gain_db.map(|db| format!("{db:.0}"))),
-            format!("{:.0}", cell.snr_db),
-            or_dash(cell.ppm.map(|ppm| format!("{ppm:+.1}"))),
-            or_dash(cell.operator.as_ref()),
-            cell.cbch
-                .as_ref()
-                .map_or("none".into(), |cbch| place(cbch, &cell.origin)),
-        ]
-    });
-    let rows: Vec<_> = rows.collect();
-    let with_cbch = survey
-        .cells()
-        .filter(|seen| seen.cell.cbch.is_some())
-        .count();
-    let mut text = match rows.len() {
-        0 => "No cell was found. Check the antenna, or try a higher --gain or another --band.\n"
-            .into(),
-        1 => format!("{}\n1 cell, {with_cbch} with a CBCH.\n", align(&rows)),
-        cells => format!(
-            "{}\n{cells} cells, {with_cbch} with a CBCH.\n",
-            align(&rows)
-        ),
-    };
-    let unread: Vec<_> = survey
-        .unread()
-        .map(|sync| or_dash(sync.origin.arfcn))
-        .collect();
-    if !unread.is_empty() {
-        let arfcns = unread.join(", ");
-        text +=
-            &format!("Heard, but not wholly read in the time: ARFCN {arfcns}. Try --dwell 5.\n");
+    let of = |rat| Vec::from_iter(survey.cells().filter(|seen| seen.cell.origin.rat == rat));
+    let (gsm, lte) = (of(Rat::Gsm), of(Rat::Lte));
+    let count = |n: usize, kind: &str| format!("{n} {kind}cell{}", if n == 1 { "" } else { "s" });
+    let mut parts = Vec::new();
+    if !gsm.is_empty() {
+        let with_cbch = gsm.iter().filter(|seen| seen.cell.cbch.is_some()).count();
+        let (table, cells) = (align(GSM_HEADS, &gsm), count(gsm.len(), ""));
+        parts.push(format!("{table}\n{cells}, {with_cbch} with a CBCH.\n"));
+    }
+    if !lte.is_empty() {
+        let (table, cells) = (align(LTE_HEADS, &lte), count(lte.len(), "LTE "));
+        parts.push(format!("{table}\n{cells}.\n"));
+    }
+    let mut text = parts.join("\n");
+    let unread = Vec::from_iter(survey.unread().map(|sync| sync.origin.to_string()));
+    if let Some(advice) = survey.advice() {
+        text += &format!("No cell was found. {advice}\n");
+    } else if !unread.is_empty() {
+        let cells = unread.join(", ");
+        text += &format!("Heard, but not wholly read in the time: {cells}. Try --dwell 5.\n");
     }
     text
+}
+
+fn row(seen: &SurveyedCell) -> Row {
+    let (cell, origin) = (&seen.cell, &seen.cell.origin);
+    let identity = origin.cell_identity();
+    let channel = origin.arfcn.map(|arfcn| arfcn.get().into());
+    [
+        or_dash(channel.or(origin.earfcn)),
+        or_dash(origin.frequency_hz.map(|hz| format!("{:.1}", hz / 1e6))),
+        or_dash(identity.map(|id| id.plmn)),
+        or_dash(identity.and_then(|id| id.area_code)),
+        or_dash(identity.map(|id| id.ci)),
+        format!("{:.0}", cell.level_dbfs),
+        or_dash(seen.gain_db.map(|db| format!("{db:.0}"))),
+        format!("{:.0}", cell.snr_db),
+        or_dash(cell.ppm.map(|ppm| format!("{ppm:+.1}"))),
+        or_dash(cell.operator.as_ref()),
+        match (&cell.cbch, origin.rat) {
+            (Some(cbch), _) => place(cbch, origin),
+            (None, Rat::Gsm) => "none".into(),
+            (None, _) => describe_lte(cell),
+        },
+    ]
+}
+
+fn describe_lte(cell: &CellEvent) -> String {
+    let others = (cell.networks.iter()).filter(|&&it| Some(it) != cell.origin.plmn());
+    let facts = [
+        cell.origin.pci.map(|pci| format!("PCI {pci}")),
+        cell.lte
+            .map(|it| format!("{} MHz", it.bandwidth_hz() / 1e6)),
+        (cell.warning_scheduled == Some(true)).then(|| "warning".into()),
+    ];
+    let facts = facts.into_iter().flatten();
+    Vec::from_iter(facts.chain(others.map(|it| format!("also {it}")))).join(", ")
 }
 
 fn or_dash(value: Option<impl ToString>) -> String {
@@ -79,10 +97,13 @@ fn place(cbch: &CbchPlace, cell: &Origin) -> String {
     }
 }
 
-fn align(rows: &[[String; HEADS.len()]]) -> String {
-    let heads = HEADS.map(String::from);
-    let lines = || std::iter::once(&heads).chain(rows);
-    let widths: [usize; HEADS.len()] = std::array::from_fn(|column| {
+fn align(heads: Row<&str>, cells: &[&SurveyedCell]) -> String {
+    let (heads, rows) = (
+        heads.map(String::from),
+        Vec::from_iter(cells.iter().copied().map(row)),
+    );
+    let lines = || std::iter::once(&heads).chain(&rows);
+    let widths: Row<usize> = std::array::from_fn(|column| {
         lines()
             .map(|row| row[column].chars().count())
             .max()
@@ -92,7 +113,7 @@ fn align(rows: &[[String; HEADS.len()]]) -> String {
         ..FIRST_TEXT => format!("{field:>width$}"),
         _ => format!("{field:width$}"),
     };
-    let line = |row: &[String; HEADS.len()]| {
+    let line = |row: &Row| {
         let fields: Vec<_> = row.iter().zip(&widths).enumerate().map(set).collect();
         format!("{}\n", fields.join("  ").trim_end())
     };

@@ -20,10 +20,14 @@ pub(super) fn render(summary: &Summary, columns: Option<usize>) -> String {
     let paragraphs = [
         Some((colour.on_default().bold(), verdict)),
         summary.advice.clone().map(|advice| (PLAIN, advice)),
-        Some((DIM, totals(summary).join(" · "))),
     ];
+    let operators = summary.operators.iter().map(|it| (PLAIN, it.to_string()));
+    let totals = (DIM, totals(summary).join(" · "));
     let mut out = String::new();
-    for (style, words) in paragraphs.into_iter().flatten() {
+    for (style, words) in (paragraphs.into_iter().flatten())
+        .chain(operators)
+        .chain([totals])
+    {
         for row in rows(&words, columns) {
             let _ = writeln!(out, "{style}{row}{style:#}");
         }

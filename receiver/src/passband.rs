@@ -12,13 +12,13 @@ const HALF_CHANNEL_HZ: f64 = CHANNEL_SPACING_HZ / 2.0;
 
 /// The part of a sampled band in which a carrier is well received. All planning uses its margins.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
-pub struct Aperture {
+pub struct Passband {
     /// How far a carrier may be from the centre.
     reach_hz: f64,
 }
 
-impl Aperture {
-    /// The aperture at `rate` samples per second.
+impl Passband {
+    /// The passband at `rate` samples per second.
     pub fn new(rate: f64) -> Self {
         let reach_hz = (rate / 2.0 - EDGE_HZ).min(FLAT_SHARE * rate / 2.0).max(0.0);
         Self { reach_hz }
@@ -53,3 +53,6 @@ impl Aperture {
         offsets.map(move |offset| (carrier_hz + offset).round())
     }
 }
+
+/// The first name of [`Passband`].
+pub type Aperture = Passband;

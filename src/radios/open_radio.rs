@@ -8,14 +8,14 @@ use cbrx_sdr::radio::{self, Description, Loss, Notice, Radio, Report, Tuning};
 use crossbeam_channel::Receiver;
 use jiff::Timestamp;
 
-use super::plan::Tuner;
+use super::planner::{Purpose, Tuner};
 use crate::{Error, Hint, Result, Wording};
 
 /// Every overflow is counted, but a radio has at most one event for them in this time.
 const OVERFLOW_EVENT_INTERVAL: Duration = Duration::from_secs(10);
 
 /// An open radio, and what has become of it.
-pub(super) struct Unit {
+pub(super) struct OpenRadio {
     radio: Radio,
     /// The radio as it was last opened, less the notices that have been given.
     description: Description,
@@ -23,11 +23,12 @@ pub(super) struct Unit {
     wording: Wording,
     /// The centre that was last asked for.
     wanted_hz: Option<f64>,
-    /// The scan's progress, if the last centre is a step of one.
-    step: Option<String>,
+    purpose: Purpose,
+    /// Whether the radio has settled since it was given that purpose.
+    is_told: bool,
     /// What the samples are now.
     tuning: Option<Tuning>,
-    /// Seconds of signal from the wanted centre.
+    /// Seconds of signal from the centres that were wanted, since it was first opened.
     listened: f64,
     has_delivered: bool,
     lost_since: Option<Instant>,
@@ -39,7 +40,7 @@ pub(super) struct Unit {
     overflows_told: Option<(Instant, u64)>,
 }
 
-impl Unit {
+impl OpenRadio {
     pub(super) fn new(radio: Radio, wording: Wording) -> Self {
         Self {
             name: radio.description().address.to_string(),
@@ -47,7 +48,8 @@ impl Unit {
             radio,
             wording,
             wanted_hz: None,
-            step: None,
+            purpose: Purpose::Listen,
+            is_told: true,
             tuning: None,
             listened: 0.0,
             has_delivered: false,
@@ -75,18 +77,8 @@ impl Unit {
         Tuner::of(self.description())
     }
 
-    /// Whether the samples now hold this carrier, clear of the band's edges.
-    pub(super) fn holds(&self, carrier_hz: f64) -> bool {
-        (self.tuning).is_some_and(|now| self.tuner().holds(now.asked_hz, carrier_hz))
-    }
-
     pub(super) fn wanted_hz(&self) -> Option<f64> {
         self.wanted_hz
-    }
-
-    /// The wanted centre, unless that is only a step of a scan.
-    pub(super) fn listening_hz(&self) -> Option<f64> {
-        self.wanted_hz.filter(|_| self.step.is_none())
     }
 
     pub(super) fn gain_db(&self) -> Option<f64> {
@@ -121,18 +113,13 @@ impl Unit {
         }
     }
 
-    /// Tunes it in order to listen.
-    pub(super) fn tune(&mut self, centre_hz: f64) -> Result<()> {
+    pub(super) fn tune(&mut self, centre_hz: f64, purpose: Purpose) -> Result<()> {
         self.radio.tune(centre_hz)?;
-        (self.wanted_hz, self.step) = (Some(centre_hz), None);
-        (self.listened, self.refusals) = (0.0, 0);
-        Ok(())
-    }
-
-    /// Tunes it for a step of a scan.
-    pub(super) fn step(&mut self, centre_hz: f64, progress: String) -> Result<()> {
-        self.tune(centre_hz)?;
-        self.step = Some(progress);
+        (self.wanted_hz, self.refusals) = (Some(centre_hz), 0);
+        // A tuning that is to be told of may be followed by a hop before the radio has settled.
+        if purpose != Purpose::Hop || self.is_told {
+            (self.purpose, self.is_told) = (purpose, false);
+        }
         Ok(())
     }
 
@@ -142,7 +129,7 @@ impl Unit {
 
     pub(super) fn rest(&mut self) {
         self.radio.rest();
-        (self.wanted_hz, self.step) = (None, None);
+        self.wanted_hz = None;
     }
 
     /// The event for its first opening.
@@ -182,14 +169,11 @@ impl Unit {
                 return Ok(self.tell_of_overflows());
             }
             Report::Tuned(tuning) => {
-                // A radio that is often reopened must still get to the end of its turn.
-                let band = |tuning: Tuning| (tuning.asked_hz, tuning.rate);
-                if self.tuning.replace(*tuning).map(band) != Some(band(*tuning)) {
-                    self.listened = 0.0;
-                }
-                match &self.step {
-                    Some(progress) => (RadioState::Scanning, Some(progress.clone())),
-                    None => (RadioState::Tuned, None),
+                (self.tuning, self.is_told) = (Some(*tuning), true);
+                match &self.purpose {
+                    Purpose::Scan(progress) => (RadioState::Scanning, Some(progress.clone())),
+                    Purpose::Hop if self.lost_since.is_none() => return Ok(None),
+                    Purpose::Listen | Purpose::Hop => (RadioState::Tuned, None),
                 }
             }
             Report::Gain { db, clipping } => {
