@@ -153,10 +153,10 @@ impl Run<'_> {
         }
     }
 
-    /// Says what the plan lacks, once, and only when no urgent sweep may be about to mend it.
+    /// Says what the plan lacks, once, and only when nothing is about to mend it.
     fn review_plan(&mut self) {
         let (planner, targets) = (&self.session.planner, self.session.planner.targets());
-        if planner.progress().is_some() {
+        if !planner.is_settled() {
             return;
         }
         let is_mute =

@@ -177,6 +177,11 @@ impl Planner {
         Some((*self.urgent.first()?, self.sweep.progress()))
     }
 
+    /// Whether the plan is for all that is known, and no urgent sweep is adding to that.
+    pub(super) fn is_settled(&self) -> bool {
+        !self.is_plan_stale && self.urgent.is_empty()
+    }
+
     /// Whether a [`Job::List`] has ended.
     pub(super) fn is_done(&self) -> bool {
         matches!(self.job, Job::List { .. }) && self.unswept.is_empty()

@@ -51,7 +51,8 @@ fn a_scan_shared_by_two_radios_lists_each_cell_once() {
 
 #[test]
 fn live_takes_the_tuning_with_most_cbchs_and_names_the_rest() {
-    let (home, server) = (Home::new(), Server::new(town()));
+    let [one, _other_operator, two, three] = town();
+    let (home, server) = (Home::new(), Server::new([one, two, three]));
     let mut live = Running::start(
         &mut home.cbrx(&format!("live -b gsmr --rate 2.4M -d {}", server.address())),
     );

@@ -22,7 +22,8 @@ fn a_closed_or_silent_radio_is_reopened() {
         let lost = live.next(json!({"type": "radio", "state": "lost"}));
         assert!(text(&lost["detail"]).contains(reason), "{lost}");
         live.next(json!({"type": "radio", "state": "opened"}));
-        live.next(json!({"type": "sync", "arfcn": 25}));
+        // A short outage is bridged with no new `sync`.
+        live.next(json!({"type": "message", "arfcn": 25}));
     }
     let tuned = live
         .seen
