@@ -18,7 +18,8 @@ fn the_short_run_shows_every_kind_of_broadcast() {
     let events = Home::new().events("demo");
     let cells = of("cell", &events);
     assert_eq!(distinct(&cells, "mcc"), ["001"].into());
-    assert_eq!(distinct(&cells, "mnc").len(), 3);
+    assert_eq!(distinct(&cells, "operator").len(), 4);
+    assert_eq!(distinct(&cells, "rat"), ["gsm", "lte"].into());
     let hopping = cells
         .iter()
         .find(|cell| cell["cbch"]["hsn"].is_number())
@@ -36,6 +37,7 @@ fn the_short_run_shows_every_kind_of_broadcast() {
         messages.iter().all(|message| message["complete"] == true),
         "{messages:#?}"
     );
+    assert_eq!(distinct(&on(4380), "rat"), ["gsm", "lte"].into());
     assert_eq!(distinct(&on(50), "text").len(), 5);
     assert!(on(50).iter().any(|name| name["arfcn"] == hopping["arfcn"]));
     assert_eq!(
@@ -86,27 +88,37 @@ fn it_says_that_it_is_simulated() {
 fn three_minutes_give_an_audit_something_to_find() {
     let home = Home::new();
     home.events("demo --duration 3m --db demo.db --official drill.xml");
-    let findings = home.events("audit --db demo.db");
-    let findings = of("finding", &findings).into_iter();
-    let found: BTreeSet<_> = findings
-        .map(|f| (f["rule"].as_str().unwrap(), f["arfcn"].as_u64().unwrap()))
-        .collect();
-    let staged = [
-        ("schedule-deviation", 55),
-        ("late-start", 57),
-        ("lone-source", 61),
-        ("not-broadcast", 63),
-        ("stale-update", 63),
-        ("no-cbch", 65),
-    ];
-    assert_eq!(found, staged.into());
-
     let lines = home.events("audit --db demo.db --official drill.xml");
     let outcomes = of("official", &lines).into_iter().map(|o| &o["outcome"]);
-    assert!(outcomes.eq(["broadcast", "never-broadcast", "elsewhere"].iter()));
-    let mut rules = BTreeSet::from(staged.map(|(rule, _)| rule));
-    rules.extend(["never-broadcast", "no-official-source"]);
-    assert_eq!(distinct(&of("finding", &lines), "rule"), rules);
+    assert!(outcomes.eq(["broadcast", "elsewhere", "broadcast", "never-broadcast"].iter()));
+
+    // Each rule with the ARFCN or the PCI of its cell: the one at fault, or the first witness.
+    let cell = |finding: &Value| finding["arfcn"].as_u64().or(finding["pci"].as_u64());
+    let found: BTreeSet<_> = of("finding", &lines)
+        .into_iter()
+        .map(|finding| {
+            (
+                finding["rule"].as_str().unwrap(),
+                cell(finding).unwrap_or(0),
+            )
+        })
+        .collect();
+    let staged = [
+        ("never-broadcast", 55),
+        ("schedule-deviation", 55),
+        ("stopped-early", 56),
+        ("outside-area", 56),
+        ("late-start", 57),
+        ("lone-source", 61),
+        ("no-official-source", 61),
+        ("wrong-identifier", 62),
+        ("not-broadcast", 63),
+        ("stale-update", 63),
+        ("duplicate-alert", 64),
+        ("no-cbch", 65),
+        ("slow-delivery", 121),
+    ];
+    assert_eq!(found, staged.into());
 }
 
 #[test]

@@ -1,13 +1,15 @@
 //! `cbrx demo`.
 
+mod lte;
 mod official;
 mod scene;
 
 use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::Result;
-use cbrx::{Input, Pace, Reception, Source, Tuning};
+use anyhow::{Context, Result};
+use cbrx::cbs::Rat;
+use cbrx::{Input, Pace, Rats, Reception, Source, Tuning};
 use cbrx_audit::Position;
 use cbrx_sim::Simulator;
 use jiff::Timestamp;
@@ -19,9 +21,9 @@ use crate::overwrite::{self, Guard, Kind};
 
 /// Run simulated cells through the real receiver
 ///
-/// Six cells of three test networks hold an alert drill. Their signal is made in memory, and
-/// nothing is transmitted. The first 20 seconds show each kind of broadcast; within three minutes
-/// the networks make mistakes for `cbrx audit` to find.
+/// The GSM and LTE cells of four test networks hold an alert drill. Their signal is made in memory,
+/// and nothing is transmitted. The first 20 seconds show each kind of broadcast; within three
+/// minutes the networks make mistakes for `cbrx audit` to find.
 ///
 /// In the UI, which it opens on a terminal, or with --http, it runs in real time until you quit.
 /// Otherwise it prints 20 seconds' worth as fast as it can.
@@ -51,8 +53,7 @@ Examples:
   cbrx demo --no-tui --duration 3m --db demo.db --official drill.xml
   cbrx audit --db demo.db --official drill.xml --html report.html";
 
-const RADIO: usize = 0;
-const NAME: &str = "simulated radio";
+const NAME: &str = "simulated radios";
 const SHORT_RUN: Duration = Duration::from_secs(20);
 /// Seconds of signal that are made at a time.
 const STEP: f64 = 0.02;
@@ -69,8 +70,22 @@ pub(crate) fn run(mut args: Args) -> Result<()> {
     let speed = args.speed.or(on_screen.then_some(1.0));
     let start = speed.map_or(FIXED_START, |_| Timestamp::now());
 
-    let radio = scene::radio();
-    let tuning = Tuning::new(radio.format, radio.rate, Some(radio.centre))?;
+    let simulators = [
+        (Rat::Gsm, Simulator::new(scene::radio(), scene::cells())),
+        (
+            Rat::Lte,
+            Simulator::new(lte::radio(), []).with_lte(lte::cells()),
+        ),
+    ];
+    let rats = &args.reception.rat;
+    let wanted = simulators
+        .into_iter()
+        .filter(|(rat, _)| rats.is_empty() || rats.contains(rat));
+    let mut simulators = Vec::from_iter(wanted);
+    let (_, first) = simulators
+        .first()
+        .context("the demo has only GSM and LTE cells")?;
+    let radio = first.radio();
     let at_sea = Position::new(AT_SEA.0, AT_SEA.1).expect("it is a place");
     let position = *args.reception.output.record.position.get_or_insert(at_sea);
     let mut guard = Guard::default();
@@ -89,20 +104,27 @@ pub(crate) fn run(mut args: Args) -> Result<()> {
     input.centre_hz = Some(radio.centre);
     input.start = Some(start);
     reception.begin(input);
-    reception.tune(RADIO, Source::new(tuning, Some(start)));
+    for (number, (rat, simulator)) in simulators.iter().enumerate() {
+        let radio = simulator.radio();
+        let mut source = Source::new(
+            Tuning::new(radio.format, radio.rate, Some(radio.centre))?,
+            Some(start),
+        );
+        source.rats = Rats::from_iter([*rat]);
+        reception.tune(number, source);
+    }
     tracing::info!("these cells are simulated, on the test network MCC 001; no radio is in use");
 
-    let mut samples = vec![0; (STEP * radio.rate) as usize * radio.format.sample_size()];
-    let mut simulator = Simulator::new(radio, scene::cells());
     let steps = duration.map(|duration| (duration.as_secs_f64() / STEP).ceil() as u64);
     let mut pace = Pace::new(speed);
     for step in 0..steps.unwrap_or(u64::MAX) {
         if !reception.is_running() {
             break;
         }
-        simulator.fill(&mut samples);
         pace.wait(STEP, &reception);
-        reception.push(RADIO, &samples);
+        for (number, (_, simulator)) in simulators.iter_mut().enumerate() {
+            reception.push(number, &simulator.record(STEP));
+        }
         reception.progress(NAME, steps.map(|steps| step as f32 / steps as f32));
     }
     reception.finish(|_| ());

@@ -1,12 +1,13 @@
 //! What the authority of the demo's drill issued, as CAP 1.2 in the wrapper that IPAWS uses.
 //!
-//! It issued the drill itself, a second alert that nobody sends, and a third for another area. It
-//! never issued the ETWS test of the Ferry Pier, which is the forgery.
+//! It issued the drill itself, a second alert that nobody sends, a third for another area, and a
+//! fourth for a coast far away. It never issued the ETWS test of the Ferry Pier, which is the forgery.
 
 use cbrx_audit::Position;
 use jiff::{SignedDuration, Timestamp};
 
-use super::scene::{DRILL_ENDS, ENGLISH, SPANISH};
+use super::lte::LAST_BROADCAST;
+use super::scene::{DRILL_ENDS, ENGLISH, GALE, GALE_ISSUED, SPANISH};
 
 /// How the file begins, by which one may replace another.
 pub(super) const HEAD: &str =
@@ -27,6 +28,7 @@ const TOWN: Outline = &[
 ];
 const SHORE: Outline = &[(1, -6), (2, 3), (0, 9), (-3, 6), (-2, 1), (-3, -4)];
 const ISLAND: Outline = &[(-14, 20), (-12, 27), (-16, 30), (-17, 23)];
+const FAR_COAST: Outline = &[(100, -30), (110, 0), (105, 30), (95, 0)];
 
 /// The official alerts of a drill that begins at `start`, around a `station`.
 pub(super) fn alerts(start: Timestamp, station: Position) -> String {
@@ -72,8 +74,20 @@ pub(super) fn alerts(start: Timestamp, station: Position) -> String {
             TOWN,
             &[("en", ENGLISH), ("es", SPANISH)],
         ),
-        alert("drill-2", [20.0, DRILL_ENDS], SHORE, &[("en", tide)]),
+        // An LTE cell that schedules any warning might be sending this one.
+        alert(
+            "drill-2",
+            [LAST_BROADCAST + 4.0, 178.0],
+            SHORE,
+            &[("en", tide)],
+        ),
         alert("drill-3", [40.0, DRILL_ENDS], ISLAND, &[("en", fire)]),
+        alert(
+            "drill-4",
+            [GALE_ISSUED, DRILL_ENDS],
+            FAR_COAST,
+            &[("en", GALE)],
+        ),
     ];
     let alerts = alerts.concat();
     format!("{HEAD} All of it is simulated. -->\n<alerts>\n{alerts}</alerts>\n")

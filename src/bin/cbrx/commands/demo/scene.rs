@@ -1,4 +1,4 @@
-//! What the demo's radio hears: six cells of three test networks, during an alert drill.
+//! What the demo's first radio hears: eight GSM cells of three test networks, during an alert drill.
 //!
 //! The first 20 seconds show every kind of broadcast. Over three minutes, each network then does
 //! something for an audit to find. After that, area names and tide reports go on for ever.
@@ -8,9 +8,16 @@ use cbrx_sim::{Carousel, Cell, Etws, Fading, Planned, Radio, SampleFormat, block
 
 /// Seconds from the start at which things happen.
 const ETWS_TEST: std::ops::Range<f64> = 30.0..50.0;
+pub(super) const GALE_ISSUED: f64 = 80.0;
 const OUTAGE: std::ops::Range<f64> = 70.0..95.0;
 const LATE_START: f64 = 85.0;
 pub(super) const DRILL_ENDS: f64 = 150.0;
+
+/// The test networks. The table of operators has their names.
+const ANCHOR: u8 = 1;
+pub(super) const BEACON: u8 = 2;
+const COMPASS: u8 = 3;
+pub(super) const DUNE: u8 = 4;
 
 /// Message identifiers.
 const INDEX: u16 = 0;
@@ -20,6 +27,7 @@ const TIDES: u16 = 40;
 const TRAFFIC: u16 = 42;
 const MONTHLY_TEST: u16 = 4380;
 const MONTHLY_TEST_FURTHER_LANGUAGE: u16 = 4393;
+const LOCAL_TEST: u16 = 4398;
 const PUSH: u16 = 0xa001;
 const DCD: u16 = 0xa002;
 
@@ -27,6 +35,8 @@ pub(super) const ENGLISH: &str = "TEST of the public warning system. In a real e
     what is happening and what to do. No action is needed. Read more at https://example.org/drill";
 pub(super) const SPANISH: &str =
     "PRUEBA del sistema público de avisos. No es una emergencia real y no tiene que hacer nada.";
+
+pub(super) const GALE: &str = "TEST: a gale would reach the northern coast. This is a drill.";
 
 /// An RTL-SDR with its usual faults.
 pub(super) fn radio() -> Radio {
@@ -39,7 +49,7 @@ pub(super) fn radio() -> Radio {
     }
 }
 
-pub(super) fn cells() -> [Cell; 6] {
+pub(super) fn cells() -> [Cell; 8] {
     [
         harbour(),
         airport(),
@@ -47,17 +57,23 @@ pub(super) fn cells() -> [Cell; 6] {
         ferry_pier(),
         university(),
         station(),
+        market(),
+        stadium(),
     ]
 }
 
-/// Cell `number` of network 001-0`network`. Each runs its own frame clock.
+pub(super) fn mnc(network: u8) -> String {
+    format!("9{network}")
+}
+
+/// Cell `number` of a network. Each runs its own frame clock.
 fn cell(arfcn: u16, network: u8, number: u8) -> Cell {
     let frame = u32::from(arfcn) * 97 * 408 - 150 - 9 * u32::from(2 * network + number);
     let cell = Cell::new(arfcn)
-        .bsic(8 * network + 2 * network + number - 1)
+        .bsic(8 * network + (2 * network + number - 1) % 8)
         .first_frame(frame);
     let area = 100 * u16::from(network);
-    cell.plmn("001", &format!("{network:02}"))
+    cell.plmn("001", &mnc(network))
         .lac(area)
         .ci(10 * area + u16::from(number))
 }
@@ -71,7 +87,7 @@ fn harbour() -> Cell {
     let planned = |pages: Vec<Page>| pages.into_iter().map(Planned::Page);
     let name = || planned(area_name("Harbour"));
     let drill = name()
-        .chain(planned(english(1)))
+        .chain(planned(english(ANCHOR)))
         .chain([Planned::Advised])
         .chain(name())
         .chain([Planned::Optional]);
@@ -95,20 +111,20 @@ fn harbour() -> Cell {
             basic.slot(slot - AFTERWARDS)
         }
     });
-    cell(55, 1, 1)
+    cell(55, ANCHOR, 1)
         .power_db(4.0)
         .basic(basic)
-        .extended(Carousel::pages(spanish(1)))
+        .extended(Carousel::pages(spanish(ANCHOR)))
         .at(DRILL_ENDS)
         .extended(tides())
 }
 
 /// Its CBCH hops.
 fn old_town() -> Cell {
-    let cell = cell(59, 1, 2)
+    let cell = cell(59, ANCHOR, 2)
         .power_db(7.0)
         .hopping(1, &[58, 59, 60], 21, 0);
-    after_the_drill(drill(cell, 1, "Old Town"), "Old Town")
+    after_the_drill(drill(cell, ANCHOR, "Old Town"), "Old Town")
 }
 
 /// It carries Push and DCD, and joins the drill late.
@@ -122,12 +138,12 @@ fn airport() -> Cell {
     // Packet 1, of XML, in one segment of this length.
     let header = [1, 1, 0x11, 0, update.len() as u8];
     let dcd = pages::ported_text(DCD, serial, pages::DCD_PORT, &header, update);
-    let cell = cell(57, 2, 1)
+    let cell = cell(57, BEACON, 1)
         .power_db(1.0)
         .sdcch8(2)
         .basic(Carousel::pages([push, area_name("Airport")].concat()));
     let cell = cell.extended(Carousel::pages(dcd));
-    after_the_drill(drill(cell.at(LATE_START), 2, "Airport"), "Airport")
+    after_the_drill(drill(cell.at(LATE_START), BEACON, "Airport"), "Airport")
 }
 
 /// It has an index of services, never joins the drill, and goes back to an older traffic report.
@@ -145,7 +161,7 @@ fn university() -> Cell {
         "TEST index\r\n20 Campus news\r\n42 Traffic\r\n50 Area name",
     );
     let news = pages::ucs2(NEWS, serial, Some("ar"), "TEST هذه رسالة تجريبية");
-    let cell = cell(63, 2, 2)
+    let cell = cell(63, BEACON, 2)
         .power_db(-2.0)
         .extended(Carousel::pages([index, news].concat()))
         .basic(older.clone())
@@ -163,17 +179,19 @@ fn ferry_pier() -> Cell {
         Some("ja"),
         "TEST これは訓練です。",
     );
-    let cell = cell(61, 3, 1)
+    let cell = cell(61, COMPASS, 1)
         .power_db(-17.0)
         .fading(Fading::TU50)
         .sdcch8(1);
-    let cell = drill(cell, 3, "Ferry Pier").at(ETWS_TEST.start).etws(etws);
+    let cell = drill(cell, COMPASS, "Ferry Pier")
+        .at(ETWS_TEST.start)
+        .etws(etws);
     let cell = cell
-        .extended(Carousel::pages([secondary, spanish(3)].concat()))
+        .extended(Carousel::pages([secondary, spanish(COMPASS)].concat()))
         .at(ETWS_TEST.end)
         .etws(None);
     let cell = cell
-        .extended(Carousel::pages(spanish(3)))
+        .extended(Carousel::pages(spanish(COMPASS)))
         .at(OUTAGE.start)
         .on_air(false)
         .at(OUTAGE.end)
@@ -183,10 +201,40 @@ fn ferry_pier() -> Cell {
 
 /// It has no CBCH at all.
 fn station() -> Cell {
-    cell(65, 3, 2).power_db(-4.0).no_cbch()
+    cell(65, COMPASS, 2).power_db(-4.0).no_cbch()
 }
 
-fn drill(cell: Cell, network: u16, name: &str) -> Cell {
+/// It sends the drill only once, and later an alert that is meant for another coast.
+fn market() -> Cell {
+    let once = |pages: Vec<Page>| {
+        Carousel::from_fn(move |slot| {
+            let page = usize::try_from(slot - 2).ok().and_then(|n| pages.get(n));
+            page.map_or(blocks::IDLE, |page| blocks::page(page))
+        })
+    };
+    let gale = pages::text(LOCAL_TEST, pages::serial(Scope::Plmn, 2, 0), GALE);
+    cell(56, ANCHOR, 3)
+        .power_db(3.0)
+        .basic(once(english(ANCHOR)))
+        .extended(once(spanish(ANCHOR)))
+        .at(GALE_ISSUED + 4.0)
+        .basic(Carousel::pages(gale))
+        .at(DRILL_ENDS)
+        .basic(Carousel::default())
+}
+
+/// It numbers the drill anew every half minute, so that phones ring each time.
+fn stadium() -> Cell {
+    let renumbered = Carousel::from_fn(|slot| {
+        let serial = pages::serial(Scope::Plmn, 310 + (slot / 16) as u16, 0);
+        let pages = pages::text(MONTHLY_TEST, serial, ENGLISH);
+        blocks::page(&pages[slot.rem_euclid(2) as usize])
+    });
+    let cell = cell(64, COMPASS, 3).power_db(-2.0).basic(renumbered);
+    after_the_drill(cell.extended(Carousel::pages(spanish(COMPASS))), "Stadium")
+}
+
+fn drill(cell: Cell, network: u8, name: &str) -> Cell {
     cell.basic(Carousel::pages(
         [english(network), area_name(name)].concat(),
     ))
@@ -205,16 +253,16 @@ fn after_the_drill(cell: Cell, name: &str) -> Cell {
 }
 
 /// Each network numbers the alert in its own way.
-fn english(network: u16) -> Vec<Page> {
+pub(super) fn english(network: u8) -> Vec<Page> {
     pages::text(
         MONTHLY_TEST,
-        pages::serial(Scope::Plmn, 100 * network, 0),
+        pages::serial(Scope::Plmn, 100 * u16::from(network), 0),
         ENGLISH,
     )
 }
 
-fn spanish(network: u16) -> Vec<Page> {
-    let serial = pages::serial(Scope::Plmn, 100 * network, 0);
+pub(super) fn spanish(network: u8) -> Vec<Page> {
+    let serial = pages::serial(Scope::Plmn, 100 * u16::from(network), 0);
     pages::ucs2(MONTHLY_TEST_FURTHER_LANGUAGE, serial, Some("es"), SPANISH)
 }
 
