@@ -128,7 +128,11 @@ impl Carrier {
         self.cells
             .iter_mut()
             .for_each(|cell| cell.check_life(&samples, out));
-        // Two cells of one PCI may have slipped onto the same signal.
+        self.cells.retain(|cell| !cell.is_gone());
+    }
+
+    /// Two cells of one PCI may have slipped onto the same signal.
+    fn end_twins(&mut self, samples: &Samples, out: &mut Vec<Indication>) {
         for n in 0..self.cells.len() {
             let (older, newer) = self.cells.split_at_mut(n);
             let is_twin = |cell: &Cell| {
@@ -137,10 +141,9 @@ impl Carrier {
                     && cell.is_at(&newer[0].frame())
             };
             if older.iter().any(is_twin) {
-                newer[0].end(&samples, out);
+                newer[0].end(samples, out);
             }
         }
-        self.cells.retain(|cell| !cell.is_gone());
     }
 
     fn seek_neighbours(&mut self, samples: Samples, ids: &mut u64) -> bool {
@@ -206,18 +209,25 @@ impl Carrier {
             let (Some(task), Some(reading)) = (own, reading) else {
                 continue;
             };
-            if let Some(slip_s) = self.cells[cell].seek_slip(samples, &task, &reading) {
-                // Lost samples move every cell alike, and the weaker could not have found out.
+            // Lost samples move every cell alike. Only the strongest looks for them, since it would
+            // mislead the search of a weaker one.
+            let leads = |cell: &Cell| {
+                cell.is_lost() || self.best().is_some_and(|best| std::ptr::eq(best, cell))
+            };
+            if leads(&self.cells[cell])
+                && let Some(slip_s) = self.cells[cell].seek_slip(samples, &task, &reading)
+            {
                 let since_s =
                     self.cells[cell].tracker.clock.position(task.count).start_s - SUBFRAME_S / 2.0;
-                let level = self.cells[cell].level();
-                let moved = self
-                    .cells
-                    .iter_mut()
-                    .filter(|other| other.is_in_band() && other.level() <= level);
-                moved
-                    .filter(|other| !other.was_heard_since(since_s))
-                    .for_each(|other| other.slip(slip_s));
+                let is_alone = self.cells[cell].is_lost();
+                for (n, other) in self.cells.iter_mut().enumerate() {
+                    if n == cell
+                        || !is_alone && other.is_in_band() && !other.was_heard_since(since_s)
+                    {
+                        other.slip(slip_s);
+                    }
+                }
+                self.end_twins(&samples, out);
                 return;
             }
             self.cells[cell].accept(&samples, &task, reading, out);

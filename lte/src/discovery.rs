@@ -15,11 +15,11 @@ const SHALLOW: usize = 4;
 const DEEP: usize = 256;
 /// The samples that the first look of a tuning may take.
 const FIRST_BUDGET: f64 = 2e6;
-/// The samples a second that shallow and deep looks may each take, if no carrier fills the band.
-const BUDGET_RATE: f64 = 150e3;
+/// The samples a second that shallow looks and deep looks may take, if no carrier fills the band.
+const BUDGET_RATES: [f64; 2] = [150e3, 600e3];
 /// A shallow look follows the last after this long at the soonest.
 const INTERVAL_S: f64 = 0.5;
-/// A deep look waits until its budget is this many times the last one's depth, up to the most.
+/// Each deep look is so many times as deep as the last.
 const GROWTH: usize = 2;
 
 pub(crate) struct Discovery {
@@ -56,9 +56,9 @@ impl Discovery {
     ) -> Option<(Vec<Peak>, usize)> {
         let held = samples.held();
         let elapsed_s = held.end - std::mem::replace(&mut self.now_s, held.end);
-        self.budgets
-            .iter_mut()
-            .for_each(|budget| *budget += BUDGET_RATE * room * elapsed_s);
+        for (budget, rate) in self.budgets.iter_mut().zip(BUDGET_RATES) {
+            *budget += rate * room * elapsed_s;
+        }
         if self.look.is_none() && room > 0.0 {
             self.begin(samples, (held.end - elapsed_s).max(held.start));
         }

@@ -33,9 +33,14 @@ const SURE: f32 = 25.0;
 /// With so many nats in a candidate, nothing needs to be assumed of its grant.
 const AMPLE: f32 = 40.0;
 /// With so many nats in every candidate, a grant would have been found.
-const SUFFICIENT: f32 = 21.0;
-/// The grants that are remembered.
-const MAX_RECENT: usize = 24;
+const SUFFICIENT: f32 = 17.0;
+/// The grants that are remembered: those that came once, and those that came again.
+const MAX_ONCE: usize = 128;
+const MAX_HABITS: usize = 8;
+/// A habit is kept up by a grant of these odds. Noise gives lesser ones in every window.
+const HABITUAL: f32 = 4.0;
+/// What counts against the format that a cell has not been seen to use.
+const OTHER_FORMAT_PENALTY: f32 = 3.0;
 
 /// A grant that was probably sent.
 #[derive(Clone, Copy, Debug)]
@@ -64,8 +69,11 @@ pub(crate) struct Pdcch {
     formats: [(Fields, Code); 2],
     /// At most one for each region that is possible.
     spaces: BTreeMap<Region, Vec<Re>>,
-    /// Format and payload, without the redundancy version, and whether it has come again.
-    recent: VecDeque<(usize, u32, bool)>,
+    /// Format and payload of the latest grants, without their redundancy versions.
+    once: VecDeque<(usize, u32)>,
+    habits: VecDeque<(usize, u32)>,
+    /// The format of the last grant that proved right.
+    format: Option<usize>,
     /// The reserved bits of the last grant that proved right.
     reserved: Option<u32>,
 }
@@ -79,7 +87,9 @@ impl Pdcch {
         Self {
             formats,
             spaces: BTreeMap::new(),
-            recent: VecDeque::new(),
+            once: VecDeque::new(),
+            habits: VecDeque::new(),
+            format: None,
             reserved: None,
         }
     }
@@ -116,7 +126,7 @@ impl Pdcch {
             if rntis.contains(&Rnti::Paging) {
                 search.conclusive &= res
                     .chunks_exact(LEVEL * CCE)
-                    .all(|res| channel.capacity(res) > SUFFICIENT);
+                    .all(|res| channel.assured_evidence(res) > SUFFICIENT);
             }
             for level in [LEVEL, 2 * LEVEL] {
                 for (n, llrs) in llrs.chunks_exact(2 * level * CCE).enumerate() {
@@ -165,6 +175,8 @@ impl Pdcch {
                 let mut sums = [0.0; MAX_BITS];
                 code.combine(llrs, 0, &mut sums);
                 let received = Received::new(code, sums);
+                let is_other = self.format.is_some_and(|usual| usual != format);
+                let penalty = penalty + if is_other { OTHER_FORMAT_PENALTY } else { 0.0 };
                 let is_ample = received.ceiling > AMPLE;
                 let among = |fixed: u32, free: u32, more_penalty: f32| {
                     let payloads = Payloads {
@@ -191,13 +203,10 @@ impl Pdcch {
                         0.0,
                     ));
                     // A cell's grants hardly change, so those that have come twice need far less evidence.
-                    let repeated = self
-                        .recent
-                        .iter()
-                        .filter(|recent| recent.0 == format && recent.2);
-                    let choice = (repeated.clone().count() as f32).ln();
+                    let habits = self.habits.iter().filter(|habit| habit.0 == format);
+                    let choice = (habits.clone().count() as f32).ln();
                     found.extend(
-                        repeated.filter_map(|recent| among(recent.1, fields.rv_bits(), choice)),
+                        habits.filter_map(|habit| among(habit.1, fields.rv_bits(), choice)),
                     );
                 }
                 let valid = found
@@ -221,13 +230,24 @@ impl Pdcch {
     pub(crate) fn learn(&mut self, dci: &Dci, proven: bool) {
         let fields = &self.formats[dci.format].0;
         let key = (dci.format, dci.payload & !fields.rv_bits());
-        let earlier = self
-            .recent
-            .iter()
-            .position(|recent| (recent.0, recent.1) == key);
-        let repeated = earlier.and_then(|n| self.recent.remove(n)).is_some();
-        self.recent.truncate(MAX_RECENT - 1);
-        self.recent.push_front((key.0, key.1, proven || repeated));
+        let take = |list: &mut VecDeque<_>| {
+            list.iter()
+                .position(|known| *known == key)
+                .and_then(|n| list.remove(n))
+        };
+        let is_habit = self.habits.contains(&key);
+        if is_habit && !proven && dci.log_odds < HABITUAL {
+            return;
+        }
+        let is_repeat = take(&mut self.habits).or(take(&mut self.once)).is_some();
+        let (list, most) = if is_repeat || proven {
+            (&mut self.habits, MAX_HABITS)
+        } else {
+            (&mut self.once, MAX_ONCE)
+        };
+        list.truncate(most - 1);
+        list.push_front(key);
+        self.format = proven.then_some(dci.format).or(self.format);
         if proven && fields.reserved != 0 {
             self.reserved = Some(dci.payload & fields.reserved);
         }

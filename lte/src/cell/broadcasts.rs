@@ -18,8 +18,6 @@ use crate::{
 
 /// A grant of these odds is believed even if its block is lost.
 const CREDIBLE: f32 = 4.0;
-/// From these odds up, its block is kept for adding up.
-const LIKELY: f32 = 1.0;
 
 /// What is kept for SIB1, or for the other messages.
 #[derive(Default)]
@@ -115,8 +113,7 @@ impl Broadcasts {
         } else {
             &mut self.others.combiner
         };
-        let is_likely = is_credible || transmission.dci.log_odds > LIKELY;
-        let block = is_likely
+        let block = is_credible
             .then(|| combiner.push(time_s, transmission))
             .flatten();
         self.pdcch.learn(&transmission.dci, block.is_some());

@@ -46,6 +46,8 @@ const KEPT_S: f64 = 600.0;
 const MIB_INTERVAL: SubframeCount = 1000;
 /// After so many of SIB1's subframes without its grant, the timing or the frame number is suspected.
 const SUSPICIOUS: usize = 8;
+/// Below this RS-SINR, grants are missed for no other reason.
+const CLEAR_DB: f32 = 0.0;
 /// A slip of less than this is the channel's doing, and loses no frame number.
 const SMALL_SLIP_S: f64 = 3e-6;
 /// A repeater can be so late.
@@ -313,7 +315,8 @@ impl Cell {
                 .schedule
                 .tdd
                 .filter(|_| self.layout.duplex == Duplex::Tdd);
-            if broadcasts.ungranted >= SUSPICIOUS && broadcasts.schedule.sfn_is_known {
+            let is_clear = self.signal.snr_db > CLEAR_DB;
+            if broadcasts.ungranted >= SUSPICIOUS && broadcasts.schedule.sfn_is_known && is_clear {
                 self.doubt_sfn();
             }
             told.into_iter()
@@ -365,8 +368,15 @@ impl Cell {
         let (held, clock) = (samples.held(), &self.tracker.clock);
         let is_settled =
             settled_hz.is_some() || clock.drift_error() * clock.hz().abs() < SETTLED_HZ;
+        // What a radio still had of its last tuning would show a carrier at the wrong frequency.
+        let newest_s = samples.runs().last().map_or(held.end, |run| run.end);
+        let since_s = if self.tracker.is_strong() {
+            newest_s - 2.0 * FRAME_S
+        } else {
+            f64::NEG_INFINITY
+        };
         let is_ready = self.is_candidate()
-            && self.tracker.is_confirmed
+            && self.was_heard_since(since_s)
             && (is_settled || last || held.end - self.found_s > SETTLING_S);
         let Some(layout) = self
             .mib

@@ -82,7 +82,6 @@ impl Tracker {
             0.0
         };
         self.profile.learn(sounding, late_s);
-        self.clock.delay(self.profile.centre());
         self.usual_presence += (measured.presence - self.usual_presence) / 8.0;
 
         // The search for the best delay lifts the presence of mere noise by about this much.
@@ -90,6 +89,7 @@ impl Tracker {
         self.sum = (self.sum.0 + measured.presence - BIAS, self.sum.1 + 1.0);
         let is_heard = self.sum.0 > HEARD * self.sum.1.sqrt();
         if is_heard {
+            self.clock.delay(self.profile.centre());
             (self.heard_s, self.is_confirmed) = (self.clock.position(count).start_s, true);
         }
         if is_heard || self.sum.1 >= MAX_SOUNDINGS {

@@ -81,14 +81,19 @@ impl Estimate {
         llrs
     }
 
-    /// The nats that QPSK at `res` could carry, whether anything is sent there or not.
-    pub(crate) fn capacity(&self, res: &[Re]) -> f32 {
-        let pairs = res.as_chunks().0.iter().enumerate();
-        let snrs = pairs.filter_map(|(n, &res)| {
-            let [a, b] = self.pair(self.layout.ports, n, res)?;
-            Some((a[0].norm_sqr() + b[0].norm_sqr()) / self.noise_at(res[0].subcarrier()))
-        });
-        snrs.map(|snr| 4.0 * LN_2 * snr / (snr + 2.0 * LN_2)).sum()
+    /// The evidence that a codeword at `res` would almost surely have had, had it been sent: the
+    /// nats that QPSK can carry there, less three standard deviations.
+    pub(crate) fn assured_evidence(&self, res: &[Re]) -> f32 {
+        let (mut mean, mut variance) = (0.0, 0.0);
+        for (n, &res) in res.as_chunks().0.iter().enumerate() {
+            let Some([a, b]) = self.pair(self.layout.ports, n, res) else {
+                continue;
+            };
+            let snr = (a[0].norm_sqr() + b[0].norm_sqr()) / self.noise_at(res[0].subcarrier());
+            mean += 4.0 * LN_2 * snr / (snr + 2.0 * LN_2);
+            variance += 4.0 * snr / (1.0 + snr).powi(2);
+        }
+        mean - 3.0 * f32::sqrt(variance)
     }
 
     /// Adds to `replica` what `symbols` at `res` have put into `grid`. Their power is the cell's own

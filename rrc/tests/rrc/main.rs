@@ -2,5 +2,6 @@
 
 mod assembly;
 mod decoding;
+mod schedule;
 mod support;
 mod tshark;
