@@ -126,9 +126,14 @@ impl Layout {
         hz(RB * prbs.start) - SUBCARRIER_HZ / 2.0..hz(RB * prbs.end - 1) + SUBCARRIER_HZ / 2.0
     }
 
-    /// The subframe that is a paging occasion in every configuration (TS 36.304 7.2).
-    pub(crate) fn paging_subframe(&self) -> usize {
-        if self.duplex == Duplex::Fdd { 9 } else { 0 }
+    /// The subframes that can be paging occasions (TS 36.304 7.2). Indications should go to all that
+    /// the cell has, but srsenb, for one, sends them to a single one.
+    pub(crate) fn paging_subframes(&self) -> [usize; 4] {
+        if self.duplex == Duplex::Fdd {
+            [0, 4, 5, 9]
+        } else {
+            [0, 1, 5, 6]
+        }
     }
 
     /// How many symbols of a subframe are known to be downlink.

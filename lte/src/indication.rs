@@ -86,7 +86,7 @@ pub enum IndicationKind {
     },
     /// SIB1 schedules a message with a warning, and a period of it has passed unread.
     WarningLost,
-    /// A frame's paging was heard: a message with these indications, or surely no message. Paging
+    /// A frame's paging was heard: a message with these indications, or surely none. Paging
     /// is read in every frame from when a warning is scheduled or changes, until it was indicated.
     Paging(WarningIndications),
     /// A frame's paging was sought, and what it held is unknown.

@@ -39,6 +39,8 @@ const MAX_ONCE: usize = 128;
 const MAX_HABITS: usize = 8;
 /// A habit is kept up by a grant of these odds. Noise gives lesser ones in every window.
 const HABITUAL: f32 = 4.0;
+/// A grant is dropped if it fits the other RNTI better by so many nats.
+const RNTI_DOUBT: f32 = 2.0;
 /// What counts against the format that a cell has not been seen to use.
 const OTHER_FORMAT_PENALTY: f32 = 3.0;
 
@@ -222,7 +224,20 @@ impl Pdcch {
                             first_cce,
                         })
                     });
-                valid.max_by(|a, b| a.log_odds.total_cmp(&b.log_odds))
+                let best = valid.max_by(|a, b| a.log_odds.total_cmp(&b.log_odds))?;
+                // The two RNTIs differ in one bit, so a grant for one fits the other almost as well.
+                let [own, rivals] = [&[rnti][..], &Rnti::ALL].map(|rntis| {
+                    let exactly = |rnti: &Rnti| Payloads {
+                        fixed: best.payload,
+                        free: 0,
+                        crc_mask: rnti.value(),
+                    };
+                    let fits = rntis
+                        .iter()
+                        .filter_map(|rnti| received.decode(exactly(rnti), 0.0));
+                    fits.map(|fit| fit.log_odds).fold(0.0, f32::max)
+                });
+                (own + RNTI_DOUBT > rivals).then_some(best)
             })
     }
 

@@ -9,6 +9,8 @@ pub(crate) enum Rnti {
 }
 
 impl Rnti {
+    pub(crate) const ALL: [Self; 2] = [Self::SystemInformation, Self::Paging];
+
     pub(crate) const fn value(self) -> u16 {
         match self {
             Self::SystemInformation => 0xFFFF,

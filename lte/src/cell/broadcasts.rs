@@ -33,6 +33,8 @@ pub(super) struct Broadcasts {
     pub(super) others: Repeats,
     /// The subframes in a row that should have had SIB1's grant, and did not.
     pub(super) ungranted: usize,
+    /// A frame, and whether each of its paging occasions so far was heard.
+    occasions: (SubframeCount, Vec<bool>),
 }
 
 impl Broadcasts {
@@ -45,6 +47,7 @@ impl Broadcasts {
             sib1: Repeats::default(),
             others: Repeats::default(),
             ungranted: 0,
+            occasions: (0, Vec::new()),
         }
     }
 
@@ -92,10 +95,28 @@ impl Broadcasts {
                 Some(lost) if lost.dci.log_odds > CREDIBLE => None,
                 _ => conclusive.then(WarningIndications::default),
             };
-            heard.inspect(|&heard| self.schedule.note_paging(heard));
-            told.push(heard.map_or(IndicationKind::PagingLost, IndicationKind::Paging));
+            told.extend(self.paging(task, heard));
         }
         told
+    }
+
+    /// Takes one paging occasion. An indication is told at once, and the lack of one once a frame.
+    fn paging(&mut self, task: &Task, heard: Option<WarningIndications>) -> Option<IndicationKind> {
+        let (subframes, frame) = (task.layout.paging_subframes(), task.count.div_euclid(10));
+        if self.occasions.0 != frame {
+            self.occasions = (frame, Vec::new());
+        }
+        if let Some(heard) = heard.filter(|heard| heard.etws || heard.cmas) {
+            self.schedule.note_paging(heard);
+            return Some(IndicationKind::Paging(heard));
+        }
+        self.occasions.1.push(heard.is_some());
+        (self.occasions.1.len() == subframes.len()).then(|| {
+            match self.occasions.1.contains(&false) {
+                true => IndicationKind::PagingLost,
+                false => IndicationKind::Paging(WarningIndications::default()),
+            }
+        })
     }
 
     fn system_information(

@@ -48,6 +48,8 @@ const MIB_INTERVAL: SubframeCount = 1000;
 const SUSPICIOUS: usize = 8;
 /// Below this RS-SINR, grants are missed for no other reason.
 const CLEAR_DB: f32 = 0.0;
+/// Paging is not repeated, so below this RS-SINR it is not worth reading.
+const PAGING_DB: f32 = -7.0;
 /// A slip of less than this is the channel's doing, and loses no frame number.
 const SMALL_SLIP_S: f64 = 3e-6;
 /// A repeater can be so late.
@@ -164,9 +166,10 @@ impl Cell {
             .followed
             .as_ref()
             .map(|(_, broadcasts)| &broadcasts.schedule);
-        let wanted = schedule.map_or(Wanted::default(), |schedule| {
+        let mut wanted = schedule.map_or(Wanted::default(), |schedule| {
             schedule.wanted(&self.layout, count)
         });
+        wanted.paging &= self.signal.snr_db > PAGING_DB;
         let mib = subframe == 0 && count >= self.mib_due && self.has_centre();
         // A strong cell is tracked well enough by the subframes of SIB1, and a weak one needs more.
         let is_tracked = match (
@@ -186,7 +189,7 @@ impl Cell {
         let (_, broadcasts) = self.followed.as_ref().filter(|_| self.is_locked())?;
         let wanted = Wanted {
             si: true,
-            paging: number(count) == self.layout.paging_subframe(),
+            paging: self.layout.paging_subframes().contains(&number(count)),
             ..broadcasts.schedule.wanted(&self.layout, count)
         };
         (self.layout.downlink_symbols(number(count)) > 0)

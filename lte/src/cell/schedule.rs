@@ -103,8 +103,7 @@ impl Schedule {
             sib1: may_be_sib1
                 && (self.all_blocks || self.sib1_read.map(period) != Some(period(count))),
             si: !(may_be_sib1 && self.sfn_is_known) && self.entries.iter().enumerate().any(is_open),
-            // Indications are sent at every paging occasion, so one subframe of each frame is enough.
-            paging: subframe == layout.paging_subframe() && self.awaits_paging(),
+            paging: layout.paging_subframes().contains(&subframe) && self.awaits_paging(),
             rv: self.rv(count),
         }
     }

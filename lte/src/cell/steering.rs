@@ -77,13 +77,16 @@ impl Whereabouts {
         let passed = self
             .lost
             .iter()
-            .filter(|grant| grant.count_among(present) == 0.0);
+            .filter(|grant| 2.0 * grant.count_among(present) < grant.count_among(&grant.span()));
         let rest = Self {
             grants: passed.copied().collect(),
             ..Self::default()
         };
-        rest.better_window(self, present, width, prb)
-            .filter(|_| rest.grants.len() >= MAX_PASSED)
+        let first =
+            peak((0..=prb - width).map(|first| rest.share(&(first..first + width), width))).0;
+        let is_better =
+            rest.share(&(first..first + width), width) > 1.2 * rest.share(present, width);
+        (is_better && rest.grants.len() >= MAX_PASSED).then_some(first..first + width)
     }
 
     /// A window of `width` among `prb` blocks that is worth leaving the `present` one for. Where
