@@ -17,6 +17,16 @@ fn a_qualcomm_log_is_named_with_its_cure_whatever_it_is_called() {
 }
 
 #[test]
+fn a_page_may_have_a_trailer_and_a_warning_no_header() {
+    for (name, text) in [
+        ("page-with-trailer.txt", "TEST Flood drill."),
+        ("sib12-contents.txt", "TEST drill"),
+    ] {
+        assert_eq!(texts(&with(name).events("decode file")), [text]);
+    }
+}
+
+#[test]
 fn an_earfcn_that_rayhunter_cut_is_unknown() {
     let events = with("rayhunter-band-66.pcap").events("replay file");
     assert_eq!(texts(&events), ["Tornado warning"]);

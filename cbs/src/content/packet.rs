@@ -1,4 +1,8 @@
 //! The header that DCD and Push put after the User Data Header (DCD/CBS 6.4, Push/CBS 5.3).
+//!
+//! The specifications do not say how a header of octets sits in 7-bit data. It is read as octets
+//! directly after the User Data Header, and the text from the next septet boundary. A data length
+//! then counts septets.
 
 use super::Service;
 use crate::{Alphabet, Fault, Message, Page};

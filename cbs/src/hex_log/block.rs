@@ -1,6 +1,7 @@
 //! Tells blocks of the CBCH from those of the other control channels, by their content.
 
-use super::{BLOCK, PAGE, evidence, line};
+use super::evidence::{self, Signs};
+use super::{BLOCK, PAGE, line};
 
 /// The protocol discriminator of radio resource management (TS 44.018 10.2).
 const RADIO_RESOURCE: u8 = 0x06;
@@ -65,11 +66,11 @@ pub(super) fn is_signalling(octets: &[u8]) -> bool {
             _ => false,
         },
         // Phones log a block without its pseudo length, and one in five then has a valid header.
-        [RADIO_RESOURCE, message, ..] if PAGING.contains(&message) => !evidence::is_text(octets),
+        [RADIO_RESOURCE, message, ..] if PAGING.contains(&message) => !Signs::of(octets).is_text(),
         [RADIO_RESOURCE, message @ 0..=0x3f, ..] if octets.len() == BLOCK - 1 => {
             match ASSIGNMENT.contains(&message) {
-                true => !evidence::is_text(octets),
-                false => !evidence::shows_a_sign(octets),
+                true => !Signs::of(octets).is_text(),
+                false => !Signs::of(octets).any(),
             }
         }
         // System Information on the SACCH, behind the layer 1 header (TS 44.004 7.1).
@@ -90,7 +91,8 @@ pub(super) fn is_signalling(octets: &[u8]) -> bool {
 /// Whether the octets end as a block of another channel does, behind a header of any kind. A page
 /// that ends early has the same fill, but in whole blocks.
 pub(super) fn ends_as_signalling(octets: &[u8]) -> bool {
-    if !octets.ends_with(&[FILL; 3]) || from_octets(octets).is_some() || evidence::is_text(octets) {
+    if !octets.ends_with(&[FILL; 3]) || from_octets(octets).is_some() || Signs::of(octets).is_text()
+    {
         return false;
     }
     let is_whole_blocks = octets.len() >= BLOCK && octets.len().is_multiple_of(BLOCK - 1);
@@ -98,7 +100,7 @@ pub(super) fn ends_as_signalling(octets: &[u8]) -> bool {
         _ if octets.len() == PAGE => false,
         _ if is_whole_blocks && !evidence::has_nonsense_header(octets) => false,
         Some(last) if is_signalling(last) => true,
-        _ => !evidence::shows_a_sign(octets),
+        _ => !Signs::of(octets).any(),
     }
 }
 
@@ -116,7 +118,7 @@ pub(super) fn holds_paging(digits: &[u8]) -> bool {
         Some(&[RADIO_RESOURCE, 0x22 | 0x24, mode, .., FILL]) => mode & 0x0c == 0,
         _ => false,
     };
-    digits.windows(10).any(is_type_1) || (is_other_type && !evidence::is_text(&octets))
+    digits.windows(10).any(is_type_1) || (is_other_type && !Signs::of(&octets).is_text())
 }
 
 /// The octets that the L2 pseudo length of a Paging Request Type 1 must count (9.1.22).

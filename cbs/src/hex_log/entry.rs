@@ -59,6 +59,21 @@ pub enum Problem {
         "the text of this page may go on in the lines after it; AT+CMGF=0 makes the modem give hex"
     )]
     TextMayGoOn,
+    /// So many octets follow a page. The page is the next entry.
+    #[error("the {0} octets after this page are taken for a modem's framing, and left out")]
+    Trailer(usize),
+    /// It is the contents of a SIB11 or SIB12. The next entry has them under a made-up header.
+    #[error(
+        "this is a warning's contents without its header, so it has no identifier (shown as 65535) \
+         or serial number, and its alphabet is a guess"
+    )]
+    NoHeader,
+    /// The same, and no alphabet makes a text of them.
+    #[error(
+        "this seems to be a warning's contents, and cannot be read without its header; put 01, the \
+         identifier, the serial number and the coding scheme before it"
+    )]
+    NoCoding,
 }
 
 /// Why a line gives no entry.

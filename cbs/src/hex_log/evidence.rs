@@ -26,42 +26,61 @@ const PLAIN_SHARE: f64 = 0.85;
 pub(super) const UMTS_HEADER: usize = 7;
 pub(super) const UMTS_PAGE: usize = Page::MAX_CONTENT + 1;
 
-/// Whether `octets` are a page or a UMTS message, on the evidence that `context` calls for.
-pub(super) fn is_pdu(octets: &[u8], context: Context) -> bool {
-    let Ok(page) = Page::parse(octets) else {
-        return context == Context::Trusted || is_umts(octets);
-    };
-    let (header, full) = (has_valid_header(octets), octets.len() == PAGE);
-    let (padded, readable) = (is_padded(&page), is_readable(&page));
-    match context {
-        Context::Trusted => true,
-        Context::OwnLine => full || header || (padded && readable),
-        Context::Labelled => header || (padded && readable),
-        Context::InText => (header && (full || padded || readable)) || (full && padded && readable),
-    }
+/// All that speaks for some octets being a PDU. Every reader of hex judges by these.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Signs {
+    /// A [valid header](has_valid_header), of a page or of the UMTS format.
+    pub(super) header: bool,
+    /// The length of a full page, or that which a UMTS header gives.
+    pub(super) whole: bool,
+    /// Of the first page.
+    pub(super) padded: bool,
+    pub(super) readable: bool,
 }
 
-/// Whether the octets are a page of text, or begin with one in the UMTS format, on two signs that
-/// do not depend on their length.
-pub(super) fn is_text(octets: &[u8]) -> bool {
-    let page = match *octets {
-        [_, i0, i1, s0, s1, dcs, _, ref rest @ ..] if is_umts(octets) => {
-            Page::parse(&[&[s0, s1, i0, i1, dcs, 0x11], &rest[..Page::MAX_CONTENT]].concat())
+impl Signs {
+    pub(super) fn of(octets: &[u8]) -> Self {
+        let page = match *octets {
+            [_, i0, i1, s0, s1, dcs, _, ref rest @ ..] if is_umts(octets) => {
+                Page::parse(&[&[s0, s1, i0, i1, dcs, 0x11], &rest[..Page::MAX_CONTENT]].concat())
+            }
+            _ => Page::parse(octets),
+        };
+        match page {
+            Ok(page) => Self {
+                header: is_umts(octets) || has_valid_header(octets),
+                whole: octets.len() >= PAGE,
+                padded: is_padded(&page),
+                readable: is_readable(&page),
+            },
+            Err(_) => Self::default(),
         }
-        _ => Page::parse(octets),
-    };
-    page.is_ok_and(|page| {
-        let header = has_valid_header(&page.to_octets());
-        let signs = [header, is_padded(&page), is_readable(&page)];
-        signs.into_iter().filter(|&sign| sign).count() >= 2
-    })
-}
+    }
 
-/// Whether anything but their length speaks for the octets.
-pub(super) fn shows_a_sign(octets: &[u8]) -> bool {
-    has_valid_header(octets)
-        || is_umts(octets)
-        || Page::parse(octets).is_ok_and(|page| is_padded(&page) || is_readable(&page))
+    /// Whether they make a PDU of hex that stands in `context`. A header counts twice.
+    pub(super) fn suffice_in(self, context: Context) -> bool {
+        let score = u8::from(self.header) + u8::from(self.whole) + self.of_content();
+        match context {
+            Context::Trusted => true,
+            Context::OwnLine => self.whole || score >= 2,
+            Context::Labelled => score >= 2,
+            Context::InText => score >= 3,
+        }
+    }
+
+    /// Whether it is a text beyond doubt, wherever it stands and however long it is.
+    pub(super) fn is_text(self) -> bool {
+        self.of_content() >= 2
+    }
+
+    /// Whether anything but its length speaks for it.
+    pub(super) fn any(self) -> bool {
+        self.of_content() > 0
+    }
+
+    fn of_content(self) -> u8 {
+        u8::from(self.header) + u8::from(self.padded) + u8::from(self.readable)
+    }
 }
 
 /// Whether the header is one octet repeated, or has neither a page number within its total nor an
@@ -115,7 +134,7 @@ fn is_usual(dcs: Dcs) -> bool {
 }
 
 /// Whether CRs fill the page. Zeros are no evidence: every kind of dump has them.
-pub(super) fn is_padded(page: &Page) -> bool {
+fn is_padded(page: &Page) -> bool {
     match Body::of(page).units {
         Units::Septets(septets) => septets.ends_with(&[b'\r'; LEAST_PADDING]),
         Units::Utf16(octets) => octets.as_chunks().0.ends_with(&[[0, b'\r']; LEAST_PADDING]),
@@ -124,7 +143,7 @@ pub(super) fn is_padded(page: &Page) -> bool {
 }
 
 /// Whether the text is made of letters, digits and common punctuation, of one script and ASCII.
-pub(super) fn is_readable(page: &Page) -> bool {
+fn is_readable(page: &Page) -> bool {
     let text = match Body::of(page).without_padding().units {
         Units::Septets(septets) => decode_septets(&septets).replace(|c: char| !c.is_ascii(), "\0"),
         Units::Utf16(octets) => {

@@ -9,7 +9,7 @@
 //! | `02040100...150621...` | `tshark -T fields -e udp.payload` |
 //! | `407859 629143: 0001011...` | `grgsm_decode --print-bursts` |
 
-use super::evidence::{self, Context};
+use super::evidence::{Context, Signs};
 use super::{BLOCK, block, line};
 use crate::hex;
 
@@ -84,7 +84,7 @@ fn whole_block(text: &str) -> Option<[u8; BLOCK]> {
 fn without_colon(text: &str) -> Option<(&str, &str)> {
     let (head, tail) = text.trim_start().split_once([' ', '\t', ','])?;
     let is_frame = head.len() > 2 && head.parse().is_ok_and(|frame: u32| frame < HYPERFRAME);
-    let is_page = || line::digits(text).is_some_and(|d| evidence::is_text(&line::octets(&d)));
+    let is_page = || line::digits(text).is_some_and(|d| Signs::of(&line::octets(&d)).is_text());
     (is_frame && whole_block(tail).is_some() && !is_page()).then_some((head, tail))
 }
 
@@ -114,7 +114,7 @@ fn gsmtap(text: &str) -> Option<Printed> {
     // A page with the serial number 0204 can begin the same way. A block's padding is no sign of one.
     let is_block = <&[u8; BLOCK]>::try_from(payload)
         .is_ok_and(|b| block::kind(b).is_some() || block::is_signalling(b));
-    if frame >= HYPERFRAME || (!is_block && evidence::is_pdu(&octets, Context::InText)) {
+    if frame >= HYPERFRAME || (!is_block && Signs::of(&octets).suffice_in(Context::InText)) {
         return None;
     }
     Some(match payload.try_into() {

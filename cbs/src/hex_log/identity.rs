@@ -1,6 +1,7 @@
 //! The numbers of subscribers, cards and devices, as a modem prints them.
 
-use super::{evidence, line};
+use super::evidence::Signs;
+use super::line;
 
 /// The digits of the shortest IMSI or IMEI, and of the longest ICCID.
 const SHORTEST: usize = 14;
@@ -24,7 +25,7 @@ pub(super) fn is_certain(digits: &[u8]) -> bool {
 pub(super) fn is_likely(digits: &[u8]) -> bool {
     (SHORTEST..=LONGEST).contains(&digits.len())
         && digits.iter().all(|&digit| digit < 10)
-        && !evidence::shows_a_sign(&line::octets(digits))
+        && !Signs::of(&line::octets(digits)).any()
 }
 
 /// Whether a text has enough digits in a row for one.

@@ -1,6 +1,6 @@
 //! What one line of a log is.
 
-use super::evidence::{self, Context};
+use super::evidence::{Context, Signs};
 use super::{BLOCK, MIN_PAGE, qmi, text_mode};
 
 /// The result codes of TS 27.005 that come before the PDU of a short message. That is private,
@@ -222,7 +222,7 @@ fn among_words(text: &str) -> Option<(&str, Vec<u8>)> {
     });
     candidates.max_by_key(|(_, digits)| {
         let octets = octets(digits);
-        let is_page = evidence::is_pdu(&octets, Context::InText);
+        let is_page = Signs::of(&octets).suffice_in(Context::InText);
         (
             is_page || !qmi::broadcasts(&octets).is_empty(),
             digits.len(),

@@ -2,11 +2,10 @@
 //!
 //! Nothing marks the first row of a PDU, and lines of other processes come between the rows.
 
-use super::evidence::{self, Context};
+use super::evidence::{self, Context, Signs};
 use super::rows::{ROW, begins, is_broken, is_doubtful, is_etws, is_in_step, with_areas};
 use super::sink::{Sink, Span};
 use super::{MAX_PDU, PAGE, Problem, Reason, line, prefix};
-use crate::Page;
 
 const LABEL: &str = "SMS CB pdu data:";
 /// What Android logs after the last row.
@@ -89,17 +88,17 @@ impl Logcat {
     fn settle(&mut self, ended: bool, sink: &mut Sink) {
         while let Some(length) = self.first_length(ended) {
             let (pdu, next) = self.octets.split_at(length);
-            let is_padded = Page::parse(pdu).is_ok_and(|page| evidence::is_padded(&page));
-            if length <= ETWS_PRIMARY && is_etws(pdu) && !is_padded {
+            let signs = Signs::of(pdu);
+            if length <= ETWS_PRIMARY && is_etws(pdu) && !signs.padded {
                 let span = self.remove(length, After::Pdu);
                 sink.pass_over(Reason::EtwsPrimary, span);
                 continue;
             }
             let is_pdu = match self.after {
-                After::StrayRows if length < PAGE => evidence::is_text(pdu),
-                _ => evidence::is_pdu(pdu, Context::Labelled),
+                After::StrayRows if length < PAGE => signs.is_text(),
+                _ => signs.suffice_in(Context::Labelled),
             };
-            let is_adrift = self.after == After::StrayRows && !evidence::is_text(pdu);
+            let is_adrift = self.after == After::StrayRows && !Signs::of(pdu).is_text();
             if is_pdu && !is_broken(pdu) {
                 let is_in_step = match is_adrift || is_doubtful(pdu) {
                     true => is_in_step(pdu, next, is_adrift, ended),
@@ -118,7 +117,7 @@ impl Logcat {
             let is_reported = match self.after {
                 After::Pause => is_pdu || begins(pdu),
                 After::Pdu => true,
-                After::StrayRows => is_pdu && evidence::is_text(pdu),
+                After::StrayRows => is_pdu && Signs::of(pdu).is_text(),
             };
             let span = self.remove(length.min(ROW), After::StrayRows);
             match is_reported {
@@ -165,7 +164,8 @@ impl Logcat {
 }
 
 fn is_text_page(octets: &[u8]) -> bool {
-    Page::parse(octets).is_ok_and(|page| evidence::is_padded(&page) || evidence::is_readable(&page))
+    let signs = Signs::of(octets);
+    octets.len() <= PAGE && (signs.padded || signs.readable)
 }
 
 fn second_of_day(text: &str) -> Option<f64> {

@@ -24,6 +24,7 @@ mod breaks;
 mod dump;
 mod entry;
 mod evidence;
+mod framing;
 mod grgsm;
 mod identity;
 mod line;

@@ -1,7 +1,7 @@
 //! Lines of a modem's dialogue (TS 27.005), and of any text that has no form of its own.
 
 use super::breaks::{Break, Lines};
-use super::evidence::{self, Context};
+use super::evidence::{self, Context, Signs};
 use super::line::{self, Line};
 use super::sink::Sink;
 use super::text_end::TextPage;
@@ -188,7 +188,7 @@ impl Modem {
         }
         let is_among_others = context != Context::Trusted || sink.is_in_dump();
         let begins_a_page = is_among_others && evidence::has_valid_header(&octets);
-        if begins_a_page && evidence::is_pdu(&octets, Context::InText) {
+        if begins_a_page && Signs::of(&octets).suffice_in(Context::InText) {
             self.wrapped.flush(sink);
         }
         self.wrapped.push(digits, context, sink);

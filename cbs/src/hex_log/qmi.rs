@@ -4,7 +4,7 @@
 
 use std::mem;
 
-use super::evidence::{self, Context};
+use super::evidence::{Context, Signs};
 use super::sink::{Sink, Span};
 use super::{MAX_PDU, Reason};
 use crate::hex;
@@ -55,7 +55,7 @@ fn etws(value: &[u8]) -> Option<&[u8]> {
 }
 
 fn is_evident(pdu: &[u8]) -> bool {
-    evidence::is_pdu(pdu, Context::Labelled)
+    Signs::of(pdu).suffice_in(Context::Labelled)
 }
 
 /// Counted octets that end the value.

@@ -1,6 +1,7 @@
 //! Whether rows of logcat were lost or doubled, by their content and by where the next PDU begins.
 
-use super::{PAGE, evidence};
+use super::PAGE;
+use super::evidence::{self, Signs};
 use crate::{Alphabet, Page};
 
 pub(super) const ROW: usize = 8;
@@ -47,12 +48,12 @@ pub(super) fn is_broken(pdu: &[u8]) -> bool {
         let is_rows_off = |length: &usize| length.abs_diff(pdu.len()).is_multiple_of(ROW);
         return !lengths.contains(&pdu.len()) && lengths.iter().any(is_rows_off);
     };
-    let is_readable = |octets| Page::parse(octets).is_ok_and(|page| evidence::is_readable(&page));
+    let is_readable = |octets: &[u8]| octets.len() <= PAGE && Signs::of(octets).readable;
     let holds_a_page = later_starts(pdu).any(|rest| rest.len() >= TELLING && is_readable(rest));
     // Each row of septets begins one bit later in a character, so no two in turn are the same.
     (pdu.len() < PAGE && pdu.len().is_multiple_of(ROW))
         || (page.dcs.alphabet() == Alphabet::Gsm7 && has_doubled_row(pdu))
-        || (holds_a_page && !evidence::is_readable(&page))
+        || (holds_a_page && !Signs::of(pdu).readable)
 }
 
 /// Whether the octets are a PDU only if the next one, or none, begins right after them.
@@ -61,7 +62,7 @@ pub(super) fn is_doubtful(pdu: &[u8]) -> bool {
         // 93 septets leave five bits of the last octet spare.
         Ok(page) if page.dcs.alphabet() == Alphabet::Gsm7 => {
             let is_clean = pdu.last().is_some_and(|last| last >> 3 == 0);
-            !is_clean || (later_starts(pdu).next().is_some() && !evidence::is_readable(&page))
+            !is_clean || (later_starts(pdu).next().is_some() && !Signs::of(pdu).readable)
         }
         Ok(_) => later_starts(pdu).next().is_some() || has_doubled_row(pdu),
         Err(_) => true,

@@ -4,8 +4,8 @@
 
 use std::mem;
 
+use super::evidence::{self, Signs};
 use super::sink::Span;
-use super::{PAGE, evidence};
 
 /// The most pieces of hex that are held back.
 const MAX_HELD: usize = 16;
@@ -93,11 +93,10 @@ impl Run {
 
     fn is_proven(&self, bare: &Bare) -> bool {
         let (octets, is_one_line) = (&bare.octets[..], bare.span.lines == 1);
-        let is_whole = octets.len() == PAGE || evidence::is_umts(octets);
+        let signs = Signs::of(octets);
         // Rows of one width add up to a whole length by chance, and so may the end of a dump.
-        let ends_there =
-            bare.widths.1 < bare.widths.0 && (!self.is_dump || evidence::has_valid_header(octets));
-        evidence::is_text(octets) || (is_whole && (is_one_line || ends_there))
+        let ends_there = bare.widths.1 < bare.widths.0 && (!self.is_dump || signs.header);
+        signs.is_text() || (signs.whole && (is_one_line || ends_there))
     }
 }
 
@@ -107,7 +106,7 @@ impl Tally {
             true => self.headers_in_a_row + 1,
             false => 0,
         };
-        if evidence::shows_a_sign(&bare.octets) {
+        if Signs::of(&bare.octets).any() {
             self.with_sign += 1;
         } else {
             self.without_sign += 1;

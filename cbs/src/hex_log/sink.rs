@@ -1,10 +1,12 @@
 //! Where the readers of all forms hand their octets, to be made entries or to be passed over.
 
 use super::block::{self, Kind};
-use super::evidence::{self, Context};
+use super::evidence::{self, Context, Signs};
 use super::grgsm::{self, HYPERFRAME, MULTIFRAME, Printed};
 use super::run::{Bare, Run};
-use super::{BLOCK, Entry, MAX_PDU, MIN_PAGE, PassedOver, Problem, Reason, Unit, line, qmi};
+use super::{
+    BLOCK, Entry, MAX_PDU, MIN_PAGE, PassedOver, Problem, Reason, Unit, framing, line, qmi,
+};
 
 /// The lines that some hex takes.
 #[derive(Clone, Copy, Default)]
@@ -112,18 +114,22 @@ impl Sink {
         let octets = line::octets(digits);
         let is_meant = context == Context::Trusted
             || (context != Context::InText && evidence::has_valid_header(&octets));
+        let reframed = framing::reframe(&octets).filter(|(_, pdu)| is_meant || pdu.is_some());
         if digits.len() % 2 == 1 {
             match is_meant {
                 true => self.problem(span.first, Problem::OddDigits(digits.len())),
                 false => self.pass_over(Reason::OtherHex, span),
             }
+        } else if let Some((problem, pdu)) = reframed {
+            self.problem(span.first, problem);
+            return Some((pdu?, true));
         } else if block::is_signalling(&octets) {
             self.pass_over(Reason::OtherChannel, span);
         } else if let Some(block) = block::from_octets(&octets) {
             self.block(span, &block, None, context);
         } else if !self.qmi(span.first, &octets) {
             if !block::ends_as_signalling(&octets) {
-                let is_page = is_meant || evidence::is_pdu(&octets, context);
+                let is_page = is_meant || Signs::of(&octets).suffice_in(context);
                 return Some((octets, is_page));
             }
             self.pass_over(Reason::OtherChannel, span);

@@ -5,11 +5,10 @@
 
 use std::mem;
 
-use super::evidence::{self, Context, UMTS_HEADER, UMTS_PAGE};
+use super::evidence::{Context, Signs, UMTS_HEADER, UMTS_PAGE};
 use super::line::octets;
 use super::sink::{Sink, Span};
-use super::{BLOCK, MAX_PDU, MIN_PAGE, PAGE, Problem, block};
-use crate::Page;
+use super::{BLOCK, MAX_PDU, MIN_PAGE, PAGE, Problem, block, framing};
 
 /// The octets of a page in each block. A page that ends early is a multiple of it.
 const BLOCK_PAYLOAD: usize = BLOCK - 1;
@@ -198,7 +197,9 @@ fn umts_lengths(digits: &[u8]) -> Vec<usize> {
         ))
     };
     let (Some(1), Some(pages @ 1..=15)) = (octet(0), octet(6)) else {
-        return Vec::new();
+        let contents =
+            framing::contents_length(&octets(&digits[..digits.len().min(2 * UMTS_HEADER)]));
+        return Vec::from_iter(contents.filter(|&length| length > PAGE));
     };
     let plain = UMTS_HEADER + UMTS_PAGE * pages;
     let areas = octet(plain)
@@ -239,8 +240,7 @@ fn whole_page(pieces: &[Piece]) -> Option<&[Piece]> {
 /// How many lines make the first page, given that it is a short one.
 fn short_page(pieces: &[Piece], columns: Option<usize>) -> usize {
     // Among other hex, what follows the padding is more likely something else.
-    let first = Page::parse(&octets(&pieces[0].digits));
-    if pieces[0].context == Context::InText && first.is_ok_and(|page| evidence::is_padded(&page)) {
+    if pieces[0].context == Context::InText && Signs::of(&octets(&pieces[0].digits)).padded {
         return 1;
     }
     let mut count = 1;

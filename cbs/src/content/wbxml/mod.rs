@@ -8,6 +8,14 @@
 //! assert_eq!(document.xml, r#"<sl href="http://www.example.org/"/>"#);
 //! # Ok::<(), wbxml::Error>(())
 //! ```
+//!
+//! | In the WBXML | In the XML |
+//! |---|---|
+//! | A tag with no table entry, in code page 0 or 2 | `<tag-0x05>`, `<tag-2-0x05>` |
+//! | An attribute or a value with no table entry | `attribute-0x06="[value-0x85]"` |
+//! | Opaque data | As text if it is UTF-8 that XML can hold, or else `[opaque 00ff]` |
+//! | Extensions | `[ext-0]`, `[ext-t-1 7]`, `[ext-i-2 name]` |
+//! | A character that XML forbids | U+FFFD in text, `_` in a name |
 
 mod parser;
 mod tables;

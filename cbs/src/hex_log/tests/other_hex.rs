@@ -97,3 +97,36 @@ fn a_short_message_or_a_card_number_is_no_page() {
     assert_reads(format!("+CMT: ,30\r\r\n{sms}\r\r\n"), &[]);
     assert_reads("8900101234567890123F", &[]);
 }
+
+#[test]
+fn a_modems_trailer_is_left_out_and_told_of() {
+    let page = text_page("TEST");
+    let wanted = (vec![page.clone()], vec![Problem::Trailer(4)]);
+    assert_eq!(outcome(&(hex(&page) + "16010000")), wanted);
+}
+
+#[test]
+fn the_contents_of_a_sib_are_read_without_an_identifier() {
+    for (page, count) in [
+        (text_page("TEST"), 1),
+        (text_page("TEST"), 3),
+        (ucs2_page("TEST"), 2),
+    ] {
+        let contents = [
+            vec![count],
+            [&page[6..], &[82]].concat().repeat(count.into()),
+        ]
+        .concat();
+        for columns in [43, 64, 4000] {
+            let (pdus, problems) = outcome(&folded(&hex(&contents), columns));
+            let message = crate::Message::from_pdus(&pdus).unwrap();
+            assert_eq!(message.text, Some("TEST".repeat(count.into())));
+            assert_eq!(
+                (message.message_id.0, problems),
+                (65535, vec![Problem::NoHeader])
+            );
+        }
+    }
+    let data = [&[1], &page(1, PAGE)[6..], &[82]].concat();
+    assert_eq!(outcome(&hex(&data)), (vec![], vec![Problem::NoCoding]));
+}
