@@ -6,9 +6,12 @@ use super::context::Context;
 use super::report::AlertReport;
 use super::wording;
 use crate::official::OfficialAlert;
-use crate::survey::any_inside;
+use crate::survey::{Survey, any_inside};
 use crate::text::Normalised;
 use crate::time::Time;
+
+/// A warning that came whole accounts for what its cell schedules so many seconds before and after.
+const ACCOUNTED_S: f64 = 30.0;
 
 /// The alerts that lack pages, and the primary notifications that lack a text.
 pub(super) struct Unread(Vec<Fragment>);
@@ -63,7 +66,7 @@ impl Unread {
     }
 
     /// Whether a cell that may be in the area of `official` sent a part of a warning that could be
-    /// it in this time, or scheduled any warning.
+    /// it in this time, or scheduled one that was not read.
     pub(super) fn could_be(
         &self,
         official: &OfficialAlert,
@@ -88,7 +91,23 @@ impl Unread {
         let fragments = self.0.iter().filter(|f| f.first <= last && first <= f.last);
         let fragments = fragments.filter(|fragment| fragment.pieces.as_ref().is_none_or(fits));
         let scheduling = (0..context.surveys.len())
-            .filter(|&place| context.surveys[place].scheduled_a_warning(first, last));
+            .filter(|&place| scheduled_the_unread(&context.surveys[place], first, last));
         (fragments.map(|fragment| fragment.place).chain(scheduling)).any(may_be_inside)
     }
+}
+
+/// Whether an LTE or NR cell scheduled a warning in this time that no whole one accounts for.
+fn scheduled_the_unread(survey: &Survey, first: Time, last: Time) -> bool {
+    if !survey.scheduled_a_warning(first, last) {
+        return false;
+    }
+    let whole = survey.transmissions.iter().filter(|s| s.whole.is_some());
+    let times = whole.flat_map(|sent| &sent.heard).map(|&(time, _)| time);
+    let mut times: Vec<_> = times.chain([Time::MIN, Time::MAX]).collect();
+    times.sort_unstable();
+    times.windows(2).any(|pair| {
+        let from = pair[0].plus_seconds(ACCOUNTED_S).max(first);
+        let until = pair[1].plus_seconds(-ACCOUNTED_S).min(last);
+        from < until && survey.scheduled_a_warning(from, until)
+    })
 }

@@ -145,6 +145,23 @@ fn a_scheduled_warning_may_be_the_alert_that_seems_missing() {
 }
 
 #[test]
+fn a_warning_that_was_read_whole_is_not_the_alert_that_seems_missing() {
+    let quiet = add(
+        Record::in_memory().unwrap(),
+        "b",
+        &cell("lte", "01", false, None),
+    );
+    let other = pdu("TEST of quite another matter", &[]);
+    let record = add(quiet, "a", &cell("lte", "02", true, Some(&other)));
+    let official = [
+        Cap::new("a", SHORT),
+        Cap::new("b", "TEST of quite another matter"),
+    ];
+    let audit = Audit::new(&record, issued(official.iter().map(Cap::xml))).unwrap();
+    assert_eq!(audit.official[0].outcome, Outcome::NeverBroadcast);
+}
+
+#[test]
 fn a_broadcast_area_is_drawn_and_excuses_the_cells_outside_it() {
     // One circle of 10 km around 45 N, 0 E: 22 bits for each coordinate, and 20 for the radius.
     let circle = (3u64 << 62 | 1 << 41 | 640).to_be_bytes();
