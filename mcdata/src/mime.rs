@@ -12,9 +12,9 @@ use crate::error::{Malformed, Result};
 
 const DEEPEST: usize = 8;
 /// The most parts in a message, at all depths together.
-const MOST_PARTS: usize = 256;
+const MAX_PARTS: usize = 256;
 /// The most that all compressed parts of a message may grow to.
-const MOST_INFLATED: usize = 4 << 20;
+const MAX_INFLATED: usize = 4 << 20;
 
 /// Header fields, with their names in lower case and their folded lines joined.
 #[derive(Debug, Default)]
@@ -110,8 +110,8 @@ struct Budget {
 impl Entity {
     pub(crate) fn parse(headers: &Headers, body: &[u8]) -> Result<Self> {
         let mut budget = Budget {
-            parts: MOST_PARTS,
-            inflated: MOST_INFLATED,
+            parts: MAX_PARTS,
+            inflated: MAX_INFLATED,
         };
         Self::parse_at(0, headers, body, &mut budget)
     }
@@ -194,7 +194,7 @@ fn parts<'a>(body: &'a [u8], boundary: &str) -> Vec<&'a [u8]> {
             let stripped = part.strip_suffix(line_end);
             parts.push(stripped.or(part.strip_suffix(b"\n")).unwrap_or(part));
         }
-        if is_last || parts.len() > MOST_PARTS {
+        if is_last || parts.len() > MAX_PARTS {
             return parts;
         }
         let has_cr = body[..end].ends_with(b"\r\n");

@@ -6,7 +6,7 @@ use std::ops::Range;
 use serde::{Serialize, Serializer};
 
 /// The most gaps that are named. The last one then runs to the end of the file.
-const MOST_GAPS: usize = 1 << 16;
+const MAX_GAPS: usize = 1 << 16;
 
 /// Octets of a file, counted from 0 and inclusive, as in an HTTP Range.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -58,7 +58,7 @@ pub(crate) fn gaps(
             break;
         }
         if range.start > next {
-            if gaps.len() + 1 == MOST_GAPS {
+            if gaps.len() + 1 == MAX_GAPS {
                 break;
             }
             gaps.push(next..range.start);
@@ -77,7 +77,7 @@ mod tests {
     fn past_the_bound_the_last_gap_runs_to_the_end() {
         let odd_octets = (0..100_000).map(|n| 2 * n + 1..2 * n + 2);
         let gaps = gaps(0..200_000, odd_octets);
-        assert_eq!(gaps.len(), MOST_GAPS);
-        assert_eq!(gaps[MOST_GAPS - 2..], [131_068..131_069, 131_070..200_000]);
+        assert_eq!(gaps.len(), MAX_GAPS);
+        assert_eq!(gaps[MAX_GAPS - 2..], [131_068..131_069, 131_070..200_000]);
     }
 }

@@ -1,26 +1,26 @@
-//! XML as a small tree. No DTD is read, and no entity but the predefined ones.
-
-use std::borrow::Cow;
-use std::rc::Rc;
+//! XML as a small tree. A document with a DTD is refused, so no entity is ever expanded.
 
 use encoding_rs::{Encoding, UTF_8};
-use quick_xml::events::{BytesStart, Event};
-use quick_xml::name::ResolveResult;
-use quick_xml::{NsReader, XmlVersion};
+use roxmltree::{Document, Error, Node, ParsingOptions};
 
 use crate::error::{Malformed, Result};
 
-const DEEPEST: usize = 32;
-/// The most elements and attributes in a document.
-const MOST_NODES: usize = 200_000;
+const MAX_DEPTH: usize = 32;
+const MAX_NODES: u32 = 200_000;
+/// Those of one element. roxmltree compares each with every other.
+const MAX_ATTRIBUTES: usize = 500;
+/// The prefixes that a sender may use without declaring them.
+const MAX_UNDECLARED: usize = 8;
 
 const NOT_XML: Malformed = Malformed("the XML is not well formed");
+const TOO_LARGE: Malformed = Malformed("the XML is too deep or too large");
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(crate) struct Element {
     /// The name without its prefix.
     pub(crate) name: String,
-    namespace: Rc<[u8]>,
+    /// Whether its namespace is not its parent's.
+    is_extension: bool,
     attributes: Vec<(String, String)>,
     text: String,
     children: Vec<Element>,
@@ -29,66 +29,59 @@ pub(crate) struct Element {
 impl Element {
     /// The root of a document.
     pub(crate) fn parse(document: &[u8]) -> Result<Self> {
-        let document = decode(document)?;
-        let mut reader = NsReader::from_str(&document);
-        reader.config_mut().expand_empty_elements = true;
-        let (mut open, mut nodes) = (Vec::<Self>::new(), 0);
-        loop {
-            let (namespace, event) = reader.read_resolved_event().or(Err(NOT_XML))?;
-            let text = match event {
-                Event::Start(start) => {
-                    let element = Self::open(&start, namespace, open.last()).ok_or(NOT_XML)?;
-                    nodes += 1 + element.attributes.len();
-                    if open.len() == DEEPEST || nodes > MOST_NODES {
-                        return Err(Malformed("the XML is too deep or too large"));
-                    }
-                    open.push(element);
-                    continue;
-                }
-                Event::End(_) => {
-                    let element = open.pop().ok_or(NOT_XML)?;
-                    match open.last_mut() {
-                        Some(parent) => parent.children.push(element),
-                        None => return Ok(element),
-                    }
-                    continue;
-                }
-                Event::Text(text) => text.decode().ok(),
-                Event::CData(text) => text.decode().ok(),
-                Event::GeneralRef(name) => {
-                    let reference = format!("&{};", String::from_utf8_lossy(&name));
-                    let text = quick_xml::escape::unescape(&reference).ok();
-                    text.map(|text| text.into_owned().into())
-                }
-                Event::Eof => return Err(NOT_XML),
-                _ => continue,
+        let text = decode(document)?;
+        if text
+            .split('<')
+            .any(|tag| tag.matches('=').count() > MAX_ATTRIBUTES)
+        {
+            return Err(TOO_LARGE);
+        }
+        // A wrapper makes room for the declarations that a sender left out.
+        let body = text.trim_matches(['\0', ' ', '\t', '\r', '\n']);
+        let body = (body
+            .strip_prefix("<?xml ")
+            .and_then(|rest| rest.split_once("?>")))
+        .map_or(body, |(_, rest)| rest);
+        let mut prefixes = String::new();
+        for _ in 0..=MAX_UNDECLARED {
+            let options = ParsingOptions {
+                nodes_limit: MAX_NODES,
+                ..ParsingOptions::default()
             };
-            if let Some(element) = open.last_mut() {
-                element.text += &text.ok_or(NOT_XML)?;
+            match Document::parse_with_options(&format!("<_{prefixes}>{body}</_>"), options) {
+                Ok(tree) => {
+                    return Self::of(tree.root_element().first_element_child().ok_or(NOT_XML)?, 0);
+                }
+                Err(Error::UnknownNamespace(name, _)) => {
+                    prefixes += &format!(" xmlns:{name}='{name}'")
+                }
+                Err(Error::NodesLimitReached) => return Err(TOO_LARGE),
+                Err(_) => break,
             }
         }
+        Err(NOT_XML)
     }
 
-    fn open(start: &BytesStart, namespace: ResolveResult, parent: Option<&Self>) -> Option<Self> {
-        let text = |name: &[u8]| String::from_utf8_lossy(name).into_owned();
-        let namespace = match &namespace {
-            // Its start tells a namespace well enough, and bounds what each element costs.
-            ResolveResult::Bound(name) => &name.0[..name.0.len().min(100)],
-            ResolveResult::Unbound => &[],
-            ResolveResult::Unknown(prefix) => prefix.as_slice(),
-        };
-        let mut attributes = Vec::new();
-        for attribute in start.attributes().with_checks(false) {
-            let attribute = attribute.ok()?;
-            let value = attribute.normalized_value(XmlVersion::Implicit1_0).ok()?;
-            attributes.push((text(attribute.key.as_ref()), value.into_owned()));
+    fn of(node: Node, depth: usize) -> Result<Self> {
+        if depth == MAX_DEPTH {
+            return Err(TOO_LARGE);
         }
-        let inherited = parent.filter(|parent| *parent.namespace == *namespace);
-        Some(Self {
-            name: text(start.local_name().as_ref()),
-            namespace: inherited.map_or_else(|| namespace.into(), |p| p.namespace.clone()),
-            attributes,
-            ..Self::default()
+        let own = node.attributes().filter(|a| a.namespace().is_none());
+        let children = node.children().filter(Node::is_element);
+        Ok(Self {
+            name: node.tag_name().name().into(),
+            is_extension: node
+                .parent()
+                .is_some_and(|p| p.tag_name().namespace() != node.tag_name().namespace()),
+            attributes: own.map(|a| (a.name().into(), a.value().into())).collect(),
+            text: node
+                .children()
+                .filter(Node::is_text)
+                .filter_map(|n| n.text())
+                .collect(),
+            children: children
+                .map(|n| Self::of(n, depth + 1))
+                .collect::<Result<_>>()?,
         })
     }
 
@@ -103,7 +96,7 @@ impl Element {
 
     /// The children of that name. Those of another namespace are extensions, and are left out.
     pub(crate) fn children(&self, name: &str) -> impl Iterator<Item = &Self> {
-        let is_own = move |child: &&Self| child.name == name && child.namespace == self.namespace;
+        let is_own = move |child: &&Self| child.name == name && !child.is_extension;
         self.children.iter().filter(is_own)
     }
 
@@ -118,18 +111,18 @@ impl Element {
 }
 
 /// The text, in the encoding of its byte order mark or else of its declaration.
-fn decode(document: &[u8]) -> Result<Cow<'_, str>> {
-    let declared = match quick_xml::Reader::from_reader(document).read_event() {
-        Ok(Event::Decl(declaration)) => {
-            let label = declaration.encoding().and_then(|label| label.ok());
-            label.and_then(|label| Encoding::for_label(&label))
-        }
-        _ => None,
-    };
+fn decode(document: &[u8]) -> Result<String> {
+    let declaration = document
+        .trim_ascii_start()
+        .strip_prefix(b"<?xml")
+        .unwrap_or_default();
+    let declaration = declaration.split(|&c| c == b'>').next().unwrap_or_default();
+    let values = declaration.split(|c| b"\"'".contains(c));
+    let declared = values.filter_map(Encoding::for_label).next();
     // A declaration that could be read as ASCII is not in UTF-16, whatever it says.
     let encoding = declared.filter(|encoding| encoding.is_ascii_compatible());
     match encoding.unwrap_or(UTF_8).decode(document) {
-        (text, _, false) => Ok(text),
+        (text, _, false) => Ok(text.into()),
         (_, _, true) => Err(Malformed("the XML is not in its stated encoding")),
     }
 }

@@ -32,9 +32,9 @@ use crate::recent::Recent;
 use crate::signalling::MessageKey;
 
 /// The most services that are stored. The one that was announced longest ago makes room.
-const MOST_SERVICES: usize = 256;
+const MAX_SERVICES: usize = 256;
 /// The most offers that are remembered. The oldest makes room.
-pub(crate) const MOST_OFFERS: usize = 1024;
+pub(crate) const MAX_OFFERS: usize = 1024;
 
 /// How a client is configured.
 #[derive(Clone, Debug)]
@@ -79,8 +79,8 @@ pub enum Answer {
 #[derive(Debug)]
 pub struct Client {
     settings: Settings,
-    services: Recent<String, Service, MOST_SERVICES>,
-    downloads: Recent<MessageKey, Download, MOST_OFFERS>,
+    services: Recent<String, Service, MAX_SERVICES>,
+    downloads: Recent<MessageKey, Download, MAX_OFFERS>,
     actions: Vec<Action>,
 }
 

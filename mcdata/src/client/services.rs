@@ -74,7 +74,7 @@ impl Client {
 
     /// The stored announcement of a service.
     pub fn announcement(&self, service_id: &str) -> Option<&Announcement> {
-        let service = self.services.get(&service_id.into())?;
+        let service = self.services.get(service_id)?;
         Some(&service.announcement)
     }
 

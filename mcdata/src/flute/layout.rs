@@ -11,7 +11,7 @@ pub(super) const NO_CODE: u8 = 0;
 pub(super) const RAPTOR: u8 = 1;
 
 /// How many blocks, and symbols in a block, a 16-bit number can tell apart.
-const MOST_IDS: u64 = 1 << 16;
+const MAX_IDS: u64 = 1 << 16;
 /// The block lengths for which Raptor has repair symbols (RFC 5053 5.7).
 const RAPTOR_SYMBOLS: Range<u32> = 4..8193;
 /// A Raptor block is decoded in memory. This allows 8192 symbols of 2048 octets.
@@ -127,7 +127,7 @@ impl Layout {
         }
         let total = length.div_ceil(symbol_length.into());
         let fits = |&parts: &u64| {
-            (1..=total.min(MOST_IDS)).contains(&parts) && total.div_ceil(parts) <= MOST_IDS
+            (1..=total.min(MAX_IDS)).contains(&parts) && total.div_ceil(parts) <= MAX_IDS
         };
         let parts = blocks(total).filter(fits).ok_or(Fault::BadFecParameters)?;
         Ok(Self {

@@ -1,4 +1,9 @@
 //! FLUTE sessions (RFC 3926), from packets to files that are whole or have ended.
+//!
+//! A table that has expired is still used, since some senders put Unix seconds where NTP's belong.
+//!
+//! A sender may use a TOI again for another file. Without an MD5, a later delivery therefore completes a
+//! file only once it has ended, or has repeated all that was held, with no symbol that differs.
 
 mod alc;
 mod fdt;
@@ -26,15 +31,15 @@ use crate::recent::Recent;
 use crate::signalling::Session;
 use crate::time::{after, earlier};
 
-const MOST_SESSIONS: usize = 256;
+const MAX_SESSIONS: usize = 256;
 /// The most files whose descriptions are remembered.
-const MOST_FILES: usize = 16_384;
+const MAX_FILES: usize = 16_384;
 /// The most objects that are in reception at once. Each may hold a temporary file open.
-const MOST_OBJECTS: usize = 512;
+const MAX_OBJECTS: usize = 512;
 /// The most symbols of all those objects, at about 25 octets of memory each.
-const MOST_SYMBOLS: usize = 1 << 21;
+const MAX_SYMBOLS: usize = 1 << 21;
 /// The most that their symbols take up on disk.
-const MOST_OCTETS: u64 = 4 << 30;
+const MAX_OCTETS: u64 = 4 << 30;
 
 /// A delivery that was closed ends after this much silence, since packets may come out of order.
 const QUIET_IF_CLOSED: Duration = Duration::from_secs(2);
@@ -44,13 +49,13 @@ const QUIET: Duration = Duration::from_secs(60);
 const HOLD: Duration = Duration::from_secs(3600);
 
 /// A sender's packets to one group and port, with one TSI. A session may have several.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Channel {
     pub(crate) sender: IpAddr,
     pub(crate) session: Session,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Key {
     pub(crate) channel: Channel,
     pub(crate) toi: u128,
@@ -100,11 +105,11 @@ enum State {
 #[derive(Debug, Default)]
 pub(crate) struct Flute {
     /// The sessions that are known to be FLUTE.
-    sessions: Recent<Channel, (), MOST_SESSIONS>,
+    sessions: Recent<Channel, (), MAX_SESSIONS>,
     /// For each channel, the first that was heard of its session.
-    first_channels: Recent<Channel, Channel, { 4 * MOST_SESSIONS }>,
+    first_channels: Recent<Channel, Channel, { 4 * MAX_SESSIONS }>,
     tables: Tables,
-    files: Recent<Key, File, MOST_FILES>,
+    files: Recent<Key, File, MAX_FILES>,
     objects: BTreeMap<Key, Box<Object>>,
     /// The symbols and octets that `objects` hold.
     cost: (usize, u64),
@@ -166,7 +171,6 @@ impl Flute {
         let known = self.first_channels.get(&channel);
         let first = known.or_else(|| others.find(|first| name(first) == name(&channel)));
         let first = first.copied().unwrap_or(channel);
-        drop(others);
         self.first_channels.insert(channel, first);
         first
     }
@@ -317,9 +321,9 @@ impl Flute {
     /// Gives up objects until the bounds hold: first those that may not be FLUTE, then the
     /// longest silent.
     fn make_room(&mut self) -> io::Result<()> {
-        while self.objects.len() > MOST_OBJECTS
-            || self.cost.0 > MOST_SYMBOLS
-            || self.cost.1 > MOST_OCTETS
+        while self.objects.len() > MAX_OBJECTS
+            || self.cost.0 > MAX_SYMBOLS
+            || self.cost.1 > MAX_OCTETS
         {
             let worth = |o: &Object| (self.knows(o.key.channel), o.cost().0 > 0, o.last_packet);
             let least = self.objects.iter().min_by_key(|(_, object)| worth(object));

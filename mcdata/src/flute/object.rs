@@ -9,7 +9,7 @@ use super::alc::Packet;
 use super::fdt::Description;
 use super::layout::{Layout, NO_CODE, RAPTOR};
 use super::symbols::{Pushed, Symbols};
-use super::{Key, MOST_SYMBOLS};
+use super::{Key, MAX_SYMBOLS};
 use crate::ByteRange;
 use crate::content::{self, Content, Encoding, Fault, LARGEST_FILE};
 use crate::spool::Spool;
@@ -96,7 +96,7 @@ impl Object {
 
     fn set_layout(&mut self, layout: Layout) -> io::Result<()> {
         self.fault.take_if(|_| self.symbols.layout().is_none());
-        self.symbols.set_layout(layout, MOST_SYMBOLS)
+        self.symbols.set_layout(layout, MAX_SYMBOLS)
     }
 
     /// Takes a packet. Gives `false` if it does not fit the object.

@@ -16,7 +16,7 @@ use crate::spool::Spool;
 // With m symbols more than a block needs, Raptor fails about 0.85 × 0.567^m of the time.
 
 /// The most spare symbols that are kept of a block, at which it fails once in 10^16.
-const MOST_SPARE: u32 = 64;
+const MAX_SPARE: u32 = 64;
 /// Up to this many spare symbols, each new one is worth another attempt. Beyond, once in 10^4.
 const EAGER_SPARE: u32 = 16;
 /// With fewer spare symbols than this, an attempt fails more often than once in ten. The IDs are
@@ -161,7 +161,7 @@ impl Symbols {
             None => {}
         }
         let block = self.blocks.entry(id.block).or_default();
-        if !is_source && (block.source == needed || block.all >= needed + MOST_SPARE) {
+        if !is_source && (block.source == needed || block.all >= needed + MAX_SPARE) {
             return Ok(Pushed::Taken);
         }
         if !self.store.insert(id, data)? {

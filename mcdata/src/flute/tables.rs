@@ -15,17 +15,17 @@ use crate::recent::Recent;
 /// The largest table, before and after its content encoding is undone.
 const LARGEST_TABLE: u64 = 4 << 20;
 /// The most symbols of a table: the largest table in symbols of 256 octets.
-const MOST_SYMBOLS: usize = 1 << 14;
+const MAX_SYMBOLS: usize = 1 << 14;
 /// The most instances that are in reception at once.
-const MOST_PARTIAL: usize = 64;
+const MAX_PARTIAL: usize = 64;
 /// The most instances that are known again when they are repeated.
-const MOST_READ: usize = 1024;
+const MAX_READ: usize = 1024;
 
 #[derive(Debug, Default)]
 pub(super) struct Tables {
-    partial: Recent<(Channel, u32), Object, MOST_PARTIAL>,
+    partial: Recent<(Channel, u32), Object, MAX_PARTIAL>,
     /// The digest of each instance that was read. A sender that restarts uses its IDs again.
-    read: Recent<(Channel, u32), Result<[u8; 32], Fault>, MOST_READ>,
+    read: Recent<(Channel, u32), Result<[u8; 32], Fault>, MAX_READ>,
 }
 
 impl Flute {
@@ -42,7 +42,7 @@ impl Flute {
         self.refused += u64::from(!object.push(packet)?);
         let Some(xml) = object.table(LARGEST_TABLE)? else {
             let (symbols, octets) = object.cost();
-            if symbols <= MOST_SYMBOLS && octets <= 2 * LARGEST_TABLE {
+            if symbols <= MAX_SYMBOLS && octets <= 2 * LARGEST_TABLE {
                 self.tables.partial.insert(id, object);
             }
             return Ok(());

@@ -10,7 +10,7 @@ use super::ip::Packet;
 use crate::recent::Recent;
 use crate::time::after;
 
-const MOST_DATAGRAMS: usize = 256;
+const MAX_DATAGRAMS: usize = 256;
 const LARGEST_DATAGRAM: usize = 65_535;
 /// How long fragments wait for the rest, as in Linux. Later, their identifier may be in use again.
 const LIFETIME: Duration = Duration::from_secs(30);
@@ -18,7 +18,7 @@ const LIFETIME: Duration = Duration::from_secs(30);
 /// The datagrams of which some fragments have come.
 #[derive(Debug, Default)]
 pub(crate) struct Fragments {
-    datagrams: Recent<(IpAddr, IpAddr, u8, u32), Datagram, MOST_DATAGRAMS>,
+    datagrams: Recent<(IpAddr, IpAddr, u8, u32), Datagram, MAX_DATAGRAMS>,
     given_up: u64,
 }
 

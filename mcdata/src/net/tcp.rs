@@ -11,11 +11,11 @@ use crate::sip::{self, Frame, LARGEST_MESSAGE};
 use crate::time::{after, earlier};
 
 /// The most streams; each direction of a connection is one.
-const MOST_STREAMS: usize = 1024;
+const MAX_STREAMS: usize = 1024;
 /// The most octets that wait in all streams together.
-const MOST_OCTETS: usize = 16 << 20;
+const MAX_OCTETS: usize = 16 << 20;
 /// The most segments that wait behind a gap.
-const MOST_AHEAD: usize = 256;
+const MAX_AHEAD: usize = 256;
 /// How much of a stream without a handshake is kept, in case an earlier segment comes late.
 const OPENING: usize = 16 << 10;
 /// How long a gap may wait to be filled: three retransmissions take 7 s (RFC 6298 2.1, 5.5).
@@ -23,7 +23,7 @@ const GAP_WAIT: Duration = Duration::from_secs(10);
 
 #[derive(Debug, Default)]
 pub(crate) struct Streams {
-    streams: Recent<Flow, Stream, MOST_STREAMS>,
+    streams: Recent<Flow, Stream, MAX_STREAMS>,
     octets: usize,
     /// No gap is given up before this.
     due: Option<Timestamp>,
@@ -97,12 +97,12 @@ impl Streams {
 
     fn put(&mut self, flow: Flow, stream: Stream) {
         self.octets += stream.octets();
-        while (self.streams.is_full() || self.octets > MOST_OCTETS) && self.close_oldest() {}
+        while (self.streams.is_full() || self.octets > MAX_OCTETS) && self.close_oldest() {}
         self.streams.insert(flow, stream);
     }
 
     fn close_oldest(&mut self) -> bool {
-        let Some((_, stream)) = self.streams.pop_oldest() else {
+        let Some((_, stream)) = self.streams.pop_front() else {
             return false;
         };
         self.octets -= stream.octets();
@@ -171,7 +171,7 @@ impl Stream {
             *held = data.into();
         }
         self.read_on(output);
-        while self.ahead.len() > MOST_AHEAD || (self.octets() > 2 * LARGEST_MESSAGE) {
+        while self.ahead.len() > MAX_AHEAD || (self.octets() > 2 * LARGEST_MESSAGE) {
             self.skip_gap(output);
         }
     }

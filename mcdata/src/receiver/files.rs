@@ -3,7 +3,7 @@
 use std::io;
 
 use super::Receiver;
-use crate::client::MOST_OFFERS;
+use crate::client::MAX_OFFERS;
 use crate::event::{File, Kind};
 use crate::flute::{Checked, Key, Notice, Object};
 use crate::recent::Recent;
@@ -12,16 +12,16 @@ use crate::signalling::{MessageKey, Offer, Session};
 use crate::{ByteRange, Fault};
 
 /// The most files that are known again when they are sent again.
-const MOST_FILES: usize = 4096;
+const MAX_FILES: usize = 4096;
 
 /// The files that have had their event.
 #[derive(Default)]
 pub(super) struct Reported {
     /// The SHA-256 of each whole file, by its location and its MD5.
-    whole: Recent<(String, [u8; 16]), [u8; 32], MOST_FILES>,
+    whole: Recent<(String, [u8; 16]), [u8; 32], MAX_FILES>,
     /// The locations of files that had not been offered.
-    unoffered: Recent<String, (), MOST_FILES>,
-    offers: Recent<MessageKey, (), MOST_OFFERS>,
+    unoffered: Recent<String, (), MAX_FILES>,
+    offers: Recent<MessageKey, (), MAX_OFFERS>,
 }
 
 impl Reported {

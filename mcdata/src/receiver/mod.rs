@@ -22,7 +22,7 @@ use crate::time::{after, earlier};
 /// How long a SIP request is retransmitted: Timer F of RFC 3261 17.1.2.2.
 const RETRANSMISSION: Duration = Duration::from_secs(32);
 /// The most requests that are known again when they are retransmitted.
-const MOST_REQUESTS: usize = 1024;
+const MAX_REQUESTS: usize = 1024;
 
 /// Reads MCData from IP packets, and models one client that is given all of them.
 ///
@@ -32,7 +32,7 @@ pub struct Receiver {
     fragments: Fragments,
     streams: Streams,
     /// When each request was first seen, by its digest.
-    requests: Recent<[u8; 32], Timestamp, MOST_REQUESTS>,
+    requests: Recent<[u8; 32], Timestamp, MAX_REQUESTS>,
     flute: Flute,
     client: Client,
     /// The client's deadline, kept here since it takes a search to find.

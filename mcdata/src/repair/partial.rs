@@ -8,9 +8,9 @@ use crate::content::CHUNK;
 use crate::mime::{self, Headers};
 
 /// The most lines before a part's data, and the longest of them.
-const MOST_LINES: usize = 32;
+const MAX_LINES: usize = 32;
 const LONGEST_LINE: u64 = 1024;
-const MOST_PARTS: usize = 1024;
+const MAX_PARTS: usize = 1024;
 
 const BROKEN: Failure = Failure::Response("its partial content is malformed");
 
@@ -31,7 +31,7 @@ pub fn read_partial_content(
     let boundary = mime::boundary(content_type).filter(|_| is_multipart);
     let delimiter = format!("--{}", boundary.ok_or(BROKEN)?);
     let mut ranges = Vec::new();
-    while ranges.len() <= MOST_PARTS {
+    while ranges.len() <= MAX_PARTS {
         let lines = lines_through(&mut body, |line| line.starts_with(delimiter.as_bytes()))?;
         if lines
             .trim_ascii_end()
@@ -57,7 +57,7 @@ fn lines_through(
     is_last: impl Fn(&[u8]) -> bool,
 ) -> Result<Vec<u8>, Failure> {
     let mut lines = Vec::new();
-    for _ in 0..MOST_LINES {
+    for _ in 0..MAX_LINES {
         let start = lines.len();
         let mut line = body.by_ref().take(LONGEST_LINE);
         if line.read_until(b'\n', &mut lines).map_err(Failure::of)? == 0 {

@@ -15,7 +15,7 @@ use crate::flute::{Checked, Object};
 use crate::ranges::gaps;
 use crate::spool::Spool;
 
-const MOST_REDIRECTS: usize = 5;
+const MAX_REDIRECTS: usize = 5;
 /// The ranges in one request. They take under 3 KB, where servers commonly allow 8 KB a field.
 const RANGES_PER_REQUEST: usize = 128;
 /// A longer time limit is cut to this, so that a deadline can always be reckoned.
@@ -132,7 +132,7 @@ impl Transfer<'_> {
     /// Sends a request, and follows its redirects, to a response of 200 or 206.
     fn get(&mut self, ranges: &[Range<u64>]) -> Result<Response<Body>, Failure> {
         let ranges = Vec::from_iter(ByteRange::list(ranges).iter().map(ByteRange::to_string));
-        for _ in 0..=MOST_REDIRECTS {
+        for _ in 0..=MAX_REDIRECTS {
             let time_left = self.deadline.checked_duration_since(Instant::now());
             let request = self.repair.agent.get(self.uri.clone()).config();
             let request = request.timeout_global(Some(time_left.ok_or(Failure::TimeLimit)?));

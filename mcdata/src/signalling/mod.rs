@@ -2,6 +2,15 @@
 //!
 //! Clause numbers are those of 3GPP TS 24.282 with its change request for MBMS. No type here
 //! holds a user's identity.
+//!
+//! The source is a change request to TS 24.282, which adds clause X and leaves some things open.
+//!
+//! - Payload types 7 and 8 are the MBMS user service ID and the MBMS FILEURL. Release 18 gave them other meanings.
+//! - It does not say where "Number of payloads" stands. The payloads are counted, and one octet of 1 to 3 is accepted after
+//!   the Message ID. None is written. An offer has one payload or three.
+//! - "Not set to false" in X.2.2 is read as "not true". Many `announcement` elements are accepted, as its prose says.
+//! - It gives the client no procedure for an FD NETWORK NOTIFICATION. The model gives up a download that is not being
+//!   received over MBMS.
 
 mod elements;
 mod fd;

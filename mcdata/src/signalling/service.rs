@@ -9,9 +9,9 @@ use crate::mime::{Entity, Headers};
 use crate::xml::Element;
 
 /// The most services in a file.
-const MOST_SERVICES: usize = 256;
+const MAX_SERVICES: usize = 256;
 /// The most sessions of a service.
-const MOST_SESSIONS: usize = 16;
+const MAX_SESSIONS: usize = 16;
 
 /// What a service announcement file says of one MBMS user service.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -66,7 +66,7 @@ impl UserService {
                 body: item.child_text("metadataFragment")?.as_bytes(),
             })
         });
-        let fragments: Vec<_> = parts.chain(embedded.take(MOST_SERVICES)).collect();
+        let fragments: Vec<_> = parts.chain(embedded.take(MAX_SERVICES)).collect();
         let descriptions: Vec<_> = fragments.iter().map(Fragment::sessions).collect();
 
         let mut services = Vec::new();
@@ -76,7 +76,7 @@ impl UserService {
             let root = Element::parse(bundle.body)?;
             let described = root.children("userServiceDescription");
             let read = described.filter_map(|service| Self::new(service, item, &descriptions));
-            services.extend(read.take(MOST_SERVICES - services.len()));
+            services.extend(read.take(MAX_SERVICES - services.len()));
         }
         Ok(services)
     }
@@ -93,7 +93,7 @@ impl UserService {
             let exact = descriptions.iter().find(|(name, _)| *name == uri);
             exact.or_else(|| descriptions.iter().find(|(name, _)| is_relative(name)))
         };
-        let methods = service.children("deliveryMethod").take(MOST_SESSIONS);
+        let methods = service.children("deliveryMethod").take(MAX_SESSIONS);
         let sessions = methods
             .filter_map(|method| described(method.attribute("sessionDescriptionURI")?))
             .flat_map(|(_, sessions)| sessions.iter().copied());
@@ -101,7 +101,7 @@ impl UserService {
         Some(Self {
             service_id: shortened(service.attribute("serviceId")?),
             name: service.child_text("name").map(shortened),
-            sessions: sessions.take(MOST_SESSIONS).collect(),
+            sessions: sessions.take(MAX_SESSIONS).collect(),
             version: attribute("version").and_then(|text| text.parse().ok()),
             valid_from: attribute("validFrom").and_then(|text| text.parse().ok()),
             valid_until: attribute("validUntil").and_then(|text| text.parse().ok()),
@@ -119,6 +119,6 @@ impl<'a> Fragment<'a> {
 
     fn sessions(&self) -> (&'a str, Vec<Session>) {
         let sessions = Session::from_sdp(&String::from_utf8_lossy(self.body));
-        (self.uri, sessions.take(MOST_SESSIONS).collect())
+        (self.uri, sessions.take(MAX_SESSIONS).collect())
     }
 }

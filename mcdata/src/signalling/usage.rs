@@ -7,7 +7,7 @@ use crate::error::{Malformed, Result};
 use crate::xml::Element;
 
 /// The most announcements, reports, or TMGIs of one report, that are read from a document.
-const MOST_ELEMENTS: usize = 256;
+const MAX_ELEMENTS: usize = 256;
 
 /// A document of MBMS usage information.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -54,7 +54,7 @@ impl UsageInfo {
         if root.name != "mcdata-mbms-usage-info" {
             return Err(Malformed("the XML is not MBMS usage information"));
         }
-        let all = |name| root.children(name).take(MOST_ELEMENTS);
+        let all = |name| root.children(name).take(MAX_ELEMENTS);
         let reports = all("mbms-listening-status").chain(all("mbms-suspension-status"));
         Ok(Self {
             announcements: all("announcement").map(announcement).collect(),
@@ -96,7 +96,7 @@ fn announcement(element: &Element) -> Result<Announcement> {
 
 fn report(element: &Element) -> Result<Report> {
     let tmgis = |name| -> Result<Vec<Tmgi>> {
-        let elements = element.children(name).take(MOST_ELEMENTS);
+        let elements = element.children(name).take(MAX_ELEMENTS);
         elements.map(|tmgi| tmgi.text().parse()).collect()
     };
     // The schema gives the status the same name as the element around it.

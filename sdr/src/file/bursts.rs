@@ -21,9 +21,9 @@ const RECORD_LIMIT: usize = 1024;
 const HYPERFRAME: u32 = 2_715_648;
 const THIRTEEN_FRAMES_US: u64 = 60_000;
 /// A frame number over ten minutes ahead is another cell's, or another recording's.
-const MOST_FRAMES_AHEAD: u32 = 130_000;
+const MAX_FRAMES_AHEAD: u32 = 130_000;
 /// Decoded blocks come out of order by up to a multiframe.
-const MOST_FRAMES_BEHIND: u32 = 102;
+const MAX_FRAMES_BEHIND: u32 = 102;
 
 pub(super) fn is_burst_file(head: &[u8]) -> bool {
     let version_and_length = head
@@ -71,10 +71,10 @@ impl<R: Read> BurstFile<R> {
 
         let frame = u32::from_be_bytes([packet[8], packet[9], packet[10], packet[11]]) % HYPERFRAME;
         let ahead = (frame + HYPERFRAME - self.latest.unwrap_or(frame)) % HYPERFRAME;
-        if ahead <= MOST_FRAMES_AHEAD {
+        if ahead <= MAX_FRAMES_AHEAD {
             self.frames += u64::from(ahead);
         }
-        if HYPERFRAME - ahead > MOST_FRAMES_BEHIND {
+        if HYPERFRAME - ahead > MAX_FRAMES_BEHIND {
             self.latest = Some(frame);
         }
         let elapsed = Duration::from_micros(self.frames * THIRTEEN_FRAMES_US / 13);

@@ -33,7 +33,7 @@ const MARGIN: f64 = 0.2;
 const OFFSET_PRICE: f64 = 0.1;
 /// The most that |E z²| may be of the power: halfway between a radio signal, for which it is 0, and
 /// misread bytes in which only I or only Q varies, for which it is 1.
-const MOST_NONCIRCULARITY: f64 = 0.5;
+const MAX_NONCIRCULARITY: f64 = 0.5;
 /// Floats beyond this magnitude, or below its inverse, are taken for misread bytes.
 const PLAUSIBLE: f64 = 1e20;
 
@@ -120,7 +120,7 @@ impl Shape {
         let pseudo_variance = centred().map(|z| z * z).sum::<Complex64>().norm() / count;
         let pairs = centred().zip(centred().skip(1));
         let correlation = pairs.map(|(a, b)| a.conj() * b).sum::<Complex64>() / count;
-        (pseudo_variance < MOST_NONCIRCULARITY * power).then(|| Self {
+        (pseudo_variance < MAX_NONCIRCULARITY * power).then(|| Self {
             mean: centre,
             power,
             innovation: power - correlation.norm_sqr() / power,

@@ -19,7 +19,7 @@ const INT64: u8 = 0x0d;
 /// The bytes in an element of each type of uniform vector, from `u8` to complex doubles.
 const ELEMENT_SIZES: [usize; 12] = [1, 1, 2, 2, 4, 4, 8, 8, 4, 8, 8, 16];
 /// How deep values may be nested.
-const MOST_DEPTH: usize = 64;
+const MAX_DEPTH: usize = 64;
 
 #[derive(Debug)]
 pub(super) enum Value<'a> {
@@ -46,7 +46,7 @@ pub(super) fn dictionary<'a>(bytes: &mut &'a [u8]) -> Vec<(&'a [u8], Value<'a>)>
 }
 
 fn value<'a>(bytes: &mut &'a [u8], depth: usize) -> Option<Value<'a>> {
-    let [tag] = take(bytes).filter(|_| depth < MOST_DEPTH)?;
+    let [tag] = take(bytes).filter(|_| depth < MAX_DEPTH)?;
     Some(match tag {
         TRUE | FALSE => Value::Boolean(tag == TRUE),
         SYMBOL => {

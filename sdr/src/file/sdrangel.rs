@@ -16,7 +16,7 @@ use super::{Encoding, Error, Given, name};
 
 const HEADER: usize = 32;
 /// As seconds this is the year 5138, and as milliseconds 1973.
-const MOST_SECONDS: i64 = 100_000_000_000;
+const MAX_SECONDS: i64 = 100_000_000_000;
 
 /// Reads the header, if there is one. It has no magic number, so the CRC or the name must tell.
 pub(super) fn read_header(name: &str, stream: &mut Stream) -> Result<Option<Given>, Error> {
@@ -51,7 +51,7 @@ fn parse(header: &[u8; HEADER]) -> Option<(Given, bool)> {
     };
     let start = match long(12)? {
         ..=0 => None,
-        seconds @ ..MOST_SECONDS => Timestamp::from_second(seconds).ok(),
+        seconds @ ..MAX_SECONDS => Timestamp::from_second(seconds).ok(),
         milliseconds => Timestamp::from_millisecond(milliseconds).ok(),
     };
     let said = Given {

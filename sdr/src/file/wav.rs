@@ -11,7 +11,7 @@ use super::{Encoding, Error, Given, name, parse_si};
 /// The most that is kept of a chunk other than `data`.
 const CHUNK_LIMIT: usize = 64 << 10;
 /// The most chunks that are passed in search of `data`, and again after it.
-const MOST_CHUNKS: usize = 64;
+const MAX_CHUNKS: usize = 64;
 
 const PCM: u16 = 1;
 const IEEE_FLOAT: u16 = 3;
@@ -67,7 +67,7 @@ pub(super) fn read_header(stream: &mut Stream) -> Result<Header, Error> {
 impl Header {
     /// Reads chunks until `data`, and returns its size.
     fn read_chunks(&mut self, stream: &mut Stream) -> Result<Option<u32>, Error> {
-        for _ in 0..MOST_CHUNKS {
+        for _ in 0..MAX_CHUNKS {
             let Some((id, size)) = chunk_header(stream.peek(8)?) else {
                 break;
             };

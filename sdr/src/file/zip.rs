@@ -12,7 +12,7 @@ use zip::{CompressionMethod, ZipArchive};
 
 use super::Error;
 
-const MOST_MEMBERS: usize = 10_000;
+const MAX_MEMBERS: usize = 10_000;
 /// The endings of what people pack beside their recordings.
 const DOCUMENTS: [&str; 16] = [
     "csv", "docx", "grc", "html", "ini", "jpeg", "jpg", "json", "jsonl", "log", "md", "pdf", "png",
@@ -44,9 +44,9 @@ impl Archive {
         let damaged =
             |error| Error::Malformed(format!("the zip file is damaged or cut short: {error}"));
         let mut archive = ZipArchive::new(BufReader::new(File::open(path)?)).map_err(damaged)?;
-        if archive.len() > MOST_MEMBERS {
+        if archive.len() > MAX_MEMBERS {
             return Err(Error::Unsupported(format!(
-                "the zip file has over {MOST_MEMBERS} members; unpack it first"
+                "the zip file has over {MAX_MEMBERS} members; unpack it first"
             )));
         }
         let (path, mut members) = (Arc::<Path>::from(path), BTreeMap::new());

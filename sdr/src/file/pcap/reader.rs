@@ -22,7 +22,7 @@ const RECORD_LIMIT: usize = 1 << 20;
 /// system calls to cost little.
 const READ_AHEAD: usize = 32 << 10;
 /// The most interfaces in one section of pcapng.
-const MOST_INTERFACES: usize = 256;
+const MAX_INTERFACES: usize = 256;
 
 const PCAP_MAGICS: [u32; 2] = [0xa1b2_c3d4, 0xa1b2_3c4d];
 const PCAPNG_MAGIC: [u8; 4] = *b"\n\r\r\n";
@@ -233,9 +233,9 @@ impl Packets {
                 else {
                     return Ok(false);
                 };
-                if state.interfaces().len() > MOST_INTERFACES {
+                if state.interfaces().len() > MAX_INTERFACES {
                     return Err(io::Error::other(format!(
-                        "over {MOST_INTERFACES} interfaces"
+                        "over {MAX_INTERFACES} interfaces"
                     )));
                 }
                 let link = |id: u32| Some(state.interfaces().get(id as usize)?.linktype);

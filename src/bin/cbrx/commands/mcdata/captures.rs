@@ -17,7 +17,7 @@ use crate::exit;
 use crate::stop::Interruptible;
 
 /// All are open at once, beside the temporary files, and a process may commonly open 1024.
-const MOST_CAPTURES: usize = 256;
+const MAX_CAPTURES: usize = 256;
 
 const NOT_A_CAPTURE: &str = "this is not a packet capture; give a pcap or pcapng file";
 
@@ -40,9 +40,9 @@ impl Captures {
         let mut this = Self::default();
         for opened in paths.iter().flat_map(|path| open(path)) {
             match opened {
-                Ok(_) if this.captures.len() == MOST_CAPTURES => {
+                Ok(_) if this.captures.len() == MAX_CAPTURES => {
                     return Err(exit::usage(format_args!(
-                        "at most {MOST_CAPTURES} captures are read at once; join them with mergecap"
+                        "at most {MAX_CAPTURES} captures are read at once; join them with mergecap"
                     )));
                 }
                 Ok(packets) => this.captures.push((packets, Vec::new())),

@@ -10,7 +10,7 @@ use jiff::{civil::Date, tz::TimeZone};
 use serde::Serialize;
 
 /// The most ranges that a line names. JSON has them all.
-const MOST_RANGES: usize = 8;
+const MAX_RANGES: usize = 8;
 
 #[derive(Default)]
 pub(super) struct Timeline {
@@ -155,9 +155,9 @@ fn recipient(recipient: &Recipient) -> String {
 }
 
 fn ranges(ranges: &[ByteRange]) -> String {
-    let named = ranges.iter().take(MOST_RANGES).map(ToString::to_string);
+    let named = ranges.iter().take(MAX_RANGES).map(ToString::to_string);
     let named = Vec::from_iter(named).join(", ");
-    match ranges.len().saturating_sub(MOST_RANGES) {
+    match ranges.len().saturating_sub(MAX_RANGES) {
         0 => named,
         more => format!("{named} and {more} more ranges"),
     }
