@@ -1,10 +1,16 @@
 //! What a collector takes from a broker: stored, then listed, audited and reported.
 #![no_main]
 
-use cbrx_audit::mqtt::Batch;
+use cbrx_audit::mqtt::{Batch, Stations};
 use cbrx_audit::{Audit, Filter, Record, Settings};
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+    let stations = Stations::default();
+    stations.set_connected(true);
+    stations.take("roof".parse().unwrap(), "health", data);
+    let reported = stations.list().iter().any(|(_, health)| health.healthy);
+    assert_eq!(stations.overall().healthy, reported);
+
     let Ok(batch) = Batch::parse(data) else {
         return;
     };

@@ -3,6 +3,7 @@
 mod browser;
 pub(crate) mod http;
 mod keeping;
+mod queries;
 pub(crate) mod telling;
 
 use std::io::{BufRead, BufReader, Write};
@@ -103,7 +104,7 @@ impl Drop for Station {
 }
 
 #[track_caller]
-fn eventually(mut holds: impl FnMut() -> bool) {
+pub(crate) fn eventually(mut holds: impl FnMut() -> bool) {
     let began = Instant::now();
     while !holds() {
         assert!(began.elapsed() < PATIENCE);

@@ -62,7 +62,8 @@ pub(crate) fn render(feed: &Feed) -> String {
     let uptime = Some(state.uptime().as_secs() as f64);
     metrics.add_one("uptime_seconds", "Time since the start.", uptime);
     let alerts = Some(state.alerts.raised() as f64);
-    metrics.add_one("alerts_total", "Public warnings since the start.", alerts);
+    let help = "Public warnings since the start. One that comes in part counts again when whole.";
+    metrics.add_one("alerts_total", help, alerts);
     match stations {
         Some(stations) => {
             let samples = (stations.iter())
@@ -109,7 +110,7 @@ fn cells(metrics: &mut Metrics, state: &State) {
     add("cell_snr_db", "A cell's signal to noise.", |cell| {
         Some(rounded(cell.signal?.snr_db))
     });
-    let help = "The share of a cell's CBCH blocks that was lost in the last minute.";
+    let help = "The share of a cell's CBCH blocks or SIB1s that was lost in the last minute.";
     add("cell_loss_ratio", help, |cell| cell.loss().map(rounded));
 }
 

@@ -85,11 +85,13 @@ fn other_radios_get_what_their_drivers_need() {
     assert_eq!(stages(&sdrplay), [2, 49, 0]);
 
     let (_, bladerf) = run("bladerf", " --rate 1M --bias-tee", tuned());
-    bladerf.wait_until_told(server::BIAS_TEE, &[1, 0]);
+    // On a busy computer a radio may be opened twice.
+    let is_off_again = |antenna: &Server| antenna.told(server::BIAS_TEE).ends_with(&[1, 0]);
+    crate::station::eventually(|| is_off_again(&bladerf));
     let antenna = Server::new([]);
     let refused = posing_as("cbrxtest", &antenna, " --rate 1M --bias-tee").output();
     Run::from(refused.unwrap()).failed(1, "its driver has none");
-    antenna.wait_until_told(server::BIAS_TEE, &[1, 0]);
+    crate::station::eventually(|| is_off_again(&antenna));
 
     let (events, unknown) = run("cbrxtest", ",fault=backwards --rate 1M", tuned());
     let says = |event: &Value| text(&event["text"]).contains("counted from the other end");

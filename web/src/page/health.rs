@@ -1,6 +1,7 @@
 //! Whether each operator, and each station of a collector, is being heard.
 
 use cbrx_cbs::escape;
+use cbrx_receiver::event::OperatorShare;
 use cbrx_record::Station;
 use cbrx_state::Health;
 use cbrx_state::health::{Hearing, OperatorHealth, Status};
@@ -8,7 +9,7 @@ use maud::{Markup, html};
 
 use super::words;
 
-pub(super) fn banner(health: &Health) -> Markup {
+pub(super) fn banner(health: &Health, shares: &[OperatorShare]) -> Markup {
     html! {
         .status.(status_tone(health.status)) {
             strong { (health.status.label()) }
@@ -19,7 +20,12 @@ pub(super) fn banner(health: &Health) -> Markup {
                 li.panel.(hearing_tone(operator.hearing)) {
                     strong { (operator.name()) }
                     span.badge { (operator.hearing.label()) }
-                    span.faint { (details(operator)) }
+                    span.faint {
+                        (details(operator))
+                        @for share in shares.iter().filter(|it| it.plmn == operator.plmn) {
+                            (format_args!(" · {:.0}% of this run", 100.0 * share.heard_share))
+                        }
+                    }
                 }
             }
         }

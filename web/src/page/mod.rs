@@ -24,6 +24,7 @@ const ICON: &str = "data:image/svg+xml,%3Csvg xmlns='http://www.w3.org/2000/svg'
 /// `past` is `None` if no record is kept.
 pub(crate) fn render(feed: &Feed, past: Option<&Reading>, simulated: bool) -> Markup {
     let (station, health, stations) = (feed.station(), feed.health(), feed.stations());
+    let shares = feed.state().operator_shares();
     let (alerts, reception) = {
         let state = feed.state();
         let reception = html! {
@@ -49,13 +50,13 @@ pub(crate) fn render(feed: &Feed, past: Option<&Reading>, simulated: bool) -> Ma
                 header {
                     h1 { span.faint { "cbrx " } (station) }
                     @if simulated { span.badge.warn { "simulated" } }
-                    button #sound type="button" aria-pressed="false" hidden { "Sound on alerts" }
+                    button #sound type="button" aria-pressed="false" title="Sound on each new alert" hidden { "Sound" }
                 }
                 p #stale role="alert" hidden {
                     "The station does not answer. What follows is from " time {} "."
                 }
                 main {
-                    section #health { (health::banner(&health)) }
+                    section #health { (health::banner(&health, &shares)) }
                     section #alerts { (alerts) }
                     @if let Some(stations) = &stations {
                         section #stations { (health::stations(stations)) }

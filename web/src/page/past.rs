@@ -91,7 +91,7 @@ fn row(stored: &StoredMessage) -> Markup {
                     }
                     span.faint {
                         (escape::line(message.title())) " · " (message.message_id)
-                        @if !message.complete { " · incomplete" }
+                        @if !message.complete && !message.etws_primary { " · incomplete" }
                     }
                 }
                 (words::broadcast(message.text.as_deref(), message.language.as_deref()))
