@@ -99,6 +99,17 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     timed("verify", || {
         Ok(format!("{} faults", record.verify(None)?.faults.len()))
     })?;
+    let other = Recorder::create(&folder.path().join("merged.db"))?;
+    let mut merged = Network::new(other, "other", cells..cells + 1).finish()?;
+    for name in ["merge", "merge again"] {
+        timed(name, || {
+            Ok(format!("{} new rows", merged.merge(&record, |_| {})?))
+        })?;
+    }
+    let head = merged.has_merged(&record)?;
+    timed("verify a source's head", || {
+        Ok(format!("{} faults", merged.verify(head)?.faults.len()))
+    })?;
     Ok(())
 }
 

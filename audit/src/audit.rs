@@ -12,8 +12,8 @@ use crate::rules::{self, Facts};
 use crate::survey::{self, Clocks, Sites, Survey};
 use crate::time::Time;
 use crate::{
-    AlertReport, Cell, ClockReport, Error, Finding, Hash, Listener, OfficialReport, Position,
-    Record, Rule, Run, Scorecard, Settings, Station, alerts, scorecard,
+    AlertReport, Cell, ClockReport, Error, Finding, Hash, Listener, Note, OfficialReport, Position,
+    Record, Rule, Run, Scorecard, Settings, Source, Station, alerts, scorecard,
 };
 
 /// Which cell carried which alert, and what in the record is worth a closer look.
@@ -34,6 +34,9 @@ pub struct Audit {
     pub clocks: Vec<ClockReport>,
     /// The head of the record's chain at the time.
     pub head: Hash,
+    /// The records that were merged into it, with their heads.
+    pub sources: Vec<Source>,
+    pub(crate) notes: Vec<(Station, Timestamp, Note)>,
     pub(crate) settings: Settings,
     pub(crate) runs: Vec<Run>,
     sites: Sites,
@@ -88,6 +91,15 @@ impl Audit {
         let findings = rules::apply(&facts);
         let scorecards = scorecard::scorecards(&facts, &only_found, &findings);
         note_findings(&mut alerts, &findings);
+        let note = |(run, time, note): (_, Time, _)| {
+            let at = runs.binary_search_by_key(&run, |(id, _)| *id).ok()?;
+            Some((runs[at].1.station().clone(), time.into(), note))
+        };
+        let notes = record
+            .notes(settings.period)?
+            .into_iter()
+            .filter_map(note)
+            .collect();
         Ok(Self {
             cells,
             alerts,
@@ -96,6 +108,8 @@ impl Audit {
             scorecards,
             clocks: clocks.reports,
             head: record.head()?,
+            sources: record.sources()?,
+            notes,
             runs: runs.into_iter().map(|(_, run)| run).collect(),
             sites,
             settings,

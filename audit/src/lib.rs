@@ -27,6 +27,7 @@
 
 mod alerts;
 mod audit;
+mod bundle;
 mod official;
 mod report;
 mod rules;
@@ -44,11 +45,14 @@ pub use alerts::{
     OperatorReport, Outcome, StationReport, TextDifference,
 };
 pub use audit::{Audit, CellReport};
+pub use bundle::{Bundle, HashedFile};
 pub use cbrx_record::{
     CapAlert, Cell, CellName, CsvWriter, DatabaseError, Error, Fault, Filter, Hash, History, Note,
-    Period, Position, Record, Recorder, Run, Station, StoredMessage, Verification, mqtt,
+    Period, Position, PublishedSource, Record, Recorder, Run, Source, Station, StoredMessage,
+    Verification, mqtt,
 };
 pub use official::{OfficialAlerts, Problem};
+pub use report::ReportOptions;
 pub use rules::{CAVEAT, Facts, Finding, Findings, Recurrence, Rule, SentMessage, Severity};
 pub use scorecard::{Latencies, Scorecard};
 /// Builds the evidence of a finding.

@@ -50,7 +50,9 @@ pub use note::Note;
 pub use position::Position;
 pub use recorder::Recorder;
 pub use run::{Run, Station};
-pub use store::{Fault, Hash, KnownAlerts, OperatorCoverage, Record, Verification};
+pub use store::{
+    Fault, Hash, KnownAlerts, OperatorCoverage, PublishedSource, Record, Source, Verification,
+};
 pub use time::Period;
 
 /// What `cbrx-audit` reads a record with. It may change in any release.

@@ -229,6 +229,7 @@ impl<'a> Reception<'a> {
             now = now.or(measured);
         }
         self.send();
+        self.send_evidence();
         self.receivers.clear();
         self.measured = self.measured.or(now);
         now
@@ -255,12 +256,16 @@ impl<'a> Reception<'a> {
         }
         self.sent = self.events.drain(..).collect();
         self.sink.send(&Update::Events(Arc::clone(&self.sent)));
-        // Evidence follows the message that it stands behind.
+        self.send_evidence();
+        &self.sent
+    }
+
+    /// Evidence follows the message that it stands behind.
+    fn send_evidence(&mut self) {
         for (receiver, _) in self.receivers.values_mut() {
             for evidence in receiver.take_evidence() {
                 self.sink.send(&Update::Evidence(Arc::new(evidence)));
             }
         }
-        &self.sent
     }
 }

@@ -160,3 +160,92 @@ fn evidence_is_a_small_part_of_the_signal_and_decodes_again() {
     assert_eq!(texts(&again), texts(&first));
     assert_eq!(of("message", &again)[0]["ci"], 20);
 }
+
+#[test]
+fn a_bundle_gives_a_third_party_the_same_report() {
+    let home = Home::new();
+    home.write_pcap("a.pcap", &[alerting(10, "TEST of the north")], 10.0);
+    home.run("replay a.pcap --db a.db").succeeded();
+    home.write(
+        "what's issued.csv",
+        "sent,text\n2026-01-01 12:00,TEST of the north\n",
+    );
+    std::fs::create_dir(home.path("issued")).unwrap();
+    home.write(
+        "issued/more.csv",
+        "sent,text\n2026-01-01 12:00,TEST of the south\n",
+    );
+    let command = "audit --db a.db --time-zone +01:00 --until 2100-01-01 --clock x=-2s --bundle made \
+                   --official issued --official";
+    let rest = [
+        "what's issued.csv",
+        "--title",
+        "Test day <1>",
+        "--author",
+        "The lab's staff",
+    ];
+    let done = home.cbrx(command).args(rest).output().unwrap();
+    assert!(done.status.success(), "{done:?}");
+    std::fs::rename(home.path("made"), home.path("day")).unwrap();
+    let report = String::from_utf8(home.read("day/report.html")).unwrap();
+    for part in [
+        "Test day &lt;1&gt;",
+        "The lab's staff",
+        "TEST of the south",
+        "what-s-issued.csv",
+        "--clock=x=-2s",
+        "13:00:0",
+    ] {
+        assert!(report.contains(part), "{part}");
+    }
+    assert!(!report.contains("null"));
+
+    std::fs::remove_file(home.path("day/report.html")).unwrap();
+    let readme = String::from_utf8(home.read("day/README.txt")).unwrap();
+    let commands = readme.rsplit("\n\n").next().unwrap();
+    let script = format!(
+        "cbrx() {{ '{}' \"$@\"; }}\n{commands}",
+        env!("CARGO_BIN_EXE_cbrx")
+    );
+    let mut shell = std::process::Command::new("sh");
+    let shell = shell.args(["-ec", &script]).current_dir(home.path("day"));
+    let done = shell.env("TZ", "Asia/Tokyo").output().unwrap();
+    assert!(done.status.success(), "{done:?}");
+
+    home.run("audit --db a.db --bundle day")
+        .failed(1, "not empty");
+}
+
+#[test]
+fn evidence_of_a_silent_cell_replays_and_the_record_names_its_file() {
+    let home = Home::new();
+    let cells = vec![alerting(20, "TEST"), cbrx_sim::Cell::new(22).ci(22)];
+    let radio = cbrx_sim::Radio::new(SampleFormat::Cs8, 1e6, 939.2e6);
+    home.write("a.cs8", cbrx_sim::Simulator::new(radio, cells).record(17.0));
+    home.events("replay a.cs8 --rate 1M --freq 939.2M --evidence kept --db a.db");
+
+    let files = std::fs::read_dir(home.path("kept")).unwrap();
+    let files: Vec<_> = files
+        .map(|file| file.unwrap().file_name().into_string().unwrap())
+        .collect();
+    let is_of_silence = |name: &&String| name.contains("-silent-") && name.ends_with("data");
+    let silent = files
+        .iter()
+        .find(is_of_silence)
+        .unwrap_or_else(|| panic!("{files:?}"));
+    assert_eq!(files.len(), 4);
+    home.events(&format!("replay kept/{silent} --db again.db"));
+    let again = home.events("audit --db again.db");
+    let coverage = of("coverage", &again)
+        .into_iter()
+        .find(|cell| cell["ci"] == 22)
+        .unwrap();
+    assert!(coverage["decoded"].as_u64() >= Some(5), "{coverage}");
+
+    home.run("audit --db a.db --html a.html").succeeded();
+    assert!(
+        String::from_utf8(home.read("a.html"))
+            .unwrap()
+            .contains(silent)
+    );
+}

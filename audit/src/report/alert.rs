@@ -5,9 +5,10 @@ use std::collections::BTreeSet;
 use cbrx_cbs::escape;
 use maud::{Markup, html};
 
-use super::{and_more, broadcast_text, map, or_dash, timeline};
-use crate::words::{duration, moment, percent};
-use crate::{AlertReport, Audit, Lane};
+use super::page::{Page, and_more, broadcast_text, or_dash};
+use super::{map, timeline};
+use crate::words::{duration, percent};
+use crate::{AlertReport, Lane};
 
 /// The most lanes in the report. The latest alerts get them; every alert keeps its text.
 const MOST_LANES: usize = 3000;
@@ -16,13 +17,13 @@ const MOST_MAPS: usize = 100;
 /// The most lanes of one alert. The cells that did not carry it are kept first.
 const MOST_LANES_EACH: usize = 200;
 
-pub(super) fn alerts(audit: &Audit) -> Markup {
+pub(super) fn alerts(page: &Page<'_>) -> Markup {
     let mut lanes = 0;
     let is_beyond = |alert: &AlertReport| {
         lanes += alert.cells.len().min(MOST_LANES_EACH);
         lanes > MOST_LANES
     };
-    let undrawn = audit
+    let undrawn = page
         .alerts
         .iter()
         .rposition(is_beyond)
@@ -30,18 +31,18 @@ pub(super) fn alerts(audit: &Audit) -> Markup {
     html! {
         section #alerts {
             h2 { "Alerts" }
-            @if audit.alerts.is_empty() { p { "No alert was heard." } } @else { (timeline::legend()) }
+            @if page.alerts.is_empty() { p { "No alert was heard." } } @else { (timeline::legend()) }
             (and_more(undrawn, 0, "timeline"))
-            @for (at, alert) in audit.alerts.iter().enumerate() {
+            @for (at, alert) in page.alerts.iter().enumerate() {
                 article.alert #{ "alert-" (alert.number) } {
                     div.beside {
-                        div { (heading(alert)) (source(audit, alert)) }
-                        @if at + MOST_MAPS >= audit.alerts.len() { (map::map(&alert.areas, &alert.stations)) }
+                        div { (heading(page, alert)) (source(page, alert)) }
+                        @if at + MOST_MAPS >= page.alerts.len() { (map::map(&alert.areas, &alert.stations)) }
                     }
                     @if at >= undrawn {
                         @let lanes = shown(alert);
-                        (timeline::timeline(audit, alert, &lanes))
-                        (figures(&lanes, !alert.official.is_empty()))
+                        (timeline::timeline(page, alert, &lanes))
+                        details.screen { summary { "Figures for each cell" } (figures(page, &lanes, !alert.official.is_empty())) }
                         (and_more(alert.cells.len(), lanes.len(), "cell"))
                     }
                 }
@@ -58,7 +59,7 @@ fn shown(alert: &AlertReport) -> Vec<&Lane> {
     lanes
 }
 
-fn heading(alert: &AlertReport) -> Markup {
+fn heading(page: &Page<'_>, alert: &AlertReport) -> Markup {
     let ids = alert.cells.iter().filter_map(|lane| lane.message_id);
     let other_ids: BTreeSet<_> = ids.filter(|&id| id != alert.message_id).collect();
     html! {
@@ -71,15 +72,14 @@ fn heading(alert: &AlertReport) -> Markup {
             "Identifier " (alert.message_id)
             @if let Some(language) = &alert.language { " · language " (broadcast_text(language)) }
             @for id in other_ids { " · also on " (id) }
-            " · " (moment(alert.first_heard)) " to " (moment(alert.last_heard))
+            " · " (page.moment(alert.first_heard)) " to " (page.moment(alert.last_heard))
         }
         blockquote dir="auto" lang=[&alert.language] { (escape::lines(&alert.text)) }
-        p { "On a phone: " (alert.handset) "." }
     }
 }
 
 /// Which official alert it is, and how soon each operator had it on the air.
-fn source(audit: &Audit, alert: &AlertReport) -> Markup {
+fn source(page: &Page<'_>, alert: &AlertReport) -> Markup {
     let timed = alert
         .operators
         .iter()
@@ -88,10 +88,10 @@ fn source(audit: &Audit, alert: &AlertReport) -> Markup {
         @if let Some(found) = alert.official.first() {
             p {
                 "It is " a href={ "#official-" (found.number) } { "official alert " (found.number) }
-                ", issued " (moment(found.sent)) ". The match is " strong { (found.confidence) } "."
+                ", issued " (page.moment(found.sent)) ". The match is " strong { (found.confidence) } "."
                 @if let Some(early) = alert.latency().before_issue() { " It was on the air " strong { (early) } "." }
             }
-            div.scroll { table.numbers {
+            div.scroll.screen { table.numbers {
                 thead { tr { th { "Operator" } th { "On" } th { "First page after" } th { "Whole after" } } }
                 tbody { @for operator in timed { tr {
                     th scope="row" { (operator.operator.unwrap_or("Network")) " " span.identity { (operator.plmn()) } }
@@ -100,25 +100,22 @@ fn source(audit: &Audit, alert: &AlertReport) -> Markup {
                     td { (or_dash(operator.latency.to_whole())) }
                 } } }
             } }
-        } @else if !audit.official.is_empty() && alert.lacks_a_source() {
+        } @else if !page.official.is_empty() && alert.lacks_a_source() {
             p.silent { strong.key { "It matches no official alert." } }
         }
     }
 }
 
-fn figures(lanes: &[&Lane], is_official: bool) -> Markup {
+fn figures(page: &Page<'_>, lanes: &[&Lane], is_official: bool) -> Markup {
     let seconds = |seconds: Option<f64>| or_dash(seconds.map(duration));
-    let clock = |time| {
-        let moment = moment(time);
-        moment.rsplit(' ').next().unwrap_or_default().to_owned()
-    };
+    let clock = |time| page.clock(time);
     html! {
         div.scroll { table.numbers {
             thead { tr {
                 th { "Cell" } th { "First" } th { "Last" }
                 @if is_official { th { "Latency" } }
                 th { "Delay" } th { "Period" } th { "Times" }
-                th { "Whole in" } th { "With DRX" } th { "Languages" } th { "Decoded" }
+                th { "On the air" } th { "Languages" } th { "Decoded" }
             } }
             tbody { @for lane in lanes.iter().filter(|lane| lane.first_heard.is_some()) { tr {
                 th scope="row" { span.identity { (lane.cell) } }
@@ -128,8 +125,7 @@ fn figures(lanes: &[&Lane], is_official: bool) -> Markup {
                 td { (seconds(lane.delay_s)) }
                 td { (seconds(lane.period_s)) }
                 td { (lane.broadcasts) }
-                td { (seconds(lane.whole_after_s)) }
-                td { (seconds(lane.drx_after_s)) }
+                td { (seconds(lane.on_air_s)) }
                 td { @if lane.languages.is_empty() { "–" } @else { (broadcast_text(&lane.languages.join(", "))) } }
                 td { (percent(lane.coverage)) }
             } } }

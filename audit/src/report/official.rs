@@ -2,9 +2,10 @@
 
 use maud::{Markup, html};
 
-use super::{and_more, broadcast_text, map, or_dash};
-use crate::words::{count, excerpt, moment};
-use crate::{Audit, OfficialReport, Outcome};
+use super::map;
+use super::page::{Page, and_more, broadcast_text, or_dash};
+use crate::words::{count, excerpt};
+use crate::{OfficialReport, Outcome};
 
 /// The most official alerts in the table, maps of those never broadcast, and problems.
 const MOST_ROWS: usize = 300;
@@ -13,13 +14,10 @@ const MOST_PROBLEMS: usize = 50;
 /// The characters of a text that the table shows.
 const EXCERPT: usize = 120;
 
-pub(super) fn were_given(audit: &Audit) -> bool {
-    !audit.official.is_empty() || audit.settings.official.problem_count() > 0
-}
-
-pub(super) fn official(audit: &Audit) -> Markup {
-    let shown = shown(audit);
-    let problems = audit.settings.official.problems();
+pub(super) fn official(page: &Page<'_>) -> Markup {
+    let shown = shown(page);
+    let problems = page.settings.official.problems();
+    let notes = page.settings.official.notes();
     let silent = shown.iter().filter_map(|o| Some((o, o.silence.as_ref()?)));
     let drawn = silent.filter(|(_, s)| s.areas.parts.iter().any(|part| !part.shapes.is_empty()));
     html! {
@@ -27,23 +25,26 @@ pub(super) fn official(audit: &Audit) -> Markup {
             h2 { "What was issued" }
             p.caveat {
                 "These come from files that the auditor gave. Their signatures were not checked. "
-                "A latency after ≤ is only an upper bound, since earlier slots were not heard."
+                "The latencies here are those of each alert's quickest cell."
             }
             div.scroll { table.issued {
                 thead { tr {
                     th { "Official alert" } th { "Outcome" } th { "First page after" } th { "Whole after" }
                 } }
-                tbody { @for official in &shown { (row(official)) } }
+                tbody { @for official in &shown { (row(page, official)) } }
             } }
-            (and_more(audit.official.len(), shown.len(), "official alert"))
+            (and_more(page.official.len(), shown.len(), "official alert"))
             div.maps { @for (official, silence) in drawn.take(MOST_MAPS) {
                 div {
                     h3 { "Never broadcast: official alert " (official.number) }
                     (map::map(&silence.areas, &silence.stations))
                 }
             } }
+            @if !notes.is_empty() {
+                ul.aside { @for note in notes.iter().take(MOST_PROBLEMS) { li { (broadcast_text(&note.to_string())) } } }
+            }
             @if !problems.is_empty() {
-                h3 { (count(audit.settings.official.problem_count(), "thing")) " could not be read, or not surely" }
+                h3 { (count(page.settings.official.problem_count(), "thing")) " could not be read, or not surely" }
                 ul { @for problem in problems.iter().take(MOST_PROBLEMS) {
                     li { (broadcast_text(&problem.to_string())) }
                 } }
@@ -53,8 +54,8 @@ pub(super) fn official(audit: &Audit) -> Markup {
 }
 
 /// Those that say most, and of those the latest.
-fn shown(audit: &Audit) -> Vec<&OfficialReport> {
-    let mut shown: Vec<_> = audit.official.iter().rev().collect();
+fn shown<'a>(page: &'a Page<'_>) -> Vec<&'a OfficialReport> {
+    let mut shown: Vec<_> = page.official.iter().rev().collect();
     shown.sort_by_key(|official| match official.outcome {
         Outcome::Broadcast | Outcome::NeverBroadcast => 0,
         Outcome::Unknown => 1,
@@ -66,7 +67,7 @@ fn shown(audit: &Audit) -> Vec<&OfficialReport> {
     shown
 }
 
-fn row(official: &OfficialReport) -> Markup {
+fn row(page: &Page<'_>, official: &OfficialReport) -> Markup {
     let (class, sign) = match official.outcome {
         Outcome::Broadcast => ("carried", "✓"),
         Outcome::NeverBroadcast => ("silent", "✗"),
@@ -78,10 +79,10 @@ fn row(official: &OfficialReport) -> Markup {
             th scope="row" {
                 (official.number) ". " (broadcast_text(&excerpt(&official.text, EXCERPT)))
                 span.aside {
-                    (official.msg_type) " of " (moment(official.sent))
+                    (official.msg_type) " of " (page.moment(official.sent))
                     @if let Some(identifier) = &official.identifier { " · " (broadcast_text(identifier)) }
                     @if let Some(row) = official.row { " · row " (row) }
-                    @if let Some(time) = official.cancelled { " · cancelled " (moment(time)) }
+                    @if let Some(time) = official.cancelled { " · cancelled " (page.moment(time)) }
                 }
             }
             td.(class) {

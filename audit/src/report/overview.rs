@@ -6,88 +6,80 @@ use cbrx_cbs::Plmn;
 use cbrx_receiver::event::is_relative;
 use maud::{Markup, html};
 
-use super::{and_more, broadcast_text, official, or_dash};
-use crate::words::{count, duration, excerpt, moment, percent};
-use crate::{AlertReport, Audit, Carriage, Severity};
+use super::page::{Page, and_more, broadcast_text, or_dash};
+use crate::words::{count, duration, excerpt};
+use crate::{AlertReport, Carriage, Severity};
 
 /// The most alerts in the table; the latest are shown.
 const MOST_ROWS: usize = 500;
 /// The characters of an alert's text that the table shows.
 const EXCERPT: usize = 56;
 
-pub(super) fn summary(audit: &Audit) -> Markup {
-    let first = audit.cells.iter().filter_map(|cell| cell.first_heard).min();
-    let last = audit.cells.iter().filter_map(|cell| cell.last_heard).max();
-    let stations = audit.stations();
-    let networks: BTreeSet<_> = audit.cells.iter().filter_map(|c| c.cell.plmn()).collect();
-    let tests = audit.alerts.iter().filter(|alert| alert.alert.test).count();
-    let high = audit
+pub(super) fn summary(page: &Page<'_>) -> Markup {
+    let networks: BTreeSet<_> = page.scorecards.iter().map(|card| card.plmn()).collect();
+    let tests = page.alerts.iter().filter(|alert| alert.alert.test).count();
+    let high = page
         .findings
         .iter()
         .filter(|f| f.rule.severity == Severity::High)
         .count();
-    let slots: u64 = audit.cells.iter().map(|cell| cell.slots).sum();
-    let decoded: u64 = audit.cells.iter().map(|cell| cell.decoded).sum();
     let simulated = !networks.is_empty() && networks.iter().all(|plmn| plmn.mcc.value() == 1);
     html! {
         header {
-            h1 { "Cell broadcast audit" }
+            h1 { (broadcast_text(&page.options.title)) }
+            @if let Some(author) = &page.options.author { p.author { (broadcast_text(author)) } }
             p.period {
-                @if let (Some(first), Some(last)) = (first, last) {
-                    (moment(first)) " to " (moment(last)) ", heard by " (count(stations.len(), "station")) ". "
-                    "Times are UTC."
-                    @if is_relative(first) { " Those with a + count from the start of a recording." }
+                @if let Some((first, last)) = page.extent {
+                    (page.moment(first)) " to " (page.moment(last)) " (" (page.zone()) "). "
+                    (count(page.stations().len(), "station")) " heard " (count(page.cells.len(), "cell"))
+                    " of " (count(networks.len(), "network")) "."
+                    @if is_relative(first) { " A time with a + counts from the start of a recording." }
                 } @else {
-                    "No CBCH was decoded in this time."
+                    "No cell was listened to in this time."
                 }
                 @if simulated { " Every cell belongs to a test network (MCC 001)." }
             }
+            @if page.clocks.iter().any(|clock| !clock.is_reference_sure) {
+                p.partial { strong.key {
+                    "The stations' clocks disagree. Times follow the slowest, so latencies may be longer than they seem."
+                } }
+            }
             dl.figures {
-                @if official::were_given(audit) { (issued(audit)) }
-                div { dt { "Alerts heard" } dd { (audit.alerts.len()) } dd.aside { (tests) " marked as tests" } }
-                div { dt { "Findings" } dd { (audit.findings.len()) } dd.aside { (high) " of high severity" } }
-                div { dt { "Cells" } dd { (audit.cells.len()) } dd.aside { "in " (count(networks.len(), "network")) } }
-                div {
-                    dt { "Slots decoded" }
-                    dd { (or_dash((slots > 0).then(|| percent(decoded as f64 / slots as f64)))) }
-                    dd.aside { "of " (slots) " listened to" }
-                }
+                div { dt { "Alerts heard" } dd { (page.alerts.len()) } dd.aside { "each language by itself; " (tests) " marked as tests" } }
+                @if page.has_official_alerts() { (issued(page)) }
+                div { dt { "Findings" } dd { (page.findings.len()) } dd.aside { "one for each cause; " (high) " of high severity" } }
             }
             nav {
-                @if official::were_given(audit) { a href="#official" { "Issued" } }
-                a href="#operators" { "Operators" } a href="#findings" { "Findings" }
-                a href="#alerts" { "Alerts" } a href="#coverage" { "Coverage" } a href="#method" { "Method" }
+                a href="#scorecard" { "Scorecard" } a href="#findings" { "Findings" }
+                @if page.has_official_alerts() { a href="#official" { "Issued" } }
+                a href="#operators" { "Operators" } a href="#sites" { "Sites" } a href="#alerts" { "Alerts" }
+                a href="#custody" { "Custody" } a href="#appendix" { "Appendix" }
             }
         }
     }
 }
 
-fn issued(audit: &Audit) -> Markup {
-    let totals = audit.totals();
-    let unmatched = audit.alerts.iter().filter(|alert| alert.lacks_a_source());
+fn issued(page: &Page<'_>) -> Markup {
+    let (totals, latencies) = (page.totals(), page.latencies());
+    let [median, _, worst] = latencies.labels();
     html! {
         div {
-            dt { "Issued" } dd { (totals.issued) }
-            dd.aside { "for here and this time, of " (audit.official.len()) " given" }
+            dt { "Official alerts broadcast" } dd { (totals.broadcast) " of " (totals.issued) }
+            dd.aside { "issued for here and this time; " (totals.never_broadcast) " never broadcast" }
         }
         div {
-            dt { "Broadcast" } dd { (totals.broadcast) }
-            dd.aside { (totals.never_broadcast) " never broadcast" }
-        }
-        div {
-            dt { "Latency" } dd { (or_dash(totals.median.to_first_page())) }
-            dd.aside { "median, from issue to first page" }
-        }
-        div {
-            dt { "No official source" } dd { (unmatched.count()) }
-            dd.aside { "of the alerts heard" }
+            dt { "Median latency" } dd { (or_dash(median)) }
+            dd.aside {
+                "over " (count(latencies.timed, "pair")) " of an alert and a cell"
+                @if let Some(worst) = worst { "; worst " (worst) }
+            }
         }
     }
 }
 
 /// A table for each country.
-pub(super) fn operators(audit: &Audit) -> Markup {
-    let shown = &audit.alerts[audit.alerts.len().saturating_sub(MOST_ROWS)..];
+pub(super) fn operators(page: &Page<'_>) -> Markup {
+    let shown = &page.alerts[page.alerts.len().saturating_sub(MOST_ROWS)..];
     let mut countries = BTreeMap::<_, Vec<_>>::new();
     for alert in shown {
         if let Some(mcc) = alert.mcc {
@@ -100,14 +92,14 @@ pub(super) fn operators(audit: &Audit) -> Markup {
             @if countries.is_empty() { p { "No alert was heard from a known network." } }
             @for (mcc, alerts) in &countries {
                 @if countries.len() > 1 { h3 { (mcc.country().unwrap_or("Country")) " (MCC " (mcc) ")" } }
-                (table(alerts))
+                (table(page, alerts))
             }
-            (and_more(audit.alerts.len(), shown.len(), "alert"))
+            (and_more(page.alerts.len(), shown.len(), "alert"))
         }
     }
 }
 
-fn table(alerts: &[&AlertReport]) -> Markup {
+fn table(page: &Page<'_>, alerts: &[&AlertReport]) -> Markup {
     let operators = alerts.iter().flat_map(|alert| &alert.operators);
     let networks: BTreeSet<Plmn> = operators.map(|operator| operator.plmn()).collect();
     html! {
@@ -121,7 +113,7 @@ fn table(alerts: &[&AlertReport]) -> Markup {
             tbody { @for alert in alerts { tr {
                 th scope="row" {
                     a href={ "#alert-" (alert.number) } { (alert.number) ". " (alert.alert) }
-                    span.aside { (moment(alert.first_heard)) " · " (broadcast_text(&excerpt(&alert.text, EXCERPT))) }
+                    span.aside { (page.moment(alert.first_heard)) " · " (broadcast_text(&excerpt(&alert.text, EXCERPT))) }
                 }
                 @for &plmn in &networks {
                     (verdict(alert, plmn))
@@ -146,13 +138,19 @@ fn verdict(alert: &AlertReport, plmn: Plmn) -> Markup {
     };
     let operator = alert.operators.iter().find(|o| o.plmn() == plmn);
     let (carried, silent) = operator.map_or((0, 0), |o| (o.carried, o.silent));
+    let rules: BTreeSet<_> = lanes.iter().flat_map(|lane| &lane.findings).collect();
+    let is_lone = (alert.cells.iter()).any(|lane| lane.findings.contains(&"lone-source"));
+    let is_outside = !lanes.is_empty() && lanes.iter().all(|lane| lane.in_area == Some(false));
     let (class, words) = match (carried, silent) {
+        (1.., 0) if !rules.is_empty() => ("partial", "! carried"),
         (1.., 0) => ("carried", "✓ carried"),
         (1.., _) => ("partial", "◐ in some cells"),
         _ if with(Carriage::Partial) > 0 => ("partial", "◐ heard in part"),
+        (0, 1..) if is_lone => ("unknown", "– not sent"),
         (0, 1..) => ("silent", "✗ not sent"),
-        _ if with(Carriage::Silent) > 0 => ("unknown", "– outside the area"),
+        _ if with(Carriage::Silent) > 0 || is_outside => ("unknown", "– outside the area"),
         _ if !lanes.is_empty() && with(Carriage::NoCbch) == lanes.len() => ("unknown", "– no CBCH"),
+        _ if with(Carriage::NotExpected) > 0 => ("unknown", "– not expected"),
         _ => ("unknown", "? cannot tell"),
     };
     let delay = lanes
@@ -168,9 +166,9 @@ fn verdict(alert: &AlertReport, plmn: Plmn) -> Markup {
                     @if let Some(operator) = operator.filter(|_| carried > 0) { ", on " (operator.technologies()) }
                 }
             }
-            @if lanes.iter().any(|lane| lane.text_differs.is_some()) { span.aside { "≠ with other words" } }
+            @for rule in &rules { span.aside { code { (rule) } } }
             @if let Some(latency) = operator.and_then(|o| o.latency.to_first_page()) {
-                span.aside { (latency) " after issue" }
+                span.aside { "first after " (latency) }
             } @else if let Some(early) = operator.and_then(|o| o.latency.before_issue()) {
                 span.aside { (early) }
             } @else if let Some(delay) = delay {

@@ -2,10 +2,10 @@
 
 use maud::{Markup, html};
 
-use super::cell;
+use super::page::cell;
 use crate::survey::Listening;
 use crate::time::Time;
-use crate::words::{duration, percent};
+use crate::words::{count, duration, percent};
 use crate::{AlertReport, Audit, Carriage, Lane};
 
 /// The most columns in a lane. Each is a whole number of slots.
@@ -29,6 +29,8 @@ const STEPS: [f64; 15] = [
     2_592_000.0,
 ];
 const MOST_LABELS: f64 = 6.0;
+/// With more cells than this, only the first to begin and those with findings are printed.
+const MOST_PRINTED: usize = 6;
 
 /// What a column of a lane shows.
 #[derive(Clone, Copy, PartialEq)]
@@ -119,20 +121,33 @@ pub(super) fn legend() -> Markup {
             span { span.lane {} " heard, without it" }
             span { span.lane { i.gap {} } " not heard: no evidence either way" }
             span { span.key.partial { "≠" } " with other words" }
+            span { span.key.partial { "!" } " with a finding" }
         }
     }
 }
 
 pub(super) fn timeline(audit: &Audit, alert: &AlertReport, lanes: &[&Lane]) -> Markup {
     let axis = Axis::new(alert);
+    let leader = lanes
+        .iter()
+        .filter_map(|lane| Some((lane.first_heard?, lane.place)))
+        .min();
+    let is_left_out = |lane: &Lane| {
+        lanes.len() > MOST_PRINTED
+            && lane.findings.is_empty()
+            && leader.is_none_or(|(_, at)| at != lane.place)
+    };
+    let left_out = lanes.iter().filter(|lane| is_left_out(lane)).count();
     html! {
         div.timeline {
             @for lane in lanes {
                 @let marks = axis.marks(lane, audit.surveys[lane.place].evidence(), audit);
-                (cell(&lane.cell))
-                (outcome(lane))
-                div.lane role="img" aria-label={ (lane.carriage) ", " (percent(lane.coverage)) " of slots decoded" } {
-                    (stretches(&marks))
+                div.row.screen[is_left_out(lane)] {
+                    (cell(&lane.cell))
+                    (outcome(lane))
+                    div.lane role="img" aria-label={ (lane.carriage) ", " (percent(lane.coverage)) " of slots decoded" } {
+                        (stretches(&marks))
+                    }
                 }
             }
             div.axis {
@@ -141,12 +156,14 @@ pub(super) fn timeline(audit: &Audit, alert: &AlertReport, lanes: &[&Lane]) -> M
                 }
             }
         }
+        @if left_out > 0 { p.aside.print { "Not printed: " (count(left_out, "other cell")) " with no finding." } }
     }
 }
 
 fn outcome(lane: &Lane) -> Markup {
     let (class, sign) = match lane.carriage {
         Carriage::Carried if lane.text_differs.is_some() => ("partial", "≠"),
+        Carriage::Carried if !lane.findings.is_empty() => ("partial", "!"),
         Carriage::Carried => ("carried", "✓"),
         Carriage::Partial => ("partial", "◐"),
         Carriage::Silent if !lane.is_missing() => {

@@ -88,8 +88,8 @@ pub(super) fn overruns<'a>(
     let overrun = |lane: &'a Lane| {
         let own = update.cells.iter().find(|own| own.place == lane.place);
         let began = match own {
-            Some(own) if own.in_area == Some(false) => return None,
             Some(Lane { heard, .. }) if !heard.is_empty() => heard[0],
+            Some(own) if own.in_area == Some(false) => return None,
             _ => Time::from(update.first_heard).plus(facts.settings.late_after),
         };
         let due = began.max(replaced.into()).plus(facts.settings.expiry_grace);

@@ -6,7 +6,7 @@
 use cbrx_cbs::Rat;
 use cbrx_l2::cbch::SLOT_SECONDS;
 
-use super::Survey;
+use super::{Survey, Transmission};
 use crate::Settings;
 use crate::time::Time;
 
@@ -18,6 +18,8 @@ pub(crate) const LONGEST_USUAL_PERIOD_S: f64 = 600.0;
 const MAX_MISS_CHANCE: f64 = 1e-3;
 /// The shortest unbroken stretch that shows a cell to be silent, however quickly others repeat.
 const SHORTEST_STRETCH_S: f64 = 4.5 * SLOT_SECONDS;
+/// The repetitions of a warning that a radio may miss in a row while it reads a cell's others.
+const RECEPTIONS: usize = 5;
 
 impl Survey {
     /// Whether the cell would have been heard sending an alert that others sent from `first` to
@@ -63,7 +65,8 @@ impl Survey {
         if self.cell.rat != Rat::Gsm {
             let quiet = slots.unbroken(limit, before).last();
             let quiet = quiet.map_or(limit, |(_, last)| last.plus_slots(-0.5));
-            return quiet.max(limit).min(heard);
+            let busy = self.sent_only_others(heard, period_s, settings);
+            return quiet.max(busy.unwrap_or(limit)).max(limit).min(heard);
         }
         // The latest moment at which it was surely not yet repeating the alert.
         let mut not_yet = limit;
@@ -92,5 +95,29 @@ impl Survey {
             true => unheard,
             false => heard,
         }
+    }
+
+    /// A time shortly before `heard` since which an LTE or NR cell has been heard sending other
+    /// warnings so often that one more, repeated every `period_s`, would not have been missed.
+    fn sent_only_others(
+        &self,
+        heard: Time,
+        period_s: Option<f64>,
+        settings: &Settings,
+    ) -> Option<Time> {
+        let since = heard.plus_seconds(-(RECEPTIONS as f64 * period_s?).max(SHORTEST_STRETCH_S));
+        let is_repeated = |other: &Transmission| {
+            other
+                .repetitions()
+                .filter(|time| (since..heard).contains(time))
+                .count()
+                >= RECEPTIONS - 1
+        };
+        let mut others = self
+            .transmissions
+            .iter()
+            .filter(|other| other.first < heard && other.last > since);
+        (settings.is_heard_well(self.listening.share(since, heard)) && others.any(is_repeated))
+            .then_some(since)
     }
 }

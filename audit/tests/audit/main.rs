@@ -3,6 +3,7 @@
 mod alerts;
 mod batches;
 mod countries;
+mod custody;
 mod feeds;
 mod fixture;
 mod formats;

@@ -155,10 +155,6 @@ fn a_merge_adds_what_is_missing_and_nothing_twice() {
         Scene::new(vec![cells[1].clone()]).add_to(Record::in_memory().unwrap(), run("south"));
     let mut all = Record::in_memory().unwrap();
     assert_eq!(all.merge(&north, |_| {}).unwrap(), north.rows().unwrap());
-    assert_eq!(
-        all.verify(None).unwrap().head,
-        north.verify(None).unwrap().head
-    );
 
     assert!(all.merge(&south, |_| {}).unwrap() > 0);
     assert_eq!(all.merge(&north, |_| {}).unwrap(), 0);

@@ -1,5 +1,7 @@
 //! Keeps the samples behind an alert: its own bursts, and those that it takes to find them again.
 
+mod silence;
+
 use std::{
     collections::{BTreeMap, VecDeque},
     ops::Range,
@@ -8,9 +10,11 @@ use std::{
 use cbrx_dsp::{Stream, Tuning};
 use cbrx_l1::{Block, Channel, Indication, News};
 use cbrx_l2::cbch::BlockType;
-use jiff::Timestamp;
+use jiff::{SignedDuration, Timestamp};
 
+use self::silence::{Accused, SilenceWatch};
 use super::timebase::Timebase;
+use crate::event::Origin;
 use crate::{CellKey, Event};
 
 /// The most bytes of samples that are held for all cells together; the oldest go first.
@@ -23,6 +27,8 @@ const NEEDED: f64 = 35.0;
 const MOST_READY: usize = 64;
 /// The BCCH blocks before each page that are added: two rounds of SI 1, 3 and 4.
 const BCCH_BLOCKS: usize = 8;
+/// The time that those take.
+const LOCKING: SignedDuration = SignedDuration::from_secs(4);
 
 /// The samples behind one alert. Received again with their gaps, they give the same alert, unless
 /// it took combining or the subtraction of another cell, or a warning has said that the band is too wide and busy to keep them all.
@@ -35,6 +41,10 @@ pub struct Evidence {
     pub tuning: Tuning,
     /// In order, and apart from each other.
     pub spans: Vec<Span>,
+    /// If set, the samples hold no alert: they are of this other GSM cell, heard without it since.
+    pub silent_cell: Option<Origin>,
+    /// If set, they are of this other GSM cell, which began it over a minute later.
+    pub late_cell: Option<Origin>,
 }
 
 /// An unbroken run of samples.
@@ -77,6 +87,7 @@ pub(super) struct Archive {
     /// Whether samples that an alert may need have had to go.
     pub(super) overflowed: bool,
     pub(super) ready: Vec<Evidence>,
+    pub(super) silence: SilenceWatch,
 }
 
 impl Archive {
@@ -87,6 +98,7 @@ impl Archive {
             size: 0,
             overflowed: false,
             ready: Vec::new(),
+            silence: SilenceWatch::default(),
         }
     }
 
@@ -104,7 +116,13 @@ impl Archive {
         let page = self.page_of(cell, channel, &block);
         let describes_cell =
             channel == Channel::Bcch && matches!(indication.frame.tc(), 0 | 2 | 3 | 7);
-        if page.is_none() && !describes_cell {
+        let shows_silence = channel == Channel::Basic
+            && self.silence.is_active()
+            && matches!(
+                BlockType::of(&block),
+                BlockType::Null | BlockType::Part { .. }
+            );
+        if page.is_none() && !describes_cell && !shows_silence {
             return;
         }
         let spans = bursts().into_iter();
@@ -147,7 +165,9 @@ impl Archive {
 
     /// Makes the evidence for each alert among `events`.
     pub(super) fn gather(&mut self, events: &[Event], timebase: &Timebase) {
+        let mut accused = Vec::new();
         for event in events {
+            self.silence.hear(event, &mut accused);
             let (Event::Message(heard), Some(origin)) = (event, event.origin()) else {
                 continue;
             };
@@ -163,32 +183,72 @@ impl Archive {
             };
             self.offer(event, spans);
         }
+        self.accuse(accused, timebase);
     }
 
-    pub(super) fn offer(&mut self, event: &Event, spans: Vec<Span>) {
-        if !spans.is_empty() && self.ready.len() < MOST_READY {
-            let (event, tuning) = (event.clone(), self.tuning);
-            self.ready.push(Evidence {
-                event,
-                tuning,
-                spans,
-            });
+    /// Makes the evidence of the cells that have been silent so far, since listening to them ends.
+    pub(super) fn close(&mut self, timebase: &Timebase) {
+        let mut accused = Vec::new();
+        self.silence.leave(&mut accused);
+        self.accuse(accused, timebase);
+    }
+
+    fn accuse(&mut self, accused: Vec<Accused>, timebase: &Timebase) {
+        for accused in accused {
+            let (event, spans, silent_cell, late_cell) = match accused {
+                Accused::Silent(event, cell) => {
+                    let since = event.time() - LOCKING;
+                    let own = self.kept.iter().filter(|kept| kept.cell == cell.cell_key);
+                    let spans = self.join(
+                        own.filter(|kept| timebase.time(kept.sample) >= since),
+                        timebase,
+                    );
+                    (event, spans, Some(cell), None)
+                }
+                Accused::Late(event, cell, page) => (
+                    event,
+                    self.spans(cell.cell_key, page, timebase),
+                    None,
+                    Some(cell),
+                ),
+            };
+            if let Some(evidence) = self.offer(&event, spans) {
+                (evidence.silent_cell, evidence.late_cell) = (silent_cell, late_cell);
+            }
         }
+    }
+
+    pub(super) fn offer(&mut self, event: &Event, spans: Vec<Span>) -> Option<&mut Evidence> {
+        if spans.is_empty() || self.ready.len() >= MOST_READY {
+            return None;
+        }
+        self.ready.push(Evidence {
+            event: event.clone(),
+            tuning: self.tuning,
+            spans,
+            silent_cell: None,
+            late_cell: None,
+        });
+        self.ready.last_mut()
     }
 
     fn spans(&self, cell: CellKey, page: [u8; 4], timebase: &Timebase) -> Vec<Span> {
-        let mut bursts = BTreeMap::new();
         let mut bcch_wanted = 0;
-        for kept in self.kept.iter().rev().filter(|kept| kept.cell == cell) {
+        let is_wanted = |kept: &&Kept| {
+            let is_bcch_wanted = kept.channel == Channel::Bcch && bcch_wanted > 0;
+            bcch_wanted -= usize::from(is_bcch_wanted);
             if kept.page == Some(page) {
                 bcch_wanted = BCCH_BLOCKS;
-            } else if kept.page.is_none() && bcch_wanted > 0 {
-                bcch_wanted -= 1;
-            } else {
-                continue;
             }
-            bursts.extend(kept.bursts.iter().map(|(first, bytes)| (*first, bytes)));
-        }
+            is_bcch_wanted || kept.page == Some(page)
+        };
+        let own = self.kept.iter().rev().filter(|kept| kept.cell == cell);
+        self.join(own.filter(is_wanted), timebase)
+    }
+
+    fn join<'a>(&self, blocks: impl Iterator<Item = &'a Kept>, timebase: &Timebase) -> Vec<Span> {
+        let bursts = blocks.flat_map(|kept| &kept.bursts);
+        let bursts: BTreeMap<_, _> = bursts.map(|(first, bytes)| (*first, bytes)).collect();
         let size = self.tuning.format().sample_size();
         let mut spans: Vec<Span> = Vec::new();
         for (first_sample, bytes) in bursts {

@@ -135,6 +135,7 @@ impl Receiver {
         self.options.ppm_hint = measured.ppm.or(self.options.ppm_hint);
         let old = mem::replace(self, Self::new(source, self.options));
         (self.faults, self.archive.ready) = (old.faults, old.archive.ready);
+        self.archive.silence = old.archive.silence;
         (self.lte, self.earlier) = (old.lte, measured);
         if let Some(gsm) = old.gsm {
             gsm.leave(end, monitor, events);
@@ -152,6 +153,7 @@ impl Receiver {
         self.start(monitor, events);
         self.stream.end_step();
         self.advance(true, monitor, events);
+        self.archive.close(&self.timebase);
         let measured = Measurements {
             ppm: self.ppm(),
             likely_rate: self.gsm.as_ref().and_then(|gsm| gsm.phy.likely_rate()),

@@ -17,3 +17,19 @@ CREATE TABLE note (
     hash BLOB NOT NULL
 ) STRICT;
 CREATE INDEX note_by_type ON note (type, cell, time);
+
+-- One merge of another record's rows, from which that record's chain can be worked out again.
+CREATE TABLE source (
+    id       INTEGER PRIMARY KEY,
+    record   TEXT NOT NULL,    -- its name
+    stations TEXT NOT NULL,
+    after    INTEGER NOT NULL, -- the id there of the row before the first that was merged
+    through  INTEGER NOT NULL, -- and of the last
+    previous BLOB NOT NULL,    -- the hashes of those two rows
+    head     BLOB NOT NULL,
+    links    TEXT NOT NULL,    -- JSON: `ids`, the ids here as pairs of a first and a count; and
+                               -- `details`, where a row differed from one that was here already
+    own      INTEGER NOT NULL, -- 0 if this row came with a source, and tells of a merge into that
+    hash     BLOB NOT NULL
+) STRICT;
+CREATE INDEX source_by_head ON source (head);

@@ -2,10 +2,11 @@
 
 use cbrx_cbs::{Page, Rat};
 use cbrx_l1::Channel;
-use rusqlite::types::{ToSqlOutput, ValueRef};
-use rusqlite::{Connection, OptionalExtension, TransactionBehavior};
+use rusqlite::types::ValueRef;
+use rusqlite::{Connection, TransactionBehavior};
 
-use super::chain::{End, Table};
+use super::chain::End;
+use super::table::Table;
 use super::{Record, file};
 use crate::entry::{Broadcast, Coverage, Entry, Extract, StoredEvent};
 use crate::{Cell, Error, Run, schema};
@@ -13,38 +14,45 @@ use crate::{Cell, Error, Run, schema};
 impl Record {
     /// Stores all of `extracts` or none. Returns the count of new rows.
     pub(crate) fn append(&mut self, extracts: &[Extract]) -> Result<i64, Error> {
-        let db = self
-            .db
-            .transaction_with_behavior(TransactionBehavior::Immediate)?;
-        let before = End::load(&db)?;
-        schema::migrate(&db, file::version(&db)?)?;
-        let mut writer = Writer {
-            db: &db,
-            end: before,
-        };
-        for Extract { run, entries } in extracts {
-            let run = writer.run(run)?;
-            for entry in entries {
-                match entry {
-                    Entry::Broadcast(broadcast) => writer.broadcast(run, broadcast)?,
-                    Entry::Coverage(coverage) => writer.coverage(run, coverage)?,
-                    Entry::Event(event) => writer.event(Table::EVENT, run, event)?,
-                    Entry::Note(note) => writer.event(Table::NOTE, run, note)?,
+        self.write(|db, end| {
+            let before = end.length;
+            let mut writer = Writer { db, end };
+            for Extract { run, entries } in extracts {
+                let run = writer.run(run)?;
+                for entry in entries {
+                    match entry {
+                        Entry::Broadcast(broadcast) => writer.broadcast(run, broadcast)?,
+                        Entry::Coverage(coverage) => writer.coverage(run, coverage)?,
+                        Entry::Event(event) => writer.event(Table::Event, run, event)?,
+                        Entry::Note(note) => writer.event(Table::Note, run, note)?,
+                    }
                 }
             }
-        }
-        let end = writer.end;
+            Ok(end.length - before)
+        })
+    }
+
+    /// Does all of `work` on the chain, or none.
+    pub(super) fn write<T>(
+        &mut self,
+        work: impl FnOnce(&Connection, &mut End) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        let db = (self.db).transaction_with_behavior(TransactionBehavior::Immediate)?;
+        schema::migrate(&db, file::version(&db)?)?;
+        let before = End::load(&db)?;
+        let mut end = before;
+        let result = work(&db, &mut end)?;
         if end != before {
             end.save(&db)?;
         }
         db.commit()?;
-        Ok(end.length - before.length)
+        Ok(result)
     }
 }
 
 struct Writer<'a> {
     db: &'a Connection,
-    end: End,
+    end: &'a mut End,
 }
 
 impl Writer<'_> {
@@ -58,7 +66,7 @@ impl Writer<'_> {
             run.version.as_str().into(),
             run.sha256.as_deref().into(),
         ];
-        self.intern(Table::RUN, "SELECT id FROM run WHERE uid = ?", &columns)
+        self.put(Table::Run, &columns)
     }
 
     fn cell(&mut self, cell: &Cell) -> Result<ValueRef<'static>, Error> {
@@ -76,27 +84,12 @@ impl Writer<'_> {
                     .or(cell.long_ci.map(u64::cast_signed)),
             ),
             cell.recording.as_deref().into(),
-            cell.rat.name().into(),
+            (cell.rat != Rat::Gsm).then(|| cell.rat.name()).into(),
             optional(cell.tac),
             optional(cell.earfcn),
             optional(cell.pci),
         ];
-        macro_rules! find {
-            ($more:literal) => {
-                concat!(
-                    "SELECT id FROM cell WHERE arfcn IS ? AND bsic IS ? AND mcc IS ? AND mnc IS ?
-                     AND lac IS ? AND ci IS ? AND recording IS ? ",
-                    $more
-                )
-            };
-        }
-        match cell.rat {
-            Rat::Gsm => self.intern(Table::CELL, find!("AND rat IS NULL"), &columns[..7]),
-            _ => {
-                let find = find!("AND rat = ? AND tac IS ? AND earfcn IS ? AND pci IS ?");
-                self.intern(Table::LTE_OR_NR_CELL, find, &columns)
-            }
-        }
+        self.put(Table::Cell, &columns)
     }
 
     fn payload(&mut self, broadcast: &Broadcast) -> Result<ValueRef<'static>, Error> {
@@ -108,8 +101,7 @@ impl Writer<'_> {
             optional(page.as_ref().map(|page| page.message_id.0)),
             optional(page.as_ref().map(|page| page.serial.0)),
         ];
-        let find = "SELECT id FROM payload WHERE blocks = ? AND page IS ?";
-        self.intern(Table::PAYLOAD, find, &columns)
+        self.put(Table::Payload, &columns)
     }
 
     fn broadcast(&mut self, run: ValueRef<'_>, broadcast: &Broadcast) -> Result<(), Error> {
@@ -131,7 +123,7 @@ impl Writer<'_> {
             integer(broadcast.drx),
             signal.as_str().into(),
         ];
-        self.end.push(self.db, Table::BROADCAST, &columns)
+        self.put(Table::Broadcast, &columns).map(drop)
     }
 
     fn coverage(&mut self, run: ValueRef<'_>, coverage: &Coverage) -> Result<(), Error> {
@@ -144,10 +136,7 @@ impl Writer<'_> {
             integer(coverage.mask),
             optional(coverage.scheduled),
         ];
-        match coverage.scheduled {
-            None => self.end.push(self.db, Table::COVERAGE, &columns[..6]),
-            Some(_) => self.end.push(self.db, Table::LTE_OR_NR_COVERAGE, &columns),
-        }
+        self.put(Table::Coverage, &columns).map(drop)
     }
 
     fn event(&mut self, table: Table, run: ValueRef<'_>, event: &StoredEvent) -> Result<(), Error> {
@@ -159,28 +148,11 @@ impl Writer<'_> {
             event.kind.as_str().into(),
             event.json.get().into(),
         ];
-        let find = format!(
-            "SELECT id FROM {} WHERE run = ? AND cell IS ? AND time = ? AND type = ? AND json = ?",
-            table.name
-        );
-        self.intern(table, &find, &columns).map(drop)
+        self.put(table, &columns).map(drop)
     }
 
-    /// The id of the row that `find` selects by its first columns. If there is none, it is added.
-    fn intern(
-        &mut self,
-        table: Table,
-        find: &str,
-        columns: &[ValueRef<'_>],
-    ) -> Result<ValueRef<'static>, Error> {
-        let mut find = self.db.prepare_cached(find)?;
-        let key = columns.iter().take(find.parameter_count()).copied();
-        let key = rusqlite::params_from_iter(key.map(ToSqlOutput::Borrowed));
-        if let Some(id) = find.query_row(key, |row| row.get(0)).optional()? {
-            return Ok(ValueRef::Integer(id));
-        }
-        self.end.push(self.db, table, columns)?;
-        Ok(ValueRef::Integer(self.end.length))
+    fn put(&mut self, table: Table, columns: &[ValueRef<'_>]) -> Result<ValueRef<'static>, Error> {
+        self.end.put(self.db, table, columns).map(ValueRef::Integer)
     }
 }
 

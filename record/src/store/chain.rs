@@ -3,13 +3,14 @@
 use std::{fmt, str::FromStr};
 
 use cbrx_cbs::hex;
-use rusqlite::Connection;
 use rusqlite::Error::SqliteFailure;
 use rusqlite::ffi::SQLITE_CONSTRAINT_UNIQUE;
 use rusqlite::types::{ToSqlOutput, ValueRef};
+use rusqlite::{Connection, OptionalExtension};
 use serde::{Serialize, Serializer};
 use sha2::{Digest, Sha256};
 
+use super::table::Table;
 use crate::Error;
 
 /// A link of the chain: the SHA-256 of the link before it and of one row.
@@ -49,90 +50,6 @@ impl FromStr for Hash {
     }
 }
 
-/// A table in the chain.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Table {
-    pub(super) name: &'static str,
-    insert: &'static str,
-}
-
-/// Names a table, with a `?` for each column between `id` and `hash`.
-macro_rules! table {
-    ($name:literal, $columns:literal) => {
-        Table {
-            name: $name,
-            insert: concat!("INSERT INTO ", $name, " VALUES (?, ", $columns, ", ?)"),
-        }
-    };
-}
-
-impl Table {
-    pub(super) const RUN: Self = table!("run", "?, ?, ?, ?, ?, ?, ?");
-    pub(super) const CELL: Self = Self {
-        name: "cell",
-        insert: "INSERT INTO cell (id, arfcn, bsic, mcc, mnc, lac, ci, recording, hash)
-                 VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
-    };
-    /// The same table, for a row that fills the columns of version 2.
-    pub(super) const LTE_OR_NR_CELL: Self = Self {
-        name: "cell",
-        insert: "INSERT INTO cell
-                 (id, arfcn, bsic, mcc, mnc, lac, ci, recording, rat, tac, earfcn, pci, hash)
-                 VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-    };
-    pub(super) const PAYLOAD: Self = table!("payload", "?, ?, ?, ?");
-    pub(super) const BROADCAST: Self = table!("broadcast", "?, ?, ?, ?, ?, ?, ?, ?");
-    pub(super) const COVERAGE: Self = Self {
-        name: "coverage",
-        insert: "INSERT INTO coverage (id, run, cell, time, slots, decoded, mask, hash)
-                 VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
-    };
-    /// The same table, for a row that fills the columns of version 3.
-    pub(super) const LTE_OR_NR_COVERAGE: Self = Self {
-        name: "coverage",
-        insert: "INSERT INTO coverage
-                 (id, run, cell, time, slots, decoded, mask, scheduled, hash)
-                 VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
-    };
-    pub(super) const EVENT: Self = table!("event", "?, ?, ?, ?, ?");
-    pub(super) const NOTE: Self = table!("note", "?, ?, ?, ?, ?");
-    const ALL: [Self; 7] = [
-        Self::RUN,
-        Self::CELL,
-        Self::PAYLOAD,
-        Self::BROADCAST,
-        Self::COVERAGE,
-        Self::EVENT,
-        Self::NOTE,
-    ];
-
-    /// The tables of one version of the schema.
-    pub(super) fn all(version: i32) -> &'static [Self] {
-        match version {
-            ..3 => &Self::ALL[..6],
-            _ => &Self::ALL,
-        }
-    }
-
-    /// The octets that are hashed for a row whose columns other than `hash` hold `values`.
-    pub(super) fn encode<'a>(self, values: impl Iterator<Item = ValueRef<'a>>) -> Vec<u8> {
-        let mut row = Vec::with_capacity(256);
-        for value in std::iter::once(ValueRef::from(self.name)).chain(values) {
-            let (tag, number, octets): (_, _, &[u8]) = match value {
-                ValueRef::Null => (b'n', 0, &[]),
-                ValueRef::Integer(number) => (b'i', number, &[]),
-                ValueRef::Real(number) => (b'r', number.to_bits().cast_signed(), &[]),
-                ValueRef::Text(text) => (b't', text.len() as i64, text),
-                ValueRef::Blob(blob) => (b'b', blob.len() as i64, blob),
-            };
-            row.push(tag);
-            row.extend(number.to_be_bytes());
-            row.extend(octets);
-        }
-        row
-    }
-}
-
 /// The end of the chain.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct End {
@@ -158,24 +75,51 @@ impl End {
         Ok(())
     }
 
-    /// Adds a row, unless a unique index has it already.
+    /// The id of the row with these `values`, apart from loose columns. It is added if it is missing.
+    pub(super) fn put(
+        &mut self,
+        db: &Connection,
+        table: Table,
+        values: &[ValueRef<'_>],
+    ) -> Result<i64, Error> {
+        // These are nearly always new, and a unique index tells if not.
+        if matches!(table, Table::Broadcast | Table::Coverage) && self.push(db, table, values)? {
+            return Ok(self.length);
+        }
+        let mut find = db.prepare_cached(&table.statements().find)?;
+        let key = values.iter().take(find.parameter_count()).copied();
+        let key = rusqlite::params_from_iter(key.map(ToSqlOutput::Borrowed));
+        match find.query_row(key, |row| row.get(0)).optional()? {
+            Some(id) => Ok(id),
+            None if self.push(db, table, values)? => Ok(self.length),
+            None => Err(Error::Damaged(
+                "an index does not agree with its table".into(),
+            )),
+        }
+    }
+
+    /// Adds a row, unless a unique index has it already. Returns whether it did.
     pub(super) fn push(
         &mut self,
         db: &Connection,
         table: Table,
-        columns: &[ValueRef<'_>],
-    ) -> Result<(), Error> {
+        values: &[ValueRef<'_>],
+    ) -> Result<bool, Error> {
         let length = self.length + 1;
-        let values = std::iter::once(ValueRef::Integer(length)).chain(columns.iter().copied());
-        let head = self.head.next(&table.encode(values.clone()));
-        let row = values.chain([ValueRef::Blob(&head.0)]);
-        let row = rusqlite::params_from_iter(row.map(ToSqlOutput::Borrowed));
-        match db.prepare_cached(table.insert)?.execute(row) {
+        let head = self.head.next(&table.encode(length, values));
+        let row = [ValueRef::Integer(length)]
+            .into_iter()
+            .chain(values.iter().copied());
+        let row = row
+            .chain([ValueRef::Blob(&head.0)])
+            .map(ToSqlOutput::Borrowed);
+        let mut insert = db.prepare_cached(&table.statements().insert)?;
+        match insert.execute(rusqlite::params_from_iter(row)) {
             Ok(_) => *self = Self { length, head },
             // A clash of ids has another code, and is an error: the chain's end is wrong.
             Err(SqliteFailure(error, _)) if error.extended_code == SQLITE_CONSTRAINT_UNIQUE => {}
             Err(error) => return Err(error.into()),
         }
-        Ok(())
+        Ok(self.length == length)
     }
 }

@@ -6,9 +6,12 @@ mod chain;
 mod extract;
 mod file;
 mod known;
+mod merge;
 mod operator_coverage;
 mod query;
 mod rotation;
+mod source;
+mod table;
 mod verify;
 
 use std::path::Path;
@@ -22,11 +25,9 @@ pub use self::known::KnownAlerts;
 pub use self::operator_coverage::OperatorCoverage;
 pub use self::query::{CoverageRow, EventRow, PayloadId, Reception, RunId, Snapshot};
 use self::rotation::Place;
+pub use self::source::{PublishedSource, Source};
 pub use self::verify::{Fault, Verification};
 use crate::Error;
-
-/// The rows that a merge copies in one transaction.
-const MERGE_ROWS: i64 = 4096;
 
 /// A record of what was broadcast, and of when it was listened to.
 ///
@@ -65,19 +66,16 @@ impl Record {
         Ok(End::load(&self.db)?.length)
     }
 
-    /// Adds what `other` has and this record lacks. Returns the count of new rows.
-    ///
-    /// The rows get new links here, so [verify](Self::verify) `other` first. A merge that was cut
-    /// short can be done again. `progress` is told how many of the rows of `other` are done.
-    pub fn merge(&mut self, other: &Self, mut progress: impl FnMut(i64)) -> Result<i64, Error> {
-        let rows = other.rows()?;
-        let mut added = 0;
-        for after in (0..rows).step_by(MERGE_ROWS as usize) {
-            let through = rows.min(after + MERGE_ROWS);
-            added += self.append(&other.extracts(after, through)?)?;
-            progress(through);
-        }
-        Ok(added)
+    /// Writes a copy of it as it stands, to a new file. Both have one name and one chain.
+    pub fn copy_to(&self, path: &Path) -> Result<(), Error> {
+        let path = std::path::absolute(path)?;
+        let query_only: bool = self
+            .db
+            .query_row("PRAGMA query_only", [], |row| row.get(0))?;
+        self.db.pragma_update(None, "query_only", false)?;
+        let copied = self.db.execute("VACUUM INTO ?", [path.to_string_lossy()]);
+        self.db.pragma_update(None, "query_only", query_only)?;
+        Ok(copied.map(drop)?)
     }
 
     /// The record's own name, which tells it from every other.

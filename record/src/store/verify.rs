@@ -8,8 +8,10 @@ use rusqlite::types::ValueRef;
 use rusqlite::{Connection, Rows};
 use serde::Serialize;
 
-use super::chain::{End, Hash, Table};
-use super::{Record, file};
+use super::Record;
+use super::chain::{End, Hash};
+use super::source::{self, Merge, PublishedSource, Source};
+use super::table::Table;
 use crate::Error;
 
 /// The most faults that are listed.
@@ -26,6 +28,10 @@ pub struct Verification {
     pub head: Hash,
     /// The row whose link is the published hash, if one was given and found.
     pub published_row: Option<i64>,
+    /// The merged record in whose chain it was found instead.
+    pub published_source: Option<PublishedSource>,
+    /// The records that were merged into it.
+    pub sources: Vec<Source>,
     /// The first 100 faults; none if the record is intact.
     pub faults: Vec<Fault>,
 }
@@ -77,16 +83,20 @@ impl Verification {
 }
 
 impl Record {
-    /// Works out every link again, and looks for a hash that was `published` earlier.
+    /// Works out every link again, and looks for a hash that was `published` earlier, by this
+    /// record or by one that was merged into it.
     ///
     /// Whoever can write the file can also write a whole new chain. Only a published hash shows
     /// that they did not.
     pub fn verify(&self, published: Option<Hash>) -> Result<Verification, Error> {
+        self.enlarge_cache()?;
         let db = self.reading()?;
         let mut found = Verification {
             rows: 0,
             head: Hash::default(),
             published_row: None,
+            published_source: None,
+            sources: Vec::new(),
             faults: Vec::new(),
         };
         match check(&db, published, &mut found) {
@@ -105,8 +115,12 @@ fn check(db: &Connection, published: Option<Hash>, found: &mut Verification) -> 
     } else if (end.length, end.head) != (found.rows, found.head) {
         found.note(Fault::WrongEnd);
     }
+    found.sources = source::latest(&Merge::all(db)?);
     if let (Some(hash), None) = (published, found.published_row) {
-        found.note(Fault::NotPublished { hash });
+        found.published_source = source::find(db, hash)?;
+        if found.published_source.is_none() {
+            found.note(Fault::NotPublished { hash });
+        }
     }
     // Questions are answered from the indexes, so these must agree with the rows.
     match db.query_row("PRAGMA integrity_check(1)", [], |row| row.get(0))? {
@@ -117,8 +131,8 @@ fn check(db: &Connection, published: Option<Hash>, found: &mut Verification) -> 
 
 /// Visits the rows of all tables in the order of their ids.
 fn walk(db: &Connection, published: Option<Hash>, found: &mut Verification) -> Result<(), Error> {
-    let (all, mut selects) = (Table::all(file::version(db)?), Vec::new());
-    for Table { name, .. } in all {
+    let (all, mut selects) = (Table::all(db)?, Vec::new());
+    for name in all.iter().map(|table| table.name()) {
         let select = db.prepare(&format!("SELECT * FROM {name} ORDER BY id"));
         selects.push(select.map_err(|error| Error::Damaged(error.to_string()))?);
     }
@@ -133,7 +147,7 @@ fn walk(db: &Connection, published: Option<Hash>, found: &mut Verification) -> R
             // The link that this row was made from has gone too, so it cannot be checked.
             found.note_removed(found.rows + 1, id - 1);
         } else if id <= found.rows || found.head.next(&link.row) != stored {
-            let table = all[link.table].name;
+            let table = all[link.table].name();
             found.note(Fault::Edited { table, id });
         }
         if id > found.rows {
@@ -171,7 +185,7 @@ impl Link {
         Ok(Some(Self {
             id: row.get(0)?,
             table,
-            row: all[table].encode((0..hash).chain(added).map(value)),
+            row: all[table].encode_as_given((0..hash).chain(added).map(value)),
             stored: row.get(hash).unwrap_or_default(),
         }))
     }

@@ -14,7 +14,7 @@ use crate::progress::Progress;
 /// Add other records to one
 ///
 /// Each is verified first, and only read. What the record has already is left out, so the same
-/// files can be merged again as they grow.
+/// files can be merged again as they grow. Their heads can then be verified against the record.
 #[derive(Debug, clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -35,14 +35,21 @@ pub(crate) struct Args {
 
 pub(crate) fn run(args: Args) -> Result<()> {
     // All before any is copied: a new chain would hide what was done to the old one.
-    let mut heads = Vec::new();
+    let (mut heads, target) = (Vec::new(), Record::open(&args.db).ok());
     for path in &args.sources {
-        let found = verify::check(&named(path, Record::open)?, path, None)?;
+        let source = named(path, Record::open)?;
+        // Nothing will be copied from one that has not grown, so it need not be read.
+        if let Some(Ok(Some(head))) = target.as_ref().map(|target| target.has_merged(&source)) {
+            heads.push(head);
+            continue;
+        }
+        let found = verify::check(&source, path, None)?;
         if let Some(fault) = found.faults.first() {
             bail!("nothing was merged, since in {} {fault}", path.display());
         }
         heads.push(found.head);
     }
+    drop(target);
 
     let mut record = named(&args.db, Record::create)?;
     let mut merged = Vec::new();

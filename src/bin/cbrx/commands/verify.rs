@@ -5,6 +5,7 @@ use std::path::Path;
 
 use anyhow::{Result, ensure};
 use cbrx_audit::{Hash, Record, Verification};
+use cbrx_cbs::escape;
 
 use crate::config;
 use crate::flags::record::{RecordFlags, named};
@@ -24,7 +25,7 @@ pub(crate) struct Args {
     #[command(flatten)]
     record: RecordFlags,
 
-    /// A head that was printed earlier, which the chain must still pass through
+    /// A head that was printed earlier, of this record or of one that was merged into it
     #[arg(long, value_name = "HASH")]
     head: Option<Hash>,
 
@@ -69,6 +70,30 @@ fn print(found: &Verification) -> io::Result<()> {
     writeln!(out, "All {} rows are intact.", found.rows)?;
     if let Some(row) = found.published_row {
         writeln!(out, "The first {row} are those that the given head fixed.")?;
+    }
+    if let Some(published) = &found.published_source {
+        let (rows, stations) = (
+            published.source.rows,
+            escape::line(&published.source.stations),
+        );
+        writeln!(
+            out,
+            "It holds the {rows} rows that the given head fixed, merged from {stations}."
+        )?;
+        if let other @ 1.. = published.rows_with_other_details {
+            writeln!(
+                out,
+                "Of those, {other} were here already, under another station or with other details."
+            )?;
+        }
+    }
+    for source in &found.sources {
+        writeln!(
+            out,
+            "Merged from {}: {}",
+            escape::line(&source.stations),
+            source.head
+        )?;
     }
     writeln!(out, "Head: {}", found.head)
 }

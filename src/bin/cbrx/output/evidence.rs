@@ -4,9 +4,10 @@ use std::path::PathBuf;
 use std::{fs, io};
 
 use anyhow::{Context, Result, ensure};
+use cbrx_audit::Note;
 use cbrx_audit::words::count;
 use cbrx_cbs::{Status, hex};
-use cbrx_receiver::event::{MessageEvent, is_relative};
+use cbrx_receiver::event::{Origin, is_relative};
 use cbrx_receiver::{Event, Evidence};
 use cbrx_sdr::file::{Capture, SigmfWriter};
 use sha2::{Digest, Sha256};
@@ -16,11 +17,17 @@ use super::{Needs, Output, Update};
 #[derive(Clone, Debug, Default, clap::Args)]
 #[group(skip)]
 pub(crate) struct Flags {
-    /// Keep the samples behind each alert in this folder, as SigMF that replay decodes again
+    /// Keep the samples behind each alert, and of late and silent cells, in this folder, as SigMF that replay decodes again
     ///
     /// Raw samples hold all that the radio heard in those moments, which is more than broadcasts.
     #[arg(long, value_name = "DIR")]
     evidence: Option<PathBuf>,
+}
+
+impl Flags {
+    pub(super) fn is_given(&self) -> bool {
+        self.evidence.is_some()
+    }
 }
 
 struct Folder {
@@ -74,18 +81,12 @@ impl Output for Folder {
 
 impl Folder {
     fn keep(&self, evidence: &Evidence) -> io::Result<()> {
-        let heard = match &evidence.event {
-            // Class 3 is passed on at every repeat.
-            Event::Message(heard) if heard.message.status != Status::Repeat => heard,
-            _ => return Ok(()),
+        let Some(Label { name, reason, .. }) = Label::of(evidence) else {
+            return Ok(());
         };
-        let (tuning, message) = (evidence.tuning, &heard.message);
-        let description = format!(
-            "The samples behind the cell broadcast with identifier {} and serial number {}, \
-             and those that it takes to lock on to its cell.",
-            message.message_id, message.serial,
-        );
-        let name = name(heard, evidence);
+        let tuning = evidence.tuning;
+        let description =
+            format!("The samples of {reason}, and those that it takes to lock on to the cell.");
         let length: u64 = evidence
             .spans
             .iter()
@@ -115,17 +116,71 @@ impl Folder {
     }
 }
 
-/// It ends with the start of the samples' SHA-256, so that a file is replaced only by its like.
-fn name(heard: &MessageEvent, evidence: &Evidence) -> String {
-    let mut sha = Sha256::new();
-    evidence
-        .spans
-        .iter()
-        .for_each(|span| sha.update(&span.bytes));
-    let time = match heard.origin.time {
-        time if is_relative(time) => format!("{}s", time.as_second()),
-        time => time.strftime("%Y%m%dT%H%M%SZ").to_string(),
-    };
-    let (id, serial) = (heard.message.message_id, heard.message.serial);
-    format!("{time}-{id}-{serial}-{}", hex::encode(&sha.finalize()[..8]))
+/// What the files of some evidence are called, and why they are kept.
+struct Label {
+    /// It ends with the start of `sha256`, so that a file is replaced only by its like.
+    name: String,
+    /// Of the samples.
+    sha256: String,
+    reason: String,
+}
+
+impl Label {
+    /// `None` if it is not to be kept.
+    fn of(evidence: &Evidence) -> Option<Self> {
+        let heard = match &evidence.event {
+            // Class 3 is passed on at every repeat.
+            Event::Message(heard) if heard.message.status != Status::Repeat => heard,
+            _ => return None,
+        };
+        let mut sha = Sha256::new();
+        evidence
+            .spans
+            .iter()
+            .for_each(|span| sha.update(&span.bytes));
+        let sha256 = hex::encode(&sha.finalize());
+        let time = match heard.origin.time {
+            time if is_relative(time) => format!("{}s", time.as_second()),
+            time => time.strftime("%Y%m%dT%H%M%SZ").to_string(),
+        };
+        let (id, serial) = (heard.message.message_id, heard.message.serial);
+        let alert = format!("the alert with identifier {id} and serial number {serial}");
+        let identity = |cell: Option<Origin>| cell?.cell_identity();
+        let (kind, reason) = match (identity(evidence.silent_cell), identity(evidence.late_cell)) {
+            (Some(cell), _) => (
+                format!("silent-{cell}-"),
+                format!("cell {cell}, silent after {alert}"),
+            ),
+            (_, Some(cell)) => (
+                format!("late-{cell}-"),
+                format!("cell {cell}, late with {alert}"),
+            ),
+            _ => (String::new(), alert),
+        };
+        let name = format!("{time}-{id}-{serial}-{kind}{}", &sha256[..16]);
+        Some(Self {
+            name,
+            sha256,
+            reason,
+        })
+    }
+}
+
+/// What the record is to say of `evidence`, and of which cell.
+pub(super) fn note(evidence: &Evidence) -> Option<(Origin, Note)> {
+    let Label {
+        name,
+        sha256,
+        reason,
+    } = Label::of(evidence)?;
+    let cell = evidence.silent_cell.or(evidence.late_cell);
+    let file = format!("{name}.sigmf-data");
+    Some((
+        cell.or(evidence.event.origin().copied())?,
+        Note::Evidence {
+            file,
+            sha256,
+            reason,
+        },
+    ))
 }

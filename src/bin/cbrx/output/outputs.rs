@@ -56,8 +56,16 @@ impl Outputs {
             let health = (job == Job::Live).then(|| flags.mqtt.health(&feed));
             (broker, health)
         });
-        let open_record =
-            |place| record::open(&flags.record, place, feed.station(), publication, job);
+        let open_record = |place| {
+            record::open(
+                &flags.record,
+                place,
+                feed.station(),
+                publication,
+                flags.evidence.is_given(),
+                job,
+            )
+        };
         let record = place.map(open_record).transpose()?;
         let files = [
             gsmtap::open_pcap(&flags.gsmtap)?,

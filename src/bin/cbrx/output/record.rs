@@ -67,6 +67,7 @@ struct Store {
     station: Station,
     flags: Flags,
     begun: bool,
+    names_evidence: bool,
     clock: Option<ClockWatch>,
     publisher: Option<Publisher>,
     /// Holds the record, if it is temporary.
@@ -78,6 +79,7 @@ pub(super) fn open(
     Place { path, scratch }: Place,
     station: &Station,
     publication: Option<(Broker, Option<HealthTopic>)>,
+    names_evidence: bool,
     job: Job,
 ) -> Result<Box<dyn Output>> {
     let name = || path.display().to_string();
@@ -93,6 +95,7 @@ pub(super) fn open(
         station: station.clone(),
         flags: flags.clone(),
         begun: false,
+        names_evidence,
         clock: job.is_live().then(ClockWatch::default),
         scratch,
     }))
@@ -104,7 +107,7 @@ impl Output for Store {
     }
 
     fn needs(&self) -> Needs {
-        Needs::with(|needs| needs.hash = true)
+        Needs::with(|needs| (needs.hash, needs.evidence) = (true, self.names_evidence))
     }
 
     fn write(&mut self, update: &Update) -> Result<()> {
@@ -118,6 +121,11 @@ impl Output for Store {
                 recorder.begin(run(&self.station, &self.flags, &Input::default()))
             }
             _ if !self.begun => return Ok(()),
+            Update::Evidence(evidence) => {
+                if let Some((cell, note)) = super::evidence::note(evidence) {
+                    recorder.note(cell.time, Some(&cell), &note);
+                }
+            }
             _ => {}
         }
         self.begun = true;

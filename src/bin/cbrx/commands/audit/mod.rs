@@ -1,14 +1,15 @@
 //! `cbrx audit`.
 
+mod given;
 mod official;
+mod report;
 mod text;
 
-use std::fs;
 use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use cbrx_audit::{Audit, Record, Settings, Station};
 
 use crate::config;
@@ -28,9 +29,13 @@ Examples:
   cbrx audit --since 7d
   cbrx audit --db site.db --html report.html
   cbrx audit --db site.db --official alerts/ --position 50.11,8.68 --html report.html
+  cbrx audit --db all.db --official alerts/ --title \"Test day\" --author \"The lab\" --bundle day
   cbrx audit --db site.db --official drills.csv --time-zone Europe/Berlin --csv > cells.csv
   cbrx audit --db site.db --since 2026-03-03 --until 2026-03-04 --late-after 2m --json")]
 pub(crate) struct Args {
+    #[command(flatten)]
+    given: given::Given,
+
     #[command(flatten)]
     record: RecordFlags,
 
@@ -44,10 +49,6 @@ pub(crate) struct Args {
     /// Print a row of CSV for each alert and cell
     #[arg(long, group = "form")]
     csv: bool,
-
-    /// Also write a report, as one self-contained page
-    #[arg(long, value_name = "PATH")]
-    html: Option<PathBuf>,
 
     /// The settings of the phone that each alert is put to, in TOML
     #[arg(long, value_name = "FILE")]
@@ -63,6 +64,9 @@ pub(crate) struct Args {
 
     #[command(flatten)]
     official: official::Flags,
+
+    #[command(flatten)]
+    report: report::Flags,
 
     #[command(flatten)]
     thresholds: Thresholds,
@@ -153,7 +157,7 @@ impl Args {
 pub(crate) fn run(args: Args) -> Result<()> {
     args.config.announce();
     let settings = args.settings()?;
-    if let Some(path) = &args.html {
+    if let Some(path) = &args.report.html {
         let mut guard = Guard::default();
         guard.reads(&args.record.path()?);
         let others = args.phone.iter().chain(&args.alert_table);
@@ -167,7 +171,7 @@ pub(crate) fn run(args: Args) -> Result<()> {
     let audit = {
         let _spinner = Progress::new("auditing", None);
         named(&args.record.path()?, |path| {
-            Audit::new(&Record::open(path)?, settings)
+            Audit::new(&Record::open(path)?, settings.clone())
         })?
     };
     args.official.review(&audit);
@@ -179,11 +183,13 @@ pub(crate) fn run(args: Args) -> Result<()> {
         tracing::warn!("--clock names {station}, but the record has no such station");
     }
     // First, so that a reader who leaves early does not cost the report.
-    if let Some(path) = &args.html {
-        fs::write(path, audit.html())
-            .with_context(|| format!("cannot write {}", path.display()))?;
-        tracing::info!("wrote {}", path.display());
-    }
+    (args.report).write(
+        &audit,
+        &args.record.path()?,
+        &settings,
+        &args.given,
+        args.official.time_zone.as_ref(),
+    )?;
     if args.json {
         audit.cells.iter().try_for_each(json::print)?;
         audit.clocks.iter().try_for_each(json::print)?;

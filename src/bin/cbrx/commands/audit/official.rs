@@ -28,7 +28,7 @@ pub(super) struct Flags {
 
     /// The zone of official times that name none, such as Europe/Berlin, UTC or +01:00
     #[arg(long, value_name = "ZONE", value_parser = time_zone, allow_hyphen_values = true)]
-    time_zone: Option<TimeZone>,
+    pub(super) time_zone: Option<TimeZone>,
 
     /// Where a station was, for runs that stored no position; may be repeated
     #[arg(
@@ -40,7 +40,7 @@ pub(super) struct Flags {
     position: Vec<(Option<Station>, Position)>,
 }
 
-fn time_zone(text: &str) -> Result<TimeZone, &'static str> {
+pub(super) fn time_zone(text: &str) -> Result<TimeZone, &'static str> {
     let text = text.trim();
     let zone = match text.to_ascii_uppercase().as_str() {
         "UTC" | "GMT" | "Z" => Ok(TimeZone::UTC),
