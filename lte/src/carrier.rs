@@ -131,18 +131,13 @@ impl Carrier {
         self.cells.retain(|cell| !cell.is_gone());
     }
 
-    /// Two cells of one PCI may have slipped onto the same signal.
-    fn end_twins(&mut self, samples: &Samples, out: &mut Vec<Indication>) {
-        for n in 0..self.cells.len() {
-            let (older, newer) = self.cells.split_at_mut(n);
-            let is_twin = |cell: &Cell| {
-                !cell.is_gone()
-                    && cell.layout.pci == newer[0].layout.pci
-                    && cell.is_at(&newer[0].frame())
-            };
-            if older.iter().any(is_twin) {
-                newer[0].end(samples, out);
-            }
+    /// Ends a cell that has slipped onto the signal of another with its PCI.
+    fn end_if_twin(&mut self, slipped: usize, samples: &Samples, out: &mut Vec<Indication>) {
+        let (pci, frame) = (self.cells[slipped].layout.pci, self.cells[slipped].frame());
+        let is_there =
+            |cell: &&Cell| !cell.is_gone() && cell.layout.pci == pci && cell.is_at(&frame);
+        if self.cells.iter().filter(is_there).count() > 1 {
+            self.cells[slipped].end(samples, out);
         }
     }
 
@@ -227,7 +222,7 @@ impl Carrier {
                         other.slip(slip_s);
                     }
                 }
-                self.end_twins(&samples, out);
+                self.end_if_twin(cell, &samples, out);
                 return;
             }
             self.cells[cell].accept(&samples, &task, reading, out);

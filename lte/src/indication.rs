@@ -78,7 +78,8 @@ pub enum IndicationKind {
     /// A transport block of the SI-RNTI: a BCCH-DL-SCH-Message with its padding. SIB1 comes once in
     /// 80 ms, and a message with a warning once in each of its windows. Others may come too.
     SystemInformation(Vec<u8>),
-    /// SIB1 was sought for 80 ms, and was not read.
+    /// SIB1 was sought for 80 ms of one tuning, and was not read. Losses are told only of a cell
+    /// that is heard.
     #[non_exhaustive]
     Sib1Lost {
         /// Whether it lay outside the sampled band.

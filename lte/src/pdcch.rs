@@ -33,7 +33,7 @@ const SURE: f32 = 25.0;
 /// With so many nats in a candidate, nothing needs to be assumed of its grant.
 const AMPLE: f32 = 40.0;
 /// With so many nats in every candidate, a grant would have been found.
-const SUFFICIENT: f32 = 17.0;
+const SUFFICIENT: f32 = 24.0;
 /// The grants that are remembered: those that came once, and those that came again.
 const MAX_ONCE: usize = 128;
 const MAX_HABITS: usize = 8;
@@ -51,6 +51,8 @@ pub(crate) struct Dci {
     pub(crate) grant: Grant,
     pub(crate) region: Region,
     pub(crate) log_odds: f32,
+    /// Its odds without the help of the cell's habits, which a few bits in view can mimic.
+    pub(crate) unaided: f32,
     format: usize,
     payload: u32,
     first_cce: usize,
@@ -191,7 +193,8 @@ impl Pdcch {
                     decoded.log_odds -= penalty + more_penalty;
                     Some(decoded)
                 };
-                let any_reserved = is_ample || self.reserved.is_none() && fields.reserved != 0;
+                let is_unknown = self.reserved.is_none() || rnti == Rnti::Paging;
+                let any_reserved = is_ample || is_unknown && fields.reserved != 0;
                 let mut found: Vec<Decoded> = Vec::new();
                 found.extend(
                     any_reserved
@@ -204,6 +207,9 @@ impl Pdcch {
                         fields.meaningful(),
                         0.0,
                     ));
+                }
+                let unaided = found.clone();
+                if !is_ample {
                     // A cell's grants hardly change, so those that have come twice need far less evidence.
                     let habits = self.habits.iter().filter(|habit| habit.0 == format);
                     let choice = (habits.clone().count() as f32).ln();
@@ -219,6 +225,11 @@ impl Pdcch {
                             grant: fields.grant(payload)?,
                             region,
                             log_odds,
+                            unaided: unaided
+                                .iter()
+                                .filter(|found| found.payload == payload)
+                                .map(|found| found.log_odds)
+                                .fold(0.0, f32::max),
                             format,
                             payload,
                             first_cce,

@@ -1,5 +1,7 @@
 //! A followed cell's System Information and paging: what its readings add up to.
 
+use std::ops::Range;
+
 use cbrx_rrc::WarningIndications;
 
 use super::{
@@ -18,6 +20,10 @@ use crate::{
 
 /// A grant of these odds is believed even if its block is lost.
 const CREDIBLE: f32 = 4.0;
+/// After so many of SIB1's subframes without a grant, another part of the carrier is tried.
+const BLIND: usize = 12;
+/// The same for a warning: every other period lost, five times.
+const MAX_DEFICIT: usize = 6;
 
 /// What is kept for SIB1, or for the other messages.
 #[derive(Default)]
@@ -33,6 +39,16 @@ pub(super) struct Broadcasts {
     pub(super) others: Repeats,
     /// The subframes in a row that should have had SIB1's grant, and did not.
     pub(super) ungranted: usize,
+    /// The same, whatever has been tried meanwhile.
+    pub(super) barren: usize,
+    /// How many of those came before this tuning.
+    barren_before: usize,
+    /// The tunings that were left because no grant of SIB1 could be made out in them.
+    pub(super) blind_tunings: usize,
+    /// In this tuning: twice the warning's periods that were lost, less those that were read.
+    pub(super) warning_deficit: usize,
+    /// The periods in a row in which a scheduled warning had no grant.
+    pub(super) empty_windows: usize,
     /// A frame, and whether each of its paging occasions so far was heard.
     occasions: (SubframeCount, Vec<bool>),
 }
@@ -47,15 +63,42 @@ impl Broadcasts {
             sib1: Repeats::default(),
             others: Repeats::default(),
             ungranted: 0,
+            barren: 0,
+            warning_deficit: 0,
+            barren_before: 0,
+            blind_tunings: 0,
+            empty_windows: 0,
             occasions: (0, Vec::new()),
         }
     }
 
-    /// Listening begins anew at `count`.
-    pub(super) fn restart(&mut self, count: SubframeCount) {
+    /// Whether this tuning holds too little of the PDCCH to show where SIB1 lies.
+    pub(super) fn is_blind(&self) -> bool {
+        self.barren.saturating_sub(self.barren_before) >= BLIND
+    }
+
+    /// Whether this tuning keeps losing a warning's messages, whose grants may lie out of view too.
+    pub(super) fn misses_segments(&self) -> bool {
+        self.warning_deficit >= MAX_DEFICIT
+    }
+
+    /// Whether SIB1 is lost for lying outside `prbs`, of the carrier's `prb`.
+    pub(super) fn sib1_is_cut_off(&self, prbs: &Range<usize>, prb: usize) -> bool {
+        let seen = &self.sib1.whereabouts;
+        seen.is_cut_off(prbs) || !seen.is_known() && 3 * prbs.len() < 2 * prb
+    }
+
+    /// Listening begins anew at `count`, in `prbs`.
+    pub(super) fn restart(&mut self, count: SubframeCount, prbs: &Range<usize>) {
         self.schedule.restart(count);
-        self.sib1.whereabouts.retuned();
-        self.others.whereabouts.retuned();
+        self.blind_tunings += usize::from(self.is_blind());
+        self.barren_before = self.barren;
+        if self.misses_segments() {
+            self.others.whereabouts = Whereabouts::default();
+        }
+        self.warning_deficit = 0;
+        self.sib1.whereabouts.retuned(prbs);
+        self.others.whereabouts.retuned(prbs);
         self.ungranted = 0;
     }
 
@@ -74,6 +117,7 @@ impl Broadcasts {
         };
         let mut told = Vec::new();
         self.ungranted += usize::from(task.wanted.sib1);
+        self.barren += usize::from(task.wanted.sib1);
         if let Some(transmission) =
             of(Rnti::SystemInformation).filter(|_| task.wanted.sib1 || task.wanted.si)
         {
@@ -92,7 +136,7 @@ impl Broadcasts {
                 Some(Transmission {
                     block: Some(block), ..
                 }) => cbrx_rrc::decode_paging(&block.octets).ok(),
-                Some(lost) if lost.dci.log_odds > CREDIBLE => None,
+                Some(lost) if lost.dci.log_odds > CREDIBLE / 2.0 => None,
                 _ => conclusive.then(WarningIndications::default),
             };
             told.extend(self.paging(task, heard));
@@ -141,7 +185,11 @@ impl Broadcasts {
         let is_sib1 = block.as_ref().map_or(may_be_sib1, |block| {
             self.schedule.note_block(task.count, block)
         });
-        if is_credible {
+        // SIB1 is surely there, so a habit is enough for it.
+        if block.is_some()
+            || transmission.dci.unaided > CREDIBLE
+            || is_credible && task.wanted.sib1 && self.schedule.sfn_is_known
+        {
             let repeats = if is_sib1 {
                 &mut self.sib1
             } else {
@@ -150,8 +198,19 @@ impl Broadcasts {
             repeats
                 .whereabouts
                 .note(transmission.dci.grant.allocation, block.is_some());
-            self.ungranted *= usize::from(!is_sib1);
         }
-        block
+        if block.is_some() && !is_sib1 && self.schedule.has_read_warning_at(task.count) {
+            self.warning_deficit = self.warning_deficit.saturating_sub(1);
+        }
+        if is_credible {
+            *if is_sib1 {
+                &mut self.ungranted
+            } else {
+                &mut self.empty_windows
+            } = 0;
+            (self.barren, self.barren_before) = (0, 0);
+        }
+        // A subframe that may hold SIB1 may also hold a message of whoever now has this PCI.
+        block.filter(|_| is_sib1 || !self.schedule.is_in_doubt)
     }
 }

@@ -127,15 +127,19 @@ impl Clock {
     /// sample clock, the drift tells by how much. Otherwise the tuner must be nearly right by itself.
     pub(super) fn nominal_hz(&self) -> Option<f64> {
         const TOLERANCE_HZ: f64 = 5e3;
+        const EXACT_HZ: f64 = 1e3;
         let doubt_hz = TOLERANCE_HZ + 3.0 * self.drift_error() * self.hz();
         let on_raster = |hz: f64, doubt_hz: f64| {
             let nearest = (hz / RASTER_HZ).round() * RASTER_HZ;
             ((hz - nearest).abs() < doubt_hz).then_some(nearest)
         };
         let by_drift = on_raster(self.hz() * (1.0 + self.drift()), doubt_hz);
-        by_drift
-            .or(on_raster(self.hz(), TOLERANCE_HZ))
-            .filter(|_| doubt_hz < RASTER_HZ / 2.0)
+        // An exact tuner beside a poor clock can look like a shared crystal that is a step off.
+        let is_ambiguous = by_drift
+            .zip(on_raster(self.hz(), EXACT_HZ))
+            .is_some_and(|(a, b)| a != b);
+        (by_drift.or(on_raster(self.hz(), TOLERANCE_HZ)))
+            .filter(|_| doubt_hz < RASTER_HZ / 2.0 && !is_ambiguous)
     }
 }
 
@@ -176,8 +180,9 @@ mod tests {
     #[test]
     fn the_raster_is_settled_or_left_unknown() {
         let nominal = |hz, drift, error| clock(hz, drift, error).nominal_hz();
-        assert_eq!(nominal(2680e6 / (1.0 + 112e-6), 112e-6, 1e-6), Some(2680e6));
+        assert_eq!(nominal(2680e6 / (1.0 + 120e-6), 120e-6, 1e-6), Some(2680e6));
         assert_eq!(nominal(806.001e6, 60e-6, 1e-6), Some(806e6));
+        assert_eq!(nominal(806.0002e6, 120e-6, 1e-6), None);
         assert_eq!(nominal(806.04e6, 0.0, 1e-6), None);
         assert_eq!(nominal(2680e6, 0.0, 20e-6), None);
     }

@@ -5,7 +5,9 @@
 
 mod broadcasts;
 mod clock;
+mod life;
 mod reading;
+mod recovery;
 mod schedule;
 mod status;
 mod steering;
@@ -26,32 +28,22 @@ use crate::{
     frame::{FRAME_S, Layout, RB, SubframeCount, number, sfn},
     ofdm::{Grid, Position},
     pbch::{self, Mib},
-    samples::{Samples, Tuning},
-    sync::{Detection, find_slip},
+    samples::Samples,
+    sync::Detection,
 };
 
 /// With fewer resource blocks in the band, a cell is out of it.
 const MIN_PRB: usize = 4;
-/// A candidate is given up if it is not heard for so long, or has no MIB after so long.
-const CANDIDATE_SILENT_S: f64 = 0.3;
-const CANDIDATE_S: f64 = 2.0;
-/// A candidate waits up to so long for the drift to settle its carrier to within so many Hz.
-const SETTLING_S: f64 = 0.5;
-const SETTLED_HZ: f64 = 4e3;
-/// A cell that is not heard in the band is lost after so long, and then gone. Out of it, it is kept.
+/// A cell that is not heard in the band for so long is lost.
 const LOST_S: f64 = 1.0;
-const VANISHED_S: f64 = 10.0;
-const KEPT_S: f64 = 600.0;
 /// The subframes between checks of the frame number against the MIB.
 const MIB_INTERVAL: SubframeCount = 1000;
 /// After so many of SIB1's subframes without its grant, the timing or the frame number is suspected.
 const SUSPICIOUS: usize = 8;
-/// Below this RS-SINR, grants are missed for no other reason.
-const CLEAR_DB: f32 = 0.0;
+/// After so many, a strong cell's lock is taken for a false one, such as 2 kHz off.
+const BARREN: usize = 200;
 /// Paging is not repeated, so below this RS-SINR it is not worth reading.
 const PAGING_DB: f32 = -7.0;
-/// A slip of less than this is the channel's doing, and loses no frame number.
-const SMALL_SLIP_S: f64 = 3e-6;
 /// A repeater can be so late.
 const LONGEST_ECHO_S: f64 = 150e-6;
 
@@ -75,6 +67,8 @@ pub(crate) struct Cell {
     pub(crate) next: SubframeCount,
     /// When it was detected.
     found_s: f64,
+    /// When it was last in the band.
+    listened_s: f64,
     pbch: pbch::Decoder,
     mib: Option<Mib>,
     mib_due: SubframeCount,
@@ -96,6 +90,7 @@ impl Cell {
             prbs: samples.tuning.prbs_in_band(&found.layout, clock.hz()),
             next: 0,
             found_s: found.position.start_s,
+            listened_s: found.position.start_s,
             pbch: pbch::Decoder::default(),
             mib: None,
             mib_due: SubframeCount::MIN,
@@ -137,10 +132,11 @@ impl Cell {
         self.prbs.len() >= MIN_PRB && !self.is_gone()
     }
 
-    /// Whether the synchronisation signals and the PBCH lie in the band.
+    /// Whether enough of the synchronisation signals and the PBCH lies in the band.
     pub(crate) fn has_centre(&self) -> bool {
         let centre = self.layout.centre_subcarriers();
-        RB * self.prbs.start <= centre.start + RB / 2 && centre.end <= RB * self.prbs.end + RB / 2
+        (centre.start.max(RB * self.prbs.start)..centre.end.min(RB * self.prbs.end)).len()
+            >= RB * MIN_PRB
     }
 
     /// The power of its reference signals, in dB.
@@ -235,56 +231,6 @@ impl Cell {
         reading.reconstruct(task, grid, self.mib, pdcch, replica);
     }
 
-    /// If a reading gives reason to think that samples were lost, seeks how much later the cell now is.
-    pub(crate) fn seek_slip(
-        &mut self,
-        samples: Samples,
-        task: &Task,
-        reading: &Reading,
-    ) -> Option<f64> {
-        let (_, broadcasts) = self.followed.as_ref()?;
-        let now_s = self.tracker.clock.position(task.count).start_s;
-        let measured = self.tracker.measure(task.count, &reading.sounding);
-        let is_tracked = number(task.count).is_multiple_of(5);
-        // A slip of a third of a symbol leaves the reference signals in place, and ruins the rest.
-        let is_suspect = self.tracker.misses(&measured)
-            || is_tracked
-                && (now_s - self.tracker.heard_s > LOST_S / 4.0
-                    || broadcasts.ungranted >= SUSPICIOUS / 2);
-        let backoff = &mut self.slip_searches[usize::from(!is_tracked)];
-        if reading.blocks() > 0 || !is_suspect || !backoff.take(now_s) {
-            return None;
-        }
-        let frames = if self.tracker.is_strong() { 1 } else { 4 };
-        let slip_s = find_slip(
-            samples,
-            &self.layout,
-            &self.prbs,
-            self.frame(),
-            now_s,
-            frames,
-        )?;
-        (slip_s.abs() > SMALL_SLIP_S).then_some(slip_s)
-    }
-
-    /// Samples were lost, and its frames begin so much later.
-    pub(crate) fn slip(&mut self, slip_s: f64) {
-        let was_s = self.tracker.clock.position(self.next).start_s;
-        self.tracker.clock.delay(slip_s);
-        self.next = self.tracker.clock.count_at(was_s).ceil() as SubframeCount;
-        self.tracker.restart(self.next);
-        self.slip_searches.iter_mut().for_each(Backoff::reset);
-        self.doubt_sfn();
-    }
-
-    fn doubt_sfn(&mut self) {
-        (self.pbch, self.mib_due) = (pbch::Decoder::default(), SubframeCount::MIN);
-        if let Some((_, broadcasts)) = &mut self.followed {
-            broadcasts.schedule.forget_frame();
-            broadcasts.ungranted = 0;
-        }
-    }
-
     /// Takes the final reading of a subframe that it wanted.
     pub(crate) fn accept(
         &mut self,
@@ -296,8 +242,17 @@ impl Cell {
         let time_s = self.tracker.clock.position(task.count).start_s;
         if number(task.count).is_multiple_of(5) {
             let measured = self.tracker.measure(task.count, &reading.sounding);
+            let heard_s = self.tracker.heard_s;
             self.tracker
                 .update(task.count, &reading.sounding, &measured);
+            if self.tracker.is_strong()
+                && self
+                    .followed
+                    .as_ref()
+                    .is_some_and(|(_, broadcasts)| broadcasts.barren > BARREN)
+            {
+                self.tracker.heard_s = heard_s;
+            }
             self.signal = self
                 .tracker
                 .signal(samples.ring.full_scale_db())
@@ -318,8 +273,9 @@ impl Cell {
                 .schedule
                 .tdd
                 .filter(|_| self.layout.duplex == Duplex::Tdd);
-            let is_clear = self.signal.snr_db > CLEAR_DB;
-            if broadcasts.ungranted >= SUSPICIOUS && broadcasts.schedule.sfn_is_known && is_clear {
+            // Where the MIB is in the band, it shows a wrong frame number within a second.
+            let is_suspect = broadcasts.ungranted >= SUSPICIOUS || broadcasts.empty_windows >= 3;
+            if is_suspect && broadcasts.schedule.sfn_is_known && !self.has_centre() {
                 self.doubt_sfn();
             }
             told.into_iter()
@@ -351,82 +307,12 @@ impl Cell {
         (self.mib, self.mib_due) = (Some(mib), self.next + MIB_INTERVAL);
         if let Some((_, broadcasts)) = &mut self.followed {
             broadcasts.schedule.learn_frame(shift);
+            broadcasts.barren = 0;
             if mib.layout(&self.layout) != Some(self.layout) {
                 // It has restarted with another configuration, and will be found anew.
                 self.end(samples, out);
             }
         }
-    }
-
-    /// Follows a candidate that is ready, and gives whether it was. Other cells may have settled
-    /// the carrier's frequency already. `last` says that no more samples will come.
-    pub(crate) fn follow(
-        &mut self,
-        samples: &Samples,
-        settled_hz: Option<f64>,
-        all_blocks: bool,
-        last: bool,
-        out: &mut Vec<Indication>,
-    ) -> bool {
-        let (held, clock) = (samples.held(), &self.tracker.clock);
-        let is_settled =
-            settled_hz.is_some() || clock.drift_error() * clock.hz().abs() < SETTLED_HZ;
-        // What a radio still had of its last tuning would show a carrier at the wrong frequency.
-        let newest_s = samples.runs().last().map_or(held.end, |run| run.end);
-        let since_s = if self.tracker.is_strong() {
-            newest_s - 2.0 * FRAME_S
-        } else {
-            f64::NEG_INFINITY
-        };
-        let is_ready = self.is_candidate()
-            && self.was_heard_since(since_s)
-            && (is_settled || last || held.end - self.found_s > SETTLING_S);
-        let Some(layout) = self
-            .mib
-            .and_then(|mib| mib.layout(&self.layout))
-            .filter(|_| is_ready)
-        else {
-            return false;
-        };
-        let info = CellInfo {
-            pci: layout.pci as u16,
-            prb: layout.prb as u8,
-            ports: layout.ports as u8,
-            duplex: layout.duplex,
-            extended_cp: layout.cp == crate::frame::Cp::Extended,
-            frequency_hz: settled_hz.or(samples.tuning.centre_hz.and(clock.nominal_hz())),
-            offset_hz: samples.tuning.offset_hz(clock.hz()),
-            swapped: samples.swapped,
-        };
-        (self.layout, self.state) = (layout, State::Locked);
-        self.followed = Some((info, Broadcasts::new(&layout, all_blocks)));
-        let heard_s = self.tracker.heard_s;
-        self.listen_from(&samples.tuning, held.start);
-        self.tracker.heard_s = heard_s;
-        self.tell(samples, self.next, IndicationKind::Found(info), out);
-        true
-    }
-
-    /// Begins to listen at `time_s`, in another tuning or with another layout.
-    pub(crate) fn listen_from(&mut self, tuning: &Tuning, time_s: f64) {
-        self.prbs = tuning.prbs_in_band(&self.layout, self.tracker.clock.hz());
-        if !self.is_in_band() {
-            return;
-        }
-        self.next = self.tracker.clock.count_at(time_s).ceil() as SubframeCount;
-        self.tracker.restart(self.next);
-        self.tracker.heard_s = time_s - 1e-3;
-        self.slip_searches.iter_mut().for_each(Backoff::reset);
-        if let Some((_, broadcasts)) = &mut self.followed {
-            broadcasts.restart(self.next);
-        }
-    }
-
-    /// It has been found again by its synchronisation signals.
-    pub(crate) fn refind(&mut self, found: &Detection, samples: &Samples) {
-        self.tracker.clock = Clock::new(found.position, self.tracker.clock.drift_error().max(2e-6));
-        self.listen_from(&samples.tuning, samples.held().end);
-        self.doubt_sfn();
     }
 
     /// Tells what should have been read before the subframe `count`, and was not.
@@ -441,54 +327,18 @@ impl Cell {
         {
             let kind = match loss {
                 Loss::Sib1 => IndicationKind::Sib1Lost {
-                    out_of_band: broadcasts.sib1.whereabouts.is_cut_off(&self.prbs),
+                    out_of_band: broadcasts.sib1_is_cut_off(&self.prbs, self.layout.prb),
                 },
-                Loss::Warning => IndicationKind::WarningLost,
+                Loss::Warning => {
+                    broadcasts.empty_windows += 1;
+                    broadcasts.warning_deficit += 2;
+                    IndicationKind::WarningLost
+                }
             };
             if self.is_locked() {
                 self.tell(samples, count, kind, out);
             }
         }
-    }
-
-    /// Acts on how long it has not been heard.
-    pub(crate) fn check_life(&mut self, samples: &Samples, out: &mut Vec<Indication>) {
-        let now_s = samples.held().end;
-        let silent_s = now_s - self.tracker.heard_s;
-        match (self.state, self.is_in_band()) {
-            (State::Candidate, in_band)
-                if !in_band
-                    || silent_s > CANDIDATE_SILENT_S
-                    || now_s - self.found_s > CANDIDATE_S =>
-            {
-                self.state = State::Gone;
-            }
-            (State::Locked | State::Lost, false) => {
-                self.state = State::OutOfBand;
-                self.tell(samples, self.next, IndicationKind::OutOfBand, out);
-            }
-            (State::Locked | State::OutOfBand, true) if silent_s > LOST_S => {
-                self.state = State::Lost;
-                self.tell(samples, self.next, IndicationKind::LockLost, out);
-            }
-            (State::Lost, true) if silent_s > VANISHED_S => self.end(samples, out),
-            (State::OutOfBand, false) if silent_s > KEPT_S => self.end(samples, out),
-            _ => {}
-        }
-    }
-
-    /// It is no longer followed.
-    pub(crate) fn end(&mut self, samples: &Samples, out: &mut Vec<Indication>) {
-        if self.followed.is_some() && !self.is_gone() {
-            let now = self.tracker.clock.count_at(samples.held().end) as SubframeCount;
-            self.tell(
-                samples,
-                if self.is_in_band() { self.next } else { now },
-                IndicationKind::Vanished,
-                out,
-            );
-        }
-        self.state = State::Gone;
     }
 
     fn tell(

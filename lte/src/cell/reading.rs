@@ -173,7 +173,12 @@ impl Reading {
 
     /// Whether it has every block that `task` could hope for.
     pub(crate) fn is_complete(&self, task: &Task) -> bool {
-        self.blocks() >= task.rntis().len()
+        let has = |rnti| {
+            self.transmissions
+                .iter()
+                .any(|known| known.dci.rnti == rnti && known.block.is_some())
+        };
+        task.rntis().into_iter().all(has)
     }
 
     /// Adds to `replica` all that is known to be this cell's in `grid`.

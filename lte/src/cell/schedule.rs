@@ -44,10 +44,14 @@ pub(super) struct Schedule {
     pub(super) all_blocks: bool,
     /// Whether counts tell the true frame number.
     pub(super) sfn_is_known: bool,
+    /// Whether the schedule may be another transmitter's, until SIB1 is read again.
+    pub(super) is_in_doubt: bool,
     pub(super) tdd: Option<TddConfig>,
     /// The last SIB1, and when it was read.
     sib1: Vec<u8>,
     pub(super) sib1_read: Option<SubframeCount>,
+    /// Whether it has been read since listening began.
+    has_sib1: bool,
     sib1_deadline: SubframeCount,
     entries: Vec<Entry>,
     window: SubframeCount,
@@ -60,7 +64,7 @@ pub(super) struct Schedule {
 impl Schedule {
     /// Listening begins anew at `count`, and nothing before it counts as read or lost.
     pub(super) fn restart(&mut self, count: SubframeCount) {
-        (self.sib1_read, self.sib1_deadline) = (None, count + SIB1_PERIOD);
+        (self.has_sib1, self.sib1_deadline) = (false, count + SIB1_PERIOD);
         for entry in &mut self.entries {
             (entry.read, entry.deadline) = (None, count + entry.period + self.window);
         }
@@ -85,6 +89,10 @@ impl Schedule {
             .for_each(|count| *count += shift);
     }
 
+    pub(super) fn has_read_warning_at(&self, count: SubframeCount) -> bool {
+        self.entries.iter().any(|entry| entry.read == Some(count))
+    }
+
     pub(super) fn has_warning(&self) -> bool {
         self.entries.iter().any(|entry| entry.warnings.any())
     }
@@ -101,8 +109,12 @@ impl Schedule {
         };
         Wanted {
             sib1: may_be_sib1
-                && (self.all_blocks || self.sib1_read.map(period) != Some(period(count))),
-            si: !(may_be_sib1 && self.sfn_is_known) && self.entries.iter().enumerate().any(is_open),
+                && (self.all_blocks
+                    || self.is_in_doubt
+                    || !self.has_sib1
+                    || self.sib1_read.map(period) != Some(period(count))),
+            si: !(may_be_sib1 && self.sfn_is_known || self.is_in_doubt)
+                && self.entries.iter().enumerate().any(is_open),
             paging: layout.paging_subframes().contains(&subframe) && self.awaits_paging(),
             rv: self.rv(count),
         }
@@ -162,7 +174,7 @@ impl Schedule {
                 }
             }
         }
-        self.sib1_read = Some(count);
+        (self.sib1_read, self.has_sib1, self.is_in_doubt) = (Some(count), true, false);
         self.sib1_deadline = (count.div_euclid(SIB1_PERIOD) + 2) * SIB1_PERIOD;
         true
     }

@@ -33,7 +33,12 @@ impl Whereabouts {
         }
     }
 
-    pub(super) fn retuned(&mut self) {
+    /// The radio has gone to `prbs`. If it went for the blocks that it kept missing, they now lead.
+    pub(super) fn retuned(&mut self, prbs: &Range<usize>) {
+        self.lost.retain(|grant| grant.count_among(prbs) > 0.0);
+        if self.lost.len() >= MAX_PASSED {
+            self.grants = self.lost.clone();
+        }
         self.failures = 0;
         self.lost.clear();
     }

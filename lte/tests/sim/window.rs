@@ -87,3 +87,8 @@ fn the_centre_alone_tells_where_system_information_lies() {
             .any(|(_, indication)| is_told(&indication.kind))
     );
 }
+
+#[test]
+fn whole_frames_lost_at_the_edge_do_not_hide_the_warning() {
+    follow(50, Placing::Low, 0.04);
+}
