@@ -1,6 +1,6 @@
 """Logs what osmo-bsc and osmo-bts-trx would put on the air. Nothing is transmitted.
 
-docs/basestation.md describes the scenarios and the files. Start this through make-logs.
+README.md describes the scenarios and the files. Start this through make-logs.
 """
 
 import argparse

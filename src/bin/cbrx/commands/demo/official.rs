@@ -74,7 +74,6 @@ pub(super) fn alerts(start: Timestamp, station: Position) -> String {
             TOWN,
             &[("en", ENGLISH), ("es", SPANISH)],
         ),
-        // An LTE cell that schedules any warning might be sending this one.
         alert(
             "drill-2",
             [LAST_BROADCAST + 4.0, 178.0],
