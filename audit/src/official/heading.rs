@@ -108,10 +108,12 @@ pub(super) fn header<'a>(cells: impl Iterator<Item = &'a str>) -> Option<Vec<Hea
 
 impl Heading {
     fn new(typed: &str) -> Self {
-        let typed = typed.trim();
+        let as_typed = typed.trim();
+        // Chinese and Japanese keyboards give brackets of full width.
+        let typed = &as_typed.replace('（', "(").replace('）', ")")[..];
         let heading = |column, qualifier: &str, is_own_name| Self {
             column,
-            typed: typed.into(),
+            typed: as_typed.into(),
             qualifier: qualifier.trim_matches(|c| " _()[]".contains(c)).into(),
             is_own_name,
         };

@@ -304,6 +304,7 @@ proptest! {
 fn headings_are_taken_as_people_type_them() {
     for table in [
         format!("Sent (UTC);Message text\n2026-01-01 12:00;{TEXT}"),
+        format!("Sent（UTC）;Text\n2026-01-01 12:00;{TEXT}"),
         format!("sent_utc;Text (DE);Sent (local)\n2026-01-01 12:00;{TEXT};soon"),
         format!("Date (dd/mm/yyyy);Time CET;Message\n01/01/2026;13:00;{TEXT}"),
         format!("Issued;Text;Zone\n2026-01-01 07:00;{TEXT};America/New_York"),
