@@ -60,8 +60,8 @@ pub struct Cell {
     pub(crate) seen_at: Duration,
     /// The uptime at which a warning from it would last have been read.
     pub(crate) read_at: Option<Duration>,
-    /// The uptime at which the radio last left it. An LTE visit has no event for its end, so there
-    /// it is that of the last SIB1 that was sought.
+    /// The uptime at which the radio last left it. Silence alone never counts as that: an LTE cell
+    /// that goes off the air between two visits is silent too.
     pub(crate) tuned_away_at: Option<Duration>,
     /// Running totals of good and of lost CBCH blocks or SIB1s, oldest first.
     blocks: VecDeque<(u64, u64)>,
@@ -193,10 +193,7 @@ impl Cell {
                     _ => Diagnosis::NoWarning,
                 };
             }
-            Event::Sib1(sib1) => {
-                self.warning_scheduled = sib1.warning_scheduled;
-                self.tuned_away_at = self.lte.map(|_| uptime);
-            }
+            Event::Sib1(sib1) => self.warning_scheduled = sib1.warning_scheduled,
             Event::Paging(paging) => self.paged = paging.paged,
             Event::Status(status) => self.status(status),
             Event::Lost(lost) => {

@@ -230,7 +230,7 @@ fn obstacle(state: &State) -> String {
         _ if state.summary.is_some() => "The run has ended.".into(),
         // A diagnosis tells how far reception once got, and may be out of date.
         (Stage::Message, _) => {
-            "A cell is in reach, but the channel that carries its warnings cannot be read.".into()
+            "Cells were found, but their warnings cannot be read now. Check the antenna.".into()
         }
         (_, words) => words,
     }

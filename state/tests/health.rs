@@ -140,3 +140,15 @@ fn a_lost_radio_is_deaf_at_once_and_says_why() {
     station.is(Status::Deaf, &[Hearing::NotHeard]);
     assert_eq!(Health::of(&station.0).reason, "Reopening rtl: unplugged");
 }
+
+#[test]
+fn an_lte_cell_that_falls_silent_is_not_taken_to_wait_for_its_turn() {
+    let mut station = Station::default();
+    let sync = json!({
+        "type": "sync", "fn": 0, "sfn": 0, "prb": 50, "ports": 2, "duplex": "fdd",
+    });
+    station.event("lte", 1, sync).sib1(1, false);
+    assert!(station.0.cells.all()[0].lte.is_some());
+    station.wait(30).sib1(2, false);
+    station.is(Status::Partial, &[Hearing::NotHeard, Hearing::Heard]);
+}

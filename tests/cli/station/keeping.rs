@@ -83,3 +83,18 @@ fn a_closed_pipe_costs_no_file_anything() {
     );
     assert_eq!(texts(&stored), texts(&sent));
 }
+
+#[test]
+fn a_report_that_cannot_be_written_leaves_the_last_one() {
+    let home = Home::new();
+    home.write_pcap("a.pcap", &[alerting(10, "TEST")], 10.0);
+    home.run("replay a.pcap --db a.db").succeeded();
+    home.write("report.html", "<!doctype html>the last");
+    // The limit on a file's size stands in for a full disk. The record's index is not kept to it.
+    let _reader = Station::start(&home, "--db a.db");
+    let line = r#"trap '' XFSZ; ulimit -f 4; exec "$0" audit --db a.db --html report.html"#;
+    let mut audit = home.command("sh");
+    audit.args(["-c", line, crate::common::PROGRAM]);
+    Run::from(audit.output().unwrap()).failed(1, "cannot write report.html");
+    assert_eq!(home.read("report.html"), b"<!doctype html>the last");
+}
