@@ -4,8 +4,6 @@
 
 use cbrx_l1::{Arfcn, Block, FrameNumber, Timeslot};
 
-use super::{header, mac};
-
 /// The payload of a UDP datagram: GSMTAP 2 or 3, or a MAC PDU of LTE or NR with its context.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -103,18 +101,6 @@ pub enum Other {
     FailedCrc,
     /// It is GSMTAP of another type, such as a SIM's traffic or a log line.
     Gsmtap,
-}
-
-impl<'a> Datagram<'a> {
-    /// Reads the payload of a UDP datagram.
-    pub fn parse(octets: &'a [u8]) -> Self {
-        let parsed = match octets {
-            [2, ..] => header::version_2(octets),
-            [3, ..] => header::version_3(octets),
-            _ => mac::parse(octets),
-        };
-        parsed.unwrap_or(Self::Other(Other::Malformed))
-    }
 }
 
 impl Other {

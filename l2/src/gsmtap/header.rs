@@ -1,43 +1,28 @@
 //! The headers of GSMTAP 2 and 3. Each function gives `None` for a malformed datagram.
 
-use cbrx_l1::{Arfcn, Block, FrameNumber, Timeslot};
+use cbrx_l1::{Block, FrameNumber, Timeslot};
 
 use super::{
-    AGCH, BCCH, Bcch, CBCH51, CBCH52, CCCH, Datagram, GsmBlock, HEADER_OCTETS, Label, Other, PCH,
-    PCS_FLAG, SDCCH, SDCCH4, SDCCH8, UNKNOWN, UPLINK_FLAG,
+    datagram::{Bcch, Datagram, GsmBlock, Label, Other},
+    fields::*,
 };
 use crate::radio_resource;
 
 /// What pads a block (TS 44.006 5.2).
 const FILL: u8 = 0x2B;
 
-/// The fields that both versions have. One that is missing is 0, as version 2 writes it.
-#[derive(Default)]
-struct Header {
-    channel_number: u32,
-    pci: Option<u16>,
-    timeslot: u8,
-    frame: u32,
-    level_db: f32,
-    snr_db: f32,
-}
-
 pub(super) fn version_2(datagram: &[u8]) -> Option<Datagram<'_>> {
-    let octets: &[u8; HEADER_OCTETS] = datagram.first_chunk()?;
-    let length = 4 * usize::from(octets[1]);
-    let payload = datagram.get(length..).filter(|_| length >= HEADER_OCTETS)?;
-    let mut header = Header {
-        channel_number: u16::from_be_bytes([octets[4], octets[5]]).into(),
-        pci: None,
-        timeslot: octets[3],
-        frame: u32::from_be_bytes([octets[8], octets[9], octets[10], octets[11]]),
-        level_db: octets[6].cast_signed().into(),
-        snr_db: octets[7].cast_signed().into(),
-    };
-    let other = match (octets[2], octets[12]) {
-        (0x01, channel) => return header.um(channel, payload),
+    let Version2 {
+        mut header,
+        kind,
+        sub_type,
+        extension,
+        payload,
+    } = Version2::parse(datagram)?;
+    let other = match (kind, sub_type) {
+        (TYPE_UM, channel) => return header.um(channel, payload),
         (0x02, channel) => return header.abis(channel, payload),
-        (0x03, _) => Other::GsmBurst,
+        (TYPE_UM_BURST, _) => Other::GsmBurst,
         (0x0b | 0x0c, _) => Other::Umts,
         // BCCH-DL-SCH, and its form for bandwidth-reduced devices.
         (0x0d, 5 | 9) => {
@@ -46,7 +31,7 @@ pub(super) fn version_2(datagram: &[u8]) -> Option<Datagram<'_>> {
                 header.channel_number = 0;
             }
             let mut bcch = header.bcch(None, payload);
-            bcch.read_extension(&datagram[HEADER_OCTETS..length]);
+            bcch.read_extension(extension);
             return Some(Datagram::Lte(bcch));
         }
         (0x0d, 4) => Other::Mib,
@@ -148,8 +133,7 @@ impl Header {
     }
 
     fn um<'a>(&self, channel: u8, payload: &[u8]) -> Option<Datagram<'a>> {
-        let arfcn = u16::try_from(self.channel_number).ok()?;
-        if arfcn & UPLINK_FLAG != 0 {
+        if u16::try_from(self.channel_number).ok()? & UPLINK_FLAG != 0 {
             return Some(Datagram::Other(Other::GsmUplink));
         }
         // No block starts in frame 0.
@@ -166,9 +150,10 @@ impl Header {
             (UNKNOWN | SDCCH | SDCCH4 | SDCCH8, Some(block)) => (Label::Sdcch, block),
             _ => return Some(Datagram::Other(Other::GsmDedicated)),
         };
+        let (arfcn, pcs) = self.arfcn()?;
         Some(Datagram::Gsm(GsmBlock {
-            arfcn: Arfcn::new(arfcn & !PCS_FLAG)?,
-            pcs: arfcn & PCS_FLAG != 0,
+            arfcn,
+            pcs,
             timeslot: Timeslot::new(self.timeslot)?,
             frame,
             label,

@@ -5,7 +5,10 @@
 //! carrier index, the PCI and the EARFCN, with all ones for what is unknown. Other readers skip
 //! them, as the header's length tells them to.
 
-use super::{Bcch, HEADER_OCTETS, UPLINK_FLAG, VERSION};
+use super::{
+    datagram::Bcch,
+    fields::{HEADER_OCTETS, UPLINK_FLAG, VERSION},
+};
 
 const TYPE_LTE_RRC: u8 = 0x0d;
 const BCCH_DL_SCH: u8 = 5;
