@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use crate::{POLL, Reception};
 
 /// Sleeping for less than this costs more than it is worth.
-const LEAST_SLEEP: Duration = Duration::from_millis(5);
+const MIN_SLEEP: Duration = Duration::from_millis(5);
 
 /// Lets signal pass no faster than a multiple of real time.
 #[derive(Debug)]
@@ -34,7 +34,7 @@ impl Pace {
         self.due = self.due.checked_add(length).unwrap_or(self.due);
         loop {
             let early = self.due.saturating_duration_since(Instant::now());
-            if early < LEAST_SLEEP || !reception.is_running() {
+            if early < MIN_SLEEP || !reception.is_running() {
                 return;
             }
             thread::sleep(early.min(POLL));

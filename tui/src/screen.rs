@@ -18,7 +18,7 @@ use crate::{Feed, Options};
 /// The least time between frames that no key has asked for.
 const FRAME: Duration = Duration::from_millis(200);
 /// Keys that may wait to be handled; the terminal holds any more.
-const MOST_INPUTS: usize = 64;
+const MAX_INPUTS: usize = 64;
 
 /// The program that a [`Screen`] runs in. Both methods are called on the screen's thread.
 pub trait Host: Send + 'static {
@@ -53,7 +53,7 @@ impl Screen {
             host: host(feed.clone()),
             kept_open,
         };
-        let (sender, inputs) = crossbeam_channel::bounded(MOST_INPUTS);
+        let (sender, inputs) = crossbeam_channel::bounded(MAX_INPUTS);
         // Never joined: on a terminal that has hung up, the read does not return.
         thread::Builder::new()
             .name("keys".into())

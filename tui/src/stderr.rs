@@ -10,7 +10,7 @@ use rustix::stdio::dup2_stderr;
 use crate::{Feed, Level};
 
 /// A longer line is logged in pieces.
-const MOST_LINE_BYTES: u64 = 1024;
+const MAX_LINE_BYTES: u64 = 1024;
 
 static ORIGINAL: Mutex<Option<OwnedFd>> = Mutex::new(None);
 
@@ -26,7 +26,7 @@ pub(crate) fn divert(feed: Feed) -> io::Result<()> {
             let (mut reader, mut line) = (BufReader::new(reader), Vec::new());
             while let Ok(1..) = reader
                 .by_ref()
-                .take(MOST_LINE_BYTES)
+                .take(MAX_LINE_BYTES)
                 .read_until(b'\n', &mut line)
             {
                 if !line.trim_ascii().is_empty() {

@@ -16,7 +16,7 @@ const STATUS_PERIOD: Duration = Duration::from_secs(2);
 /// The weight of each block in the smoothed level and SNR: about a second of the BCCH.
 const SMOOTHING: f32 = 0.25;
 /// The different warnings that one cell may raise. Counters go on after that.
-const MOST_WARNINGS: usize = 16;
+const MAX_WARNINGS: usize = 16;
 
 pub(super) struct Cell {
     /// The origin of its next event, but for the time.
@@ -144,7 +144,7 @@ impl Cell {
         text: impl Display,
         report: &mut Report,
     ) {
-        if self.warnings.len() == MOST_WARNINGS {
+        if self.warnings.len() == MAX_WARNINGS {
             return;
         }
         // A warning has a field for an ARFCN only.

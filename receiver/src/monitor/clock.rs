@@ -5,9 +5,9 @@ use std::time::Duration;
 use jiff::{SignedDuration, Timestamp};
 
 /// Cells and radios disagree by less than this. A longer step back is a change of the clock.
-const MOST_SKEW: SignedDuration = SignedDuration::from_secs(10);
+const MAX_SKEW: SignedDuration = SignedDuration::from_secs(10);
 /// Longer than any time-out. A damaged capture can leap by millennia, time and again.
-const MOST_STEP: SignedDuration = SignedDuration::from_hours(30 * 24);
+const MAX_STEP: SignedDuration = SignedDuration::from_hours(30 * 24);
 
 /// Tells how long ago the first input began. It never runs backwards, so time-outs can rely on it.
 #[derive(Debug, Default)]
@@ -23,13 +23,13 @@ pub(super) struct Clock {
 impl Clock {
     pub(super) fn read(&mut self, time: Timestamp) -> Duration {
         let step = time.duration_since(self.latest.unwrap_or(time));
-        let forward = step.clamp(SignedDuration::ZERO, MOST_STEP).unsigned_abs();
+        let forward = step.clamp(SignedDuration::ZERO, MAX_STEP).unsigned_abs();
         self.now += forward;
         let resumed = std::mem::take(&mut self.paused);
         if resumed {
             self.between_inputs += forward;
         }
-        if resumed || !(-MOST_SKEW..SignedDuration::ZERO).contains(&step) {
+        if resumed || !(-MAX_SKEW..SignedDuration::ZERO).contains(&step) {
             self.latest = Some(time);
         }
         self.now

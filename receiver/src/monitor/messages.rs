@@ -15,7 +15,7 @@ use super::{Settings, cell::Cell, cells::Cells, report::Report};
 use crate::event::{CellKey, ContentEvent, Event, MessageEvent, Origin, WarningKind};
 
 /// A CBCH hops over at most 64 carriers, each of which may first be taken for a cell.
-const MOST_MERGED: usize = 256;
+const MAX_MERGED: usize = 256;
 
 /// Where and when a page was heard. The assembler hands it back with the message.
 #[derive(Clone, Copy, Debug)]
@@ -88,7 +88,7 @@ impl Messages {
 
     /// The pages of `cell` were sent by `owner`.
     pub(super) fn merge(&mut self, cell: CellKey, owner: Origin) {
-        if self.merged.len() == MOST_MERGED {
+        if self.merged.len() == MAX_MERGED {
             self.merged.pop_front();
         }
         self.merged.push_back((cell, owner));

@@ -6,13 +6,13 @@ use cbrx_cbs::{Alert, MessageId, SerialNumber, WarningType};
 use cbrx_l2::etws::PrimaryNotification;
 use jiff::Timestamp;
 
-use super::Monitor;
+use super::{cell::Cell, cells::Cells, messages::Messages, report::Report};
 use crate::event::{CellKey, EtwsEvent, Event, Origin};
 
 /// A notification that has not been heard for this long is reported again.
 const REMEMBERED_FOR: Duration = Duration::from_secs(3 * 3600);
 /// Pairs of a cell and a notification; the one heard longest ago is forgotten first.
-const MOST_RECEPTIONS: usize = 1024;
+const MAX_RECEPTIONS: usize = 1024;
 /// How long after a cell is found its identity may still be expected.
 const IDENTITY_WAIT: Duration = Duration::from_secs(5);
 
@@ -33,58 +33,44 @@ struct Reception {
     heard: Duration,
 }
 
-impl Monitor {
+impl Notifications {
     /// Takes a notification from a cell of any technology.
-    pub(super) fn primary_notification(
-        &mut self,
-        key: CellKey,
-        time: Timestamp,
-        notification: PrimaryNotification,
-    ) {
-        let Some(cell) = self.cells.get_mut(key) else {
-            return;
-        };
-        let reception = Reception {
+    pub(super) fn hear(&mut self, cell: &Cell, time: Timestamp, now: Duration, notification: PrimaryNotification) {
+        self.hold(Reception {
             notification,
             origin: cell.origin(time),
             found: cell.found,
-            heard: self.clock.now(),
-        };
-        (self.messages).expect_secondary(key, reception.heard, notification);
-        self.notifications.hold(reception);
-        self.report_notifications(None);
+            heard: now,
+        });
     }
 
     /// Reports those that need wait no longer, which are all of a cell that is `closing`.
-    pub(super) fn report_notifications(&mut self, closing: Option<CellKey>) {
-        let (now, known) = (self.clock.now(), &mut self.notifications);
-        if known.held.is_empty() {
+    pub(super) fn report(&mut self, now: Duration, closing: Option<CellKey>, cells: &mut Cells, messages: &Messages, report: &mut Report) {
+        if self.held.is_empty() {
             return;
         }
-        known.receptions.retain(|r| now - r.heard < REMEMBERED_FOR);
-        for Reception { origin, .. } in known.receptions.iter_mut().chain(&mut known.held) {
+        self.receptions.retain(|r| now - r.heard < REMEMBERED_FOR);
+        for Reception { origin, .. } in self.receptions.iter_mut().chain(&mut self.held) {
             if origin.cell_identity().is_none()
-                && let Some(cell) = self.cells.get_mut(origin.cell_key)
+                && let Some(cell) = cells.get_mut(origin.cell_key)
             {
                 *origin = cell.origin(origin.time);
             }
         }
-        for reception in std::mem::take(&mut known.held) {
+        for reception in std::mem::take(&mut self.held) {
             let (notification, origin) = (reception.notification, reception.origin);
-            if closing != Some(origin.cell_key) && known.may_be_a_copy(&reception, now) {
-                known.held.push(reception);
-            } else if let Some(repeat) = known.remember(reception) {
-                let alert = (self.messages).alert(MessageId(notification.message_id), &origin);
+            if closing != Some(origin.cell_key) && self.may_be_a_copy(&reception, now) {
+                self.held.push(reception);
+            } else if let Some(repeat) = self.remember(reception) {
+                let alert = messages.alert(MessageId(notification.message_id), &origin);
                 let event = event(notification, origin, repeat, alert);
-                self.report.emit(Event::Etws(Box::new(event)));
+                report.emit(Event::Etws(Box::new(event)));
             }
         }
     }
-}
 
-impl Notifications {
     fn hold(&mut self, new: Reception) {
-        if self.held.len() < MOST_RECEPTIONS && !self.held.iter().any(|held| held.is_same(&new)) {
+        if self.held.len() < MAX_RECEPTIONS && !self.held.iter().any(|held| held.is_same(&new)) {
             self.held.push(new);
         }
     }
@@ -106,7 +92,7 @@ impl Notifications {
         let repeat = (self.receptions.iter())
             .any(|r| r.notification == new.notification && r.origin.scope_area(scope) == area);
         let own = self.receptions.iter().position(|known| known.is_same(&new));
-        if let Some(place) = own.or((self.receptions.len() == MOST_RECEPTIONS).then_some(0)) {
+        if let Some(place) = own.or((self.receptions.len() == MAX_RECEPTIONS).then_some(0)) {
             self.receptions.remove(place);
         }
         self.receptions.push_back(new);

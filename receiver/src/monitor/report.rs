@@ -9,7 +9,7 @@ use cbrx_l2::cbch::Fault;
 use crate::event::{Counters, Event, LostReason, Outcome};
 
 /// The cells that are told apart for the summary; any more are not counted.
-const MOST_COUNTED_CELLS: usize = 4096;
+const MAX_COUNTED_CELLS: usize = 4096;
 
 /// A cell by its ARFCN, its EARFCN and its identity.
 type CellName = (Option<Arfcn>, Option<u32>, Option<CellIdentity>);
@@ -80,7 +80,7 @@ impl Report {
     }
 
     fn count_cell(&mut self, name: CellName, has_cbch: bool) {
-        if self.cells.len() < MOST_COUNTED_CELLS || self.cells.contains_key(&name) {
+        if self.cells.len() < MAX_COUNTED_CELLS || self.cells.contains_key(&name) {
             let had_cbch = self.cells.entry(name).or_default();
             self.counters.cells_with_cbch += u64::from(has_cbch && !*had_cbch);
             *had_cbch |= has_cbch;

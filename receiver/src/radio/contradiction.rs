@@ -14,7 +14,7 @@ const HEADER: usize = 6;
 /// The blocks of a page.
 const BLOCKS: usize = 4;
 /// The pages of one cell that are remembered: a carousel of four minutes on both channels.
-const MOST_PAGES: usize = 256;
+const MAX_PAGES: usize = 256;
 
 /// One cell's pages.
 #[derive(Default)]
@@ -71,7 +71,7 @@ impl Pages {
         let same_header = |known: &Known| known.octets[..HEADER] == octets[..HEADER];
         let place = self.known.iter().position(same_header);
         let earlier = place.and_then(|place| self.known.remove(place));
-        if self.known.len() == MOST_PAGES {
+        if self.known.len() == MAX_PAGES {
             self.known.pop_front();
         }
         let contradicted = earlier.filter(|known| {

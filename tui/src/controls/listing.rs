@@ -5,7 +5,7 @@ use cbrx_cbs::MessageId;
 use cbrx_state::cells::CellId;
 use cbrx_state::messages::{Entry, Messages};
 
-const MOST_SEARCH_CHARACTERS: usize = 60;
+const MAX_SEARCH_CHARACTERS: usize = 60;
 
 #[derive(Debug, Default)]
 pub(crate) struct Listing {
@@ -46,7 +46,7 @@ impl Listing {
     }
 
     pub(super) fn type_in(&mut self, character: char) {
-        if self.search.chars().count() < MOST_SEARCH_CHARACTERS {
+        if self.search.chars().count() < MAX_SEARCH_CHARACTERS {
             self.search.push(character);
         }
     }

@@ -12,7 +12,7 @@ use cbrx_state::cells::Cell;
 use cbrx_state::messages::{Entry, EntryId, Messages};
 
 /// How many of a cell's latest messages the phone receives, and how many it remembers as read.
-const MOST_MESSAGES: usize = 200;
+const MAX_MESSAGES: usize = 200;
 
 /// What the user has done to the phone.
 #[derive(Debug, Default)]
@@ -59,7 +59,7 @@ impl Phone {
     pub(crate) fn camp(&self, cell: &Cell, messages: &Messages) -> Camped {
         let carried = |entry: &&Entry| !entry.arriving && entry.carrier(cell.id).is_some();
         let mut entries: Vec<&Entry> = messages.all().iter().filter(carried).collect();
-        entries.drain(..entries.len().saturating_sub(MOST_MESSAGES));
+        entries.drain(..entries.len().saturating_sub(MAX_MESSAGES));
 
         let mut handset = Handset::new(self.settings.clone());
         let mut topics = listed(&handset, &entries);
@@ -91,7 +91,7 @@ impl Phone {
             _ => self.closed.extend(camped.on_screen),
         }
         self.closed
-            .drain(..self.closed.len().saturating_sub(MOST_MESSAGES));
+            .drain(..self.closed.len().saturating_sub(MAX_MESSAGES));
     }
 
     /// Switches an identifier the way a phone does: alerts by their kind, 0 to 999 in the menu,

@@ -12,7 +12,7 @@ use cbrx_state::State;
 use cbrx_state::alerts::Notice;
 
 /// Longer lines are hard to read.
-const MOST_COLUMNS: u16 = 110;
+const MAX_COLUMNS: u16 = 110;
 
 pub(super) fn draw(canvas: &mut Canvas, area: Rect, state: &State, controls: &Controls) {
     let inside = canvas.panel(area, "Alerts");
@@ -40,7 +40,7 @@ pub(super) fn draw(canvas: &mut Canvas, area: Rect, state: &State, controls: &Co
 
     // Cards differ in height: start from the selected one, and add what fits above it.
     let (ink, height) = (canvas.ink, usize::from(inside.height));
-    let card = |notice: &&Notice| card(ink, notice, state, inside.width.min(MOST_COLUMNS));
+    let card = |notice: &&Notice| card(ink, notice, state, inside.width.min(MAX_COLUMNS));
     let mut lines = card(&notices[selected]);
     let mut above = 0;
     for earlier in notices[..selected].iter().rev().map(card) {
@@ -52,7 +52,7 @@ pub(super) fn draw(canvas: &mut Canvas, area: Rect, state: &State, controls: &Co
     }
     let later = notices[selected + 1..].iter().flat_map(card);
     let column = Rect {
-        width: inside.width.min(MOST_COLUMNS),
+        width: inside.width.min(MAX_COLUMNS),
         ..inside
     };
     canvas.lines(column, lines.into_iter().chain(later));

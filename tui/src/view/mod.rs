@@ -25,8 +25,8 @@ use crate::controls::{Controls, Focus, View};
 use crate::theme::{Theme, Tone};
 use cbrx_state::State;
 
-const LEAST_COLUMNS: u16 = 40;
-const LEAST_ROWS: u16 = 10;
+const MIN_COLUMNS: u16 = 40;
+const MIN_ROWS: u16 = 10;
 
 /// Draws a frame. `controls` is changed only to keep its places within what is shown.
 pub(crate) fn draw(
@@ -44,9 +44,9 @@ pub(crate) fn draw(
             bidi: controls.bidi,
         },
     };
-    if area.width < LEAST_COLUMNS || area.height < LEAST_ROWS {
+    if area.width < MIN_COLUMNS || area.height < MIN_ROWS {
         let rest = banner::draw(canvas, area, state);
-        let advice = format!("Enlarge to {LEAST_COLUMNS}x{LEAST_ROWS}, or press q");
+        let advice = format!("Enlarge to {MIN_COLUMNS}x{MIN_ROWS}, or press q");
         return canvas.centred(rest, canvas.ink.wrap(Tone::Plain, &advice, rest.width));
     }
     let (top, rest) = split_rows(area, 1);

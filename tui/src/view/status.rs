@@ -14,7 +14,7 @@ use cbrx_state::{Health, State};
 
 /// A receiver that is busier than this will soon drop samples.
 const HIGH_LOAD: f32 = 0.8;
-const LEAST_NAME_COLUMNS: usize = 8;
+const MIN_NAME_COLUMNS: usize = 8;
 
 pub(super) fn draw(canvas: &mut Canvas, area: Rect, state: &State, controls: &Controls) {
     let ink = canvas.ink;
@@ -30,7 +30,7 @@ pub(super) fn draw(canvas: &mut Canvas, area: Rect, state: &State, controls: &Co
     let mut room = usize::from(area.width).saturating_sub(left.width() + right.width() + 2);
     let mut readings = Vec::new();
     for reading in self::readings(ink, state, gauges) {
-        if reading.width() + LEAST_NAME_COLUMNS <= room {
+        if reading.width() + MIN_NAME_COLUMNS <= room {
             room -= reading.width();
             readings.extend(reading);
         }

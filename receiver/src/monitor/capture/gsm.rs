@@ -2,13 +2,14 @@
 
 use std::time::Duration;
 
-use cbrx_l1::{Band, Channel, FRAME_SECONDS, FrameNumber, MULTIFRAME, Signal};
+use cbrx_l1::{Band, Channel, FrameNumber, MULTIFRAME, Signal};
 use cbrx_l2::gsmtap::{GsmBlock, Label, Other};
 use jiff::Timestamp;
 
 use super::{
     place,
     reselection::{Logged, Reselection, Sorted},
+tap::Tap,
 };
 use crate::{
     event::{CellKey, Event, LostReason},
@@ -19,33 +20,8 @@ use crate::{
     },
 };
 
-/// How far a packet's frame may be from the one that is expected of its cell: 10 s.
-const FRAME_TOLERANCE: u32 = 2167;
 /// Up to so many CBCH blocks missing in a row count as lost. More were not listened for.
-const MOST_LOST_BLOCKS: u32 = 32;
-
-/// The packets of one cell.
-#[derive(Debug)]
-pub(in crate::monitor) struct Tap {
-    label: CarrierLabel,
-    /// Those of the latest packet.
-    time: Timestamp,
-    frame: Option<FrameNumber>,
-    reselection: Reselection,
-}
-
-impl Tap {
-    /// Whether the packet keeps this cell's frame clock, or has none as the cell has none. A capture
-    /// that was made faster than real time keeps it by its frames alone.
-    fn is_in_step(&self, time: Timestamp, frame: Option<FrameNumber>) -> bool {
-        let Some((own, frame)) = self.frame.zip(frame) else {
-            return self.frame == frame;
-        };
-        let frames = time.duration_since(self.time).as_secs_f64() / FRAME_SECONDS;
-        let near = |other| frame.since(other).min(other.since(frame)) <= FRAME_TOLERANCE;
-        near(own) || near(own.offset(frames as i64))
-    }
-}
+const MAX_LOST_BLOCKS: u32 = 32;
 
 impl Monitor {
     /// Gives the name of the channel that the block was taken for.
@@ -245,7 +221,7 @@ impl Monitor {
         events: &mut Vec<Event>,
     ) {
         let step = (frame.since(previous) + MULTIFRAME / 2) / MULTIFRAME;
-        if step > MOST_LOST_BLOCKS + 1 {
+        if step > MAX_LOST_BLOCKS + 1 {
             return;
         }
         for back in (1..step).rev() {

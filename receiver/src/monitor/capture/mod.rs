@@ -3,6 +3,7 @@
 mod gsm;
 mod place;
 mod reselection;
+mod tap;
 
 use std::time::Duration;
 
@@ -10,7 +11,7 @@ use cbrx_cbs::Rat;
 use cbrx_l2::gsmtap::{Datagram, Other};
 use jiff::Timestamp;
 
-pub(super) use self::gsm::Tap;
+pub(super) use self::tap::Tap;
 use super::{Monitor, cell::Cell};
 use crate::event::{Event, LostReason};
 

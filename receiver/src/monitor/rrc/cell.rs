@@ -18,9 +18,9 @@ use crate::{
 const SIB1_EVENT_PERIOD: Duration = Duration::from_secs(1);
 const FRAME: Duration = Duration::from_millis(10);
 /// No SIB1 is longer (TS 38.331 5.2.1). One that is padded beyond that is decoded each time.
-const MOST_SIB1_OCTETS: usize = 372;
+const MAX_SIB1_OCTETS: usize = 372;
 /// The warnings whose times are kept: twice as many as the assembler holds.
-const MOST_WARNINGS: usize = 64;
+const MAX_WARNINGS: usize = 64;
 
 /// All that a capture says of where a message was heard, which may be nothing but the technology.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -146,7 +146,7 @@ impl RrcCell {
 
     pub(super) fn keep_sib1(&mut self, bcch: &Bcch) {
         if let Input::Capture(_, sib1) = &mut self.input {
-            let is_short = bcch.octets.len() <= MOST_SIB1_OCTETS;
+            let is_short = bcch.octets.len() <= MAX_SIB1_OCTETS;
             *sib1 = is_short.then(|| (bcch.bare_sib, bcch.octets.into()));
         }
     }
@@ -223,7 +223,7 @@ impl RrcCell {
         let name = (segment.message_id, segment.serial);
         let place = self.warnings.iter().position(|known| known.name == name);
         let known = place.and_then(|place| self.warnings.remove(place));
-        if self.warnings.len() == MOST_WARNINGS {
+        if self.warnings.len() == MAX_WARNINGS {
             self.warnings.pop_front();
         }
         self.warnings.push_back(Warning {

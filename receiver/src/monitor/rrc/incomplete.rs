@@ -10,7 +10,7 @@ use cbrx_rrc::Incomplete;
 use crate::event::SibEvent;
 
 /// The one that was reported first is forgotten first.
-const MOST_REPORTED: usize = 1024;
+const MAX_REPORTED: usize = 1024;
 /// Stands in for a coding scheme that was not heard: the default alphabet, with no language.
 const NO_DCS: u8 = 0x0F;
 
@@ -57,7 +57,7 @@ impl Reported {
 
     fn note(&mut self, warning: Warning) {
         if self.0.iter().rev().all(|known| *known != warning) {
-            if self.0.len() == MOST_REPORTED {
+            if self.0.len() == MAX_REPORTED {
                 self.0.pop_front();
             }
             self.0.push_back(warning);

@@ -34,7 +34,7 @@ use crate::event::{CellKey, Diagnosis, Event, Origin, SibEvent, WarningKind};
 /// How long after its first segment a warning is shown as incomplete, as for the pages of GSM.
 const SEGMENT_WAIT: Duration = Duration::from_secs(60);
 /// The bytes of segments that all cells together may hold. That is checked after so many segments.
-const MOST_HELD: usize = 16_000_000;
+const MAX_HELD: usize = 16_000_000;
 const SEGMENTS_A_CHECK: u64 = 1024;
 
 const UNREAD: &str = "System Information is not read to its end";
@@ -111,7 +111,7 @@ impl Monitor {
         let (mut held, mut given_up) = (0, Vec::new());
         for rrc in cells.into_iter().rev() {
             held += rrc.segments.size();
-            if held > MOST_HELD {
+            if held > MAX_HELD {
                 given_up.push((rrc.cell.key(), rrc.segments.finish()));
             }
         }
