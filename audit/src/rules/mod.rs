@@ -14,6 +14,7 @@ mod never_broadcast;
 mod no_cbch;
 mod no_official_source;
 mod not_broadcast;
+mod not_paged;
 mod outside_area;
 pub(crate) mod probable_match;
 mod schedule_deviation;
@@ -87,6 +88,7 @@ impl Rule {
         never_broadcast::RULE,
         no_official_source::RULE,
         not_broadcast::RULE,
+        not_paged::RULE,
         lone_source::RULE,
         stopped_early::RULE,
         wrong_identifier::RULE,

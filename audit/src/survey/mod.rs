@@ -3,6 +3,7 @@
 mod clocks;
 mod listeners;
 mod listening;
+mod paging;
 mod silence;
 mod sites;
 mod transmission;
@@ -12,7 +13,7 @@ use std::sync::Arc;
 
 use cbrx_cbs::{Fault, Message, MessageId, Page, Plmn, Rat, SerialNumber, Shape};
 use cbrx_receiver::Event;
-use cbrx_receiver::event::{LostReason, SlotEvent};
+use cbrx_receiver::event::{LostReason, PagingEvent, SlotEvent};
 use cbrx_record::internal::{CoverageRow, Reception, RunId, Snapshot, StoredCell};
 use serde::Deserialize;
 
@@ -64,6 +65,8 @@ pub(crate) struct Survey {
     pub(crate) primaries: Vec<Transmission>,
     /// When it announced that it has no CBCH.
     pub(crate) no_cbch: Option<Time>,
+    /// When it scheduled a warning for which it did not page.
+    pub(crate) unpaged: Vec<(Time, PagingEvent)>,
     pub(crate) deviations: Deviations,
     pub(crate) malformed: BTreeMap<(MessageId, Fault), Malformed>,
 }
@@ -145,6 +148,7 @@ impl Survey {
             transmissions: Vec::new(),
             primaries: Vec::new(),
             no_cbch: no_cbch(record, stored, period)?,
+            unpaged: paging::unpaged(record, stored, period)?,
             deviations: deviations(record, stored, period)?,
             malformed: BTreeMap::new(),
             cell,

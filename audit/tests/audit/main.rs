@@ -15,5 +15,6 @@ mod record;
 mod rules;
 mod sameness;
 mod scene;
+mod sib1;
 mod test_days;
 mod verdicts;
