@@ -19,7 +19,12 @@ fn event(seconds: f64, fields: Value) -> Event {
 
 /// A visit every 1.7 s for 150 s, as by a dongle that takes turns.
 fn sib1s(scheduled: impl Fn(f64) -> Option<bool>) -> Vec<Event> {
-    let sib1 = |at| event(at, json!({ "type": "sib1", "warning_scheduled": scheduled(at) }));
+    let sib1 = |at| {
+        event(
+            at,
+            json!({ "type": "sib1", "warning_scheduled": scheduled(at) }),
+        )
+    };
     (0..88).map(|visit| sib1(1.7 * f64::from(visit))).collect()
 }
 
@@ -69,7 +74,9 @@ fn a_warning_is_not_paged_only_if_no_station_ever_heard_it_paged() {
 #[test]
 fn a_cell_heard_in_turns_is_silent_and_one_whose_sib1_was_lost_is_not() {
     let judge = |lost_from: f64| {
-        let others = Scene::new(operators([5, 6, 7].map(|code| promptly(&alert(code, LONG)))));
+        let others = Scene::new(operators(
+            [5, 6, 7].map(|code| promptly(&alert(code, LONG))),
+        ));
         let heard = sib1s(|at| (at < lost_from).then_some(false));
         let audit = audit(others.record(), &[("a", heard)]);
         let report = audit.cells.iter().find(|it| is_lte(&it.cell)).unwrap();

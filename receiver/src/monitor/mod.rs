@@ -19,12 +19,13 @@ use std::{collections::BTreeMap, time::Duration};
 
 use cbrx_cbs::Rat;
 use cbrx_l1::{Band, Block, Bsic, Channel, FrameNumber};
+use cbrx_l2::etws::PrimaryNotification;
 use jiff::Timestamp;
 
 pub(crate) use self::rrc::{Mib, Reading, Sampled, Subframe};
 use self::{
     bursts::Bursts,
-    capture::Tap,
+    capture::Sender,
     cell::Cell,
     cells::Cells,
     clock::Clock,
@@ -46,7 +47,7 @@ use crate::Rats;
 use crate::event::{CellKey, Counters, Event, LostEvent, LostReason, Origin, WarningKind};
 
 /// The cells that are followed at once; one more drops the one that has been silent for longest.
-const MOST_CELLS: usize = 1024;
+const MAX_CELLS: usize = 1024;
 
 /// How often [`Monitor::advance`] looks for what has fallen due.
 const TICK: Duration = Duration::from_millis(250);
@@ -58,7 +59,7 @@ const TICK: Duration = Duration::from_millis(250);
 pub struct Monitor {
     cells: Cells,
     /// The GSM cells that are heard through a capture.
-    taps: BTreeMap<CellKey, Tap>,
+    senders: BTreeMap<CellKey, Sender>,
     bursts: Bursts,
     sightings: Sightings,
     /// The LTE or NR cell whose SIB1 came last on each carrier.
@@ -88,7 +89,7 @@ impl Monitor {
     fn with_messages(messages: Messages) -> Self {
         Self {
             cells: Cells::default(),
-            taps: BTreeMap::new(),
+            senders: BTreeMap::new(),
             bursts: Bursts::default(),
             sightings: Sightings::default(),
             rrc_carriers: BTreeMap::new(),
@@ -283,6 +284,26 @@ impl Monitor {
         (self.messages).report(self.clock.now(), &mut self.cells, &mut self.report);
     }
 
+    /// Takes an ETWS primary notification from a cell of any technology.
+    fn primary_notification(
+        &mut self,
+        key: CellKey,
+        time: Timestamp,
+        notification: PrimaryNotification,
+    ) {
+        let now = self.clock.now();
+        if let Some(cell) = self.cells.get_mut(key) {
+            self.messages.expect_secondary(key, now, notification);
+            self.notifications.hear(cell, time, now, notification);
+            self.report_notifications(None);
+        }
+    }
+
+    fn report_notifications(&mut self, closing: Option<CellKey>) {
+        let (now, report) = (self.clock.now(), &mut self.report);
+        (self.notifications).report(now, closing, &mut self.cells, &self.messages, report);
+    }
+
     fn keys(&self) -> Vec<CellKey> {
         self.cells.iter().map(Cell::key).collect()
     }
@@ -290,7 +311,7 @@ impl Monitor {
     /// A cell with a new key, for which there is room in the table.
     fn new_cell(&mut self, rat: Rat, time: Timestamp) -> Cell {
         let now = self.clock.read(time);
-        if self.cells.len() == MOST_CELLS
+        if self.cells.len() == MAX_CELLS
             && let Some(silent) = self.cells.iter().min_by_key(|cell| cell.last_heard)
         {
             self.remove(silent.key(), time, LostReason::Vanished);
@@ -306,7 +327,7 @@ impl Monitor {
 
     /// Reports all that was held back for a cell in the hope of more.
     fn stop_waiting(&mut self, key: CellKey, time: Timestamp) {
-        self.close_tap(key);
+        self.close_sender(key);
         self.close_rrc_cell(key);
         if let Some(gsm) = self.cells.gsm.get_mut(&key)
             && let Some(identity) = gsm.update(time, Duration::MAX, &mut self.report)

@@ -35,7 +35,13 @@ struct Reception {
 
 impl Notifications {
     /// Takes a notification from a cell of any technology.
-    pub(super) fn hear(&mut self, cell: &Cell, time: Timestamp, now: Duration, notification: PrimaryNotification) {
+    pub(super) fn hear(
+        &mut self,
+        cell: &Cell,
+        time: Timestamp,
+        now: Duration,
+        notification: PrimaryNotification,
+    ) {
         self.hold(Reception {
             notification,
             origin: cell.origin(time),
@@ -45,7 +51,14 @@ impl Notifications {
     }
 
     /// Reports those that need wait no longer, which are all of a cell that is `closing`.
-    pub(super) fn report(&mut self, now: Duration, closing: Option<CellKey>, cells: &mut Cells, messages: &Messages, report: &mut Report) {
+    pub(super) fn report(
+        &mut self,
+        now: Duration,
+        closing: Option<CellKey>,
+        cells: &mut Cells,
+        messages: &Messages,
+        report: &mut Report,
+    ) {
         if self.held.is_empty() {
             return;
         }

@@ -9,7 +9,7 @@ use jiff::Timestamp;
 use super::{
     place,
     reselection::{Logged, Reselection, Sorted},
-tap::Tap,
+    sender::Sender,
 };
 use crate::{
     event::{CellKey, Event, LostReason},
@@ -54,7 +54,7 @@ impl Monitor {
             let own_carrier = gsm.label?.arfcn == packet.arfcn;
             let its_cbch = may_be_cbch && gsm.has_cbch_on(packet.arfcn, packet.timeslot);
             let is_its =
-                (own_carrier || its_cbch) && self.taps.get(key)?.is_in_step(time, packet.frame);
+                (own_carrier || its_cbch) && self.senders.get(key)?.is_in_step(time, packet.frame);
             // A cell with no identity may be no more than a stray block of another's CBCH.
             is_its.then(|| {
                 (
@@ -73,7 +73,10 @@ impl Monitor {
     /// the System Information that names that carrier. This gives them to `owner`, if it alone does.
     fn merge_stray_cbchs(&mut self, owner: CellKey, time: Timestamp) {
         let claims = |claimant: &CellKey, stray: &GsmCell| {
-            let (own, strays) = (self.taps.get(claimant)?, self.taps.get(&stray.cell.key())?);
+            let (own, strays) = (
+                self.senders.get(claimant)?,
+                self.senders.get(&stray.cell.key())?,
+            );
             let gsm = self.cells.gsm.get(claimant)?;
             (gsm.has_cbch_on(strays.label.arfcn, stray.labelled_timeslot?)
                 && own.is_in_step(strays.time, strays.frame))
@@ -82,11 +85,11 @@ impl Monitor {
         let strays = self.cells.gsm.values().filter(|gsm| gsm.is_only_a_cbch());
         let owned = strays.filter_map(|stray| {
             let origin = claims(&owner, stray).filter(|origin| origin.identity.is_some())?;
-            let claimants = self.taps.keys().filter_map(|key| claims(key, stray));
+            let claimants = self.senders.keys().filter_map(|key| claims(key, stray));
             (claimants.count() == 1).then_some((stray.cell.key(), origin))
         });
         for (key, owner) in owned.collect::<Vec<_>>() {
-            self.taps.remove(&key);
+            self.senders.remove(&key);
             self.messages.merge(key, owner);
             // Its `lost` event tells the record whose its slots were.
             if let Some(stray) = self.cells.get_mut(key) {
@@ -104,22 +107,22 @@ impl Monitor {
             has_frame_numbers: packet.frame.is_some(),
             has_level: packet.level_db != 0.0 || packet.snr_db != 0.0,
         };
-        let tap = Tap {
+        let sender = Sender {
             label,
             time,
             frame: packet.frame,
             reselection: Reselection::new(label.has_frame_numbers, self.clock.now()),
         };
-        self.add_tapped_cell(tap, time)
+        self.add_cell_of(sender, time)
     }
 
-    fn add_tapped_cell(&mut self, tap: Tap, time: Timestamp) -> CellKey {
+    fn add_cell_of(&mut self, sender: Sender, time: Timestamp) -> CellKey {
         let key = self.add_cell(Carrier::default(), None, time);
         if let Some(gsm) = self.cells.gsm.get_mut(&key) {
-            gsm.label = Some(tap.label);
+            gsm.label = Some(sender.label);
             gsm.update(time, self.clock.now(), &mut self.report);
         }
-        self.taps.insert(key, tap);
+        self.senders.insert(key, sender);
         key
     }
 
@@ -131,10 +134,11 @@ impl Monitor {
         packet: &GsmBlock,
         events: &mut Vec<Event>,
     ) {
-        let Some((gsm, tap)) = self.cells.gsm.get_mut(&key).zip(self.taps.get_mut(&key)) else {
+        let Some((gsm, sender)) = self.cells.gsm.get_mut(&key).zip(self.senders.get_mut(&key))
+        else {
             return;
         };
-        (tap.time, tap.frame) = (time, packet.frame);
+        (sender.time, sender.frame) = (time, packet.frame);
         gsm.labelled_timeslot = Some(packet.timeslot);
         let signal = Signal {
             level_dbfs: packet.level_db,
@@ -153,7 +157,7 @@ impl Monitor {
         match (channel, packet.frame.zip(gsm.cbch.latest_frame())) {
             (Channel::Bcch, _) if may_change_cell => {
                 gsm.cell.last_heard = at;
-                let sorted = tap.reselection.push(Logged { block, heard, at });
+                let sorted = sender.reselection.push(Logged { block, heard, at });
                 self.take_sorted(key, sorted, time);
                 return;
             }
@@ -161,7 +165,7 @@ impl Monitor {
             (_, Some((frame, previous))) => self.infer_losses(key, previous, time, frame, events),
             // A phone reads the CBCH of the cell that it has settled on.
             (_, None) if packet.frame.is_none() => {
-                let sorted = tap.reselection.release(Duration::MAX);
+                let sorted = sender.reselection.release(Duration::MAX);
                 key = self.take_sorted(key, sorted, time);
             }
             (_, None) => {}
@@ -173,10 +177,10 @@ impl Monitor {
     fn take_sorted(&mut self, mut key: CellKey, sorted: Sorted, time: Timestamp) -> CellKey {
         self.take_logged(key, sorted.current);
         if let Some(next) = sorted.next
-            && let Some(tap) = self.taps.remove(&key)
+            && let Some(sender) = self.senders.remove(&key)
         {
             self.remove(key, time, LostReason::Replaced);
-            key = self.add_tapped_cell(tap, time);
+            key = self.add_cell_of(sender, time);
             self.take_logged(key, next);
         }
         key
@@ -195,8 +199,8 @@ impl Monitor {
     /// Gives out the System Information that has waited long enough for an SI 3.
     pub(super) fn release_system_information(&mut self, time: Timestamp) {
         let now = self.clock.now();
-        let taps = self.taps.iter_mut();
-        let released = taps.map(|(&key, tap)| (key, tap.reselection.release(now)));
+        let senders = self.senders.iter_mut();
+        let released = senders.map(|(&key, sender)| (key, sender.reselection.release(now)));
         let due =
             released.filter(|(_, sorted)| !sorted.current.is_empty() || sorted.next.is_some());
         for (key, sorted) in due.collect::<Vec<_>>() {
@@ -205,9 +209,9 @@ impl Monitor {
     }
 
     /// No more packets will come from the cell.
-    pub(in crate::monitor) fn close_tap(&mut self, key: CellKey) {
-        if let Some(mut tap) = self.taps.remove(&key) {
-            self.take_logged(key, tap.reselection.release(Duration::MAX).current);
+    pub(in crate::monitor) fn close_sender(&mut self, key: CellKey) {
+        if let Some(mut sender) = self.senders.remove(&key) {
+            self.take_logged(key, sender.reselection.release(Duration::MAX).current);
         }
     }
 

@@ -3,7 +3,7 @@
 mod gsm;
 mod place;
 mod reselection;
-mod tap;
+mod sender;
 
 use std::time::Duration;
 
@@ -11,7 +11,7 @@ use cbrx_cbs::Rat;
 use cbrx_l2::gsmtap::{Datagram, Other};
 use jiff::Timestamp;
 
-pub(super) use self::tap::Tap;
+pub(super) use self::sender::Sender;
 use super::{Monitor, cell::Cell};
 use crate::event::{Event, LostReason};
 
@@ -71,7 +71,7 @@ impl Monitor {
         let now = self.clock.now();
         let is_captured = |cell: &&Cell| match self.cells.rrc.get(&cell.key()) {
             Some(rrc) => rrc.carrier().is_some(),
-            None => self.taps.contains_key(&cell.key()),
+            None => self.senders.contains_key(&cell.key()),
         };
         let silent = (self.cells.iter()).filter(|cell| now - cell.last_heard > SILENCE);
         for key in silent

@@ -128,10 +128,15 @@ impl RrcCell {
         self.awaited.any() || self.warnings.iter().any(|warning| !warning.is_reported)
     }
 
-    /// Whether the sampled band keeps a radio from its System Information or from its warning.
+    /// Whether the sampled band may keep a radio from its System Information or from its warning.
     pub(in crate::monitor) fn is_out_of_band(&self) -> bool {
         let is_outside = self.link().is_some_and(|link| link.sampled.out_of_band);
-        self.diagnosis == Diagnosis::SiOutOfBand || is_outside && self.has_unread_warning()
+        let is_narrow = self.link().is_some_and(|link| link.sampled.is_narrow);
+        match self.diagnosis {
+            Diagnosis::SiOutOfBand => true,
+            Diagnosis::NoSystemInformation => is_narrow,
+            _ => is_outside && self.has_unread_warning(),
+        }
     }
 
     /// What would hold its System Information.

@@ -63,6 +63,8 @@ pub(crate) struct Sampled {
     /// Where its System Information lies, above the carrier's centre.
     pub(crate) system_information_hz: Option<Range<f64>>,
     pub(crate) out_of_band: bool,
+    /// Whether the band is narrower than the carrier.
+    pub(crate) is_narrow: bool,
 }
 
 pub(super) struct Link {

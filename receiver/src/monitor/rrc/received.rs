@@ -162,7 +162,9 @@ impl Monitor {
     }
 
     /// Notes how much of a cell the radio's band holds.
-    pub(crate) fn set_sampled(&mut self, key: CellKey, sampled: Sampled) {
+    pub(crate) fn set_sampled(&mut self, key: CellKey, mut sampled: Sampled) {
+        // Once any SIB1 is read, a cell without one is more likely a weak neighbour.
+        sampled.is_narrow &= self.report.counters.sib1s == 0;
         if let Some(rrc) = self.cells.rrc.get_mut(&key)
             && let Input::Radio(link) = &mut rrc.input
         {

@@ -224,3 +224,16 @@ fn system_information_out_of_band_names_a_tuning_that_holds_it_and_the_centre() 
         assert!(summary.advice.unwrap().contains(&tuning.to_string()));
     }
 }
+
+#[test]
+fn a_wide_carrier_without_sib1_gets_the_tuning_that_holds_all_of_it() {
+    for is_narrow in [false, true] {
+        let (mut rig, mut sampled) = (Rig::new(), Sampled::default());
+        let key = rig.add(1, 806e6);
+        sampled.is_narrow = is_narrow;
+        rig.monitor.set_sampled(key, sampled);
+        let summary = rig.summary();
+        assert_eq!(summary.diagnosis, Diagnosis::NoSystemInformation);
+        assert_eq!(summary.tuning.is_some_and(|it| it.rate > 9e6), is_narrow);
+    }
+}

@@ -24,6 +24,7 @@ use crate::{
 
 pub(super) struct Lte {
     downlink: Downlink,
+    rate: f64,
     cells: BTreeMap<CellId, (CellKey, CellInfo)>,
     indications: Vec<Indication>,
     /// The cells as they stood after the last step or retune.
@@ -80,6 +81,7 @@ impl Lte {
         physical.all_blocks = options.all_blocks;
         Self {
             downlink: Downlink::new(tuning.rate(), tuning.centre_hz(), physical),
+            rate: tuning.rate(),
             cells: BTreeMap::new(),
             indications: Vec::new(),
             statuses: Vec::new(),
@@ -104,6 +106,7 @@ impl Lte {
     /// Samples of `tuning` follow from `start` on.
     pub(super) fn resume(&mut self, tuning: Tuning, start: Timestamp, monitor: &mut Monitor) {
         let pause = start.duration_since(self.paused.take().unwrap_or(start));
+        self.rate = tuning.rate();
         self.tape.retune(tuning, pause);
         let pause_s = pause.as_secs_f64().max(0.0);
         (self.downlink).retune(tuning.rate(), tuning.centre_hz(), pause_s);
@@ -137,6 +140,7 @@ impl Lte {
                     wanted_centre_hz: status.wanted_centre_hz,
                     system_information_hz: status.system_information_hz.clone(),
                     out_of_band: status.out_of_band && status.locked,
+                    is_narrow: self.rate < config(status.info).occupied_hz(),
                 };
                 monitor.set_ppm(key, status.ppm);
                 monitor.set_sampled(key, sampled);

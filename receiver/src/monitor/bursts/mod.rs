@@ -3,121 +3,33 @@
 //! They cover every timeslot. As with a radio, only the BCCH, the CCCH and the CBCH that a cell
 //! announces are decoded, and only while its SCH confirms the frame numbers.
 
-use std::collections::{BTreeMap, BTreeSet};
-use std::ops::Range;
+mod blocks;
+mod cells;
 
-use cbrx_l1::burst::{self, Burst};
-use cbrx_l1::coding::{sch, xcch};
-use cbrx_l1::{Arfcn, Band, Block, Bsic, Cbch, CbchKind, Channel, FrameNumber, Signal, Tsc};
+use std::collections::{BTreeMap, BTreeSet};
+
+use cbrx_l1::{Arfcn, Band, Bsic, Cbch, CbchKind, Channel};
 use cbrx_l2::cbch::{self, BlockType};
 use jiff::Timestamp;
 
+pub(super) use self::cells::Bursts;
+use self::{
+    blocks::{Interleaved, Packet},
+    cells::BurstCell,
+};
 use super::{Carrier, Heard, Monitor, gsm::CarrierLabel};
 use crate::event::{CellKey, Event, LostReason};
 
-const GSMTAP_HEADER: usize = 16;
-const TYPE_UM_BURST: u8 = 3;
-const PCS_FLAG: u16 = 0x8000;
-const UPLINK_FLAG: u16 = 0x4000;
-
-/// Where the bits of a normal and of a synchronisation burst are (TS 45.002 5.2.3, 5.2.5).
-const PAYLOAD: [Range<usize>; 2] = [3..61, 87..145];
-const TRAINING: Range<usize> = 61..87;
-const SCH_PAYLOAD: [Range<usize>; 2] = [3..42, 106..145];
 /// The frames in which a CCCH block starts. A combined CCCH has the first three (clause 7, table 5).
 const CCCH_FRAMES: [u32; 9] = [6, 12, 16, 22, 26, 32, 36, 42, 46];
 const BCCH_FRAME: u32 = 2;
 
-/// The log-odds of a hard bit: ln(0.88 / 0.12), for more errors than the code can correct.
-const HARD_BIT: f32 = 2.0;
-/// Noise has this few errors in a training sequence once in 200 times. A burst with more is erased.
-const MOST_TRAINING_ERRORS: usize = 6;
-/// Other bits have this few errors against a dummy burst under once in 1e20 times.
-const MAX_DUMMY_ERRORS: usize = 15;
 /// The frames without an SCH after which the lock is lost (1 s), and the cell too (10 s).
 const LOCK_FRAMES: u32 = 217;
 const CELL_FRAMES: u32 = 2167;
 /// If the carrier has no number, a CBCH is sought on it until so many blocks were something else.
 const GUESSES: u8 = 3;
-const MOST_CELLS: usize = 64;
-
-/// The cells that are heard as bursts.
-#[derive(Default)]
-pub(super) struct Bursts {
-    /// By the ARFCN of their packets. gr-gsm writes 0 unless it was told one.
-    cells: BTreeMap<Arfcn, Receiver>,
-    /// All that any packet named.
-    carriers: BTreeSet<Arfcn>,
-}
-
-struct Packet<'a> {
-    arfcn: Arfcn,
-    pcs: bool,
-    timeslot: u8,
-    heard: Heard,
-    bits: &'a Burst,
-}
-
-impl<'a> Packet<'a> {
-    fn parse(time: Timestamp, datagram: &'a [u8]) -> Option<Self> {
-        let (header, bits) = datagram.split_first_chunk::<GSMTAP_HEADER>()?;
-        let [
-            2,
-            4,
-            TYPE_UM_BURST,
-            timeslot,
-            a0,
-            a1,
-            level,
-            snr,
-            f0,
-            f1,
-            f2,
-            f3,
-            ..,
-        ] = *header
-        else {
-            return None;
-        };
-        let arfcn = Some(u16::from_be_bytes([a0, a1])).filter(|arfcn| arfcn & UPLINK_FLAG == 0)?;
-        let signal = Signal {
-            level_dbfs: level.cast_signed().into(),
-            snr_db: snr.cast_signed().into(),
-            combined: false,
-        };
-        let frame = FrameNumber::new(u32::from_be_bytes([f0, f1, f2, f3]))?;
-        Some(Self {
-            arfcn: Arfcn::new(arfcn & !PCS_FLAG)?,
-            pcs: arfcn & PCS_FLAG != 0,
-            timeslot,
-            heard: Heard {
-                time,
-                frame,
-                signal,
-            },
-            bits: bits.try_into().ok()?,
-        })
-    }
-
-    fn soft<const N: usize>(&self, halves: [Range<usize>; 2]) -> [f32; N] {
-        let mut bits = halves.into_iter().flat_map(|half| &self.bits[half]);
-        std::array::from_fn(|_| {
-            if bits.next() == Some(&0) {
-                HARD_BIT
-            } else {
-                -HARD_BIT
-            }
-        })
-    }
-
-    /// The BSIC, if this is an SCH that gives the packet's own frame number.
-    fn sch(&self) -> Option<Bsic> {
-        let frame = self.heard.frame;
-        let is_place = self.timeslot == 0 && frame.t3() % 10 == 1;
-        let (bsic, said) = is_place.then(|| sch::decode(&self.soft(SCH_PAYLOAD)))??;
-        (said == frame).then_some(bsic)
-    }
-}
+const MAX_CELLS: usize = 64;
 
 impl Monitor {
     /// Takes the datagram if it is a downlink burst with one octet for each bit.
@@ -166,7 +78,7 @@ impl Monitor {
 
     fn synchronise_bursts(
         &mut self,
-        cells: &mut BTreeMap<Arfcn, Receiver>,
+        cells: &mut BTreeMap<Arfcn, BurstCell>,
         bsic: Bsic,
         packet: &Packet,
         events: &mut Vec<Event>,
@@ -183,10 +95,10 @@ impl Monitor {
             self.drop_cell(cell.key, time, reason, events);
             cells.remove(&packet.arfcn);
         }
-        if cells.len() == MOST_CELLS && !cells.contains_key(&packet.arfcn) {
+        if cells.len() == MAX_CELLS && !cells.contains_key(&packet.arfcn) {
             return;
         }
-        let cell = cells.entry(packet.arfcn).or_insert_with(|| Receiver {
+        let cell = cells.entry(packet.arfcn).or_insert_with(|| BurstCell {
             key: self.add_cell_of_bursts(bsic, packet),
             bsic,
             last_sch: frame,
@@ -202,20 +114,7 @@ impl Monitor {
     }
 }
 
-/// Follows one cell.
-struct Receiver {
-    key: CellKey,
-    bsic: Bsic,
-    last_sch: FrameNumber,
-    locked: bool,
-    /// The blocks that are being gathered, of the BCCH or CCCH and of the CBCH.
-    common: Option<Interleaved>,
-    cbch: Option<Interleaved>,
-    /// Those that are left, or `None` once the CBCH has been found.
-    guesses: Option<u8>,
-}
-
-impl Receiver {
+impl BurstCell {
     fn take(
         &mut self,
         own: Arfcn,
@@ -313,59 +212,5 @@ impl Receiver {
             (Some(left), None) if bursts.flawless == 4 => *left = left.saturating_sub(1),
             (Some(_), _) => {}
         }
-    }
-}
-
-/// The four bursts of a block. One that is missing stays at zero.
-struct Interleaved {
-    channel: Channel,
-    heard: Heard,
-    soft: [[f32; 116]; 4],
-    has_last: bool,
-    /// The bursts that have a training sequence without errors, and the dummy bursts.
-    flawless: usize,
-    dummies: usize,
-}
-
-impl Interleaved {
-    /// Adds burst `n` to the block in `slot`, which is begun anew if it is another's.
-    fn add(slot: &mut Option<Self>, channel: Channel, n: u32, packet: &Packet, tsc: Tsc) {
-        let frame = packet.heard.frame.offset(-i64::from(n));
-        slot.take_if(|block| block.heard.frame != frame);
-        let block = slot.get_or_insert(Self {
-            channel,
-            heard: Heard {
-                frame,
-                ..packet.heard
-            },
-            soft: [[0.0; 116]; 4],
-            has_last: false,
-            flawless: 0,
-            dummies: 0,
-        });
-        let expected = burst::normal(&[0; 116], tsc);
-        let errors = TRAINING.filter(|&k| packet.bits[k] != expected[k]).count();
-        let unlike_dummy = packet
-            .bits
-            .iter()
-            .zip(burst::DUMMY)
-            .filter(|&(&a, b)| a != b);
-        let is_dummy = unlike_dummy.count() <= MAX_DUMMY_ERRORS;
-        if errors <= MOST_TRAINING_ERRORS && !is_dummy {
-            block.soft[n as usize] = packet.soft(PAYLOAD);
-        }
-        block.flawless += usize::from(errors == 0);
-        block.dummies += usize::from(is_dummy);
-        block.has_last = n == 3;
-    }
-
-    fn is_over(&self, now: FrameNumber) -> bool {
-        self.has_last || now.since(self.heard.frame) > 3
-    }
-
-    /// With two bursts erased, fewer bits are left than a block and its parity have.
-    fn decode(&self) -> Option<Block> {
-        let erased = self.soft.iter().filter(|soft| soft[0] == 0.0).count();
-        (erased < 2).then(|| xcch::decode(&self.soft))?
     }
 }

@@ -11,7 +11,7 @@ const FRAME_TOLERANCE: u32 = 2167;
 
 /// The packets of one cell.
 #[derive(Debug)]
-pub(in crate::monitor) struct Tap {
+pub(in crate::monitor) struct Sender {
     pub(super) label: CarrierLabel,
     /// Those of the latest packet.
     pub(super) time: Timestamp,
@@ -19,7 +19,7 @@ pub(in crate::monitor) struct Tap {
     pub(super) reselection: Reselection,
 }
 
-impl Tap {
+impl Sender {
     /// Whether the packet keeps this cell's frame clock, or has none as the cell has none. A capture
     /// that was made faster than real time keeps it by its frames alone.
     pub(super) fn is_in_step(&self, time: Timestamp, frame: Option<FrameNumber>) -> bool {
@@ -31,4 +31,3 @@ impl Tap {
         near(own) || near(own.offset(frames as i64))
     }
 }
-
