@@ -111,6 +111,7 @@ fn three_minutes_give_an_audit_something_to_find() {
         ("late-start", 57),
         ("lone-source", 61),
         ("no-official-source", 61),
+        ("not-paged", 61),
         ("wrong-identifier", 62),
         ("not-broadcast", 63),
         ("stale-update", 63),

@@ -147,23 +147,25 @@ fn the_schema_admits_every_event_and_no_stray_field() {
 }
 
 #[test]
-fn the_manual_names_every_field_of_the_schema_and_every_counter() {
+fn the_schema_describes_every_field_of_the_receivers_events_and_every_counter() {
     let read = |path| fs::read_to_string(checkout(path)).unwrap();
     let schema: Value = serde_json::from_str(&read("docs/events.schema.json")).unwrap();
+    let fields = |name: &str| schema["$defs"][name]["properties"].as_object().unwrap();
+    let manual = read("docs/events.md");
+    let rows = manual.split("## ").next().unwrap().lines();
+    let types = rows.filter_map(|row| Some(row.strip_prefix("| `")?.split_once('`')?.0));
+    let types = Vec::from_iter(types.skip(1));
+    assert!(types.len() > 15, "{types:?}");
+    for name in types
+        .into_iter()
+        .chain(["origin", "reception", "lte-carrier", "counters"])
+    {
+        for (field, form) in fields(name).iter().filter(|(field, _)| *field != "type") {
+            assert!(form["description"].is_string(), "{field} of {name}");
+        }
+    }
     let counters = serde_json::to_value(Counters::default()).unwrap();
-    let definitions = schema["$defs"].as_object().unwrap().values();
-    let objects = definitions
-        .map(|definition| &definition["properties"])
-        .chain([&counters]);
-    let fields = objects
-        .filter_map(Value::as_object)
-        .flat_map(|object| object.keys());
-
-    let manual = ["docs/events.md", "docs/audit.md", "docs/official.md"]
-        .map(read)
-        .concat();
-    let missing: Vec<_> = fields
-        .filter(|field| !manual.contains(&format!("`{field}`")))
-        .collect();
-    assert!(missing.is_empty(), "{missing:?}");
+    for counter in counters.as_object().unwrap().keys() {
+        assert!(fields("counters").contains_key(counter), "{counter}");
+    }
 }
