@@ -1,4 +1,4 @@
-//! Samples to events. This is the only place where System Information steers the physical layer.
+//! Samples to events: one stream, lent to the physical layer of each technology.
 
 mod contradiction;
 mod evidence;

@@ -56,8 +56,8 @@ pub(in crate::monitor) struct RrcCell {
     pub(super) input: Input,
     pub(super) segments: Assembler,
     networks: Vec<Plmn>,
-    scheduled: Option<Scheduled>,
-    /// The scheduled SIBs that have yet to give a warning.
+    pub(super) scheduled: Option<Scheduled>,
+    /// The scheduled SIBs that have given no warning since they began, or since a block was lost.
     pub(super) awaited: Scheduled,
     pub(super) warning_period: Option<Duration>,
     pub(super) last_sib1: Duration,
@@ -211,7 +211,11 @@ impl RrcCell {
         if self.link().is_some_and(|link| !link.was_in_view) {
             return None;
         }
-        let mut status = self.cell.status(time, now, self.diagnosis)?;
+        let diagnosis = match self.link() {
+            Some(_) if self.awaited.any() => Diagnosis::WarningUnreadable,
+            _ => self.diagnosis,
+        };
+        let mut status = self.cell.status(time, now, diagnosis)?;
         status.sib1s = self.sib1s;
         if let Input::Radio(link) = &mut self.input {
             (status.sib1s_lost, link.was_in_view) = (link.sib1s_lost, link.in_view);

@@ -12,9 +12,9 @@ use crate::event::{Origin, PagingEvent};
 const CYCLE: SignedDuration = SignedDuration::from_millis(2560);
 /// How long paging is awaited: two such cycles.
 const PATIENCE: SignedDuration = SignedDuration::from_millis(2 * 2560);
-/// The frames of that time that may go unheard, of 512. If a cell pages in one frame of 32, and just
-/// those cannot be decoded, 16 are lost.
+/// The frames of that time that may go unheard for any reason: well under the shortest cycle of 32.
 const MAX_UNHEARD_FRAMES: u32 = 12;
+/// Those that may be sought in vain. They are likelier to have held a message than the others.
 const MAX_LOST_FRAMES: u32 = 2;
 /// A warning was heard to begin if the SIB1 before it came no earlier. The shortest cycle is 320 ms.
 const ONSET: SignedDuration = SignedDuration::from_millis(170);
@@ -32,6 +32,8 @@ pub(super) struct Paging {
 
 struct Wait {
     since: Timestamp,
+    /// When the latest of the awaited systems began.
+    extended: Timestamp,
     awaited: Systems,
     heard_onset: bool,
     frames_heard: u32,
@@ -54,14 +56,19 @@ impl Paging {
         let before = last.map_or([false; 2], |(_, systems)| systems);
         let begun = [0, 1].map(|n| systems[n] && !before[n]);
         if begun.contains(&true) {
-            self.wait = Some(Wait {
+            let wait = self.wait.get_or_insert(Wait {
                 since: time,
+                extended: time,
                 awaited: begun,
-                heard_onset: last.is_some_and(|(last, _)| time.duration_since(last) <= ONSET),
+                heard_onset: true,
                 frames_heard: 0,
                 frames_lost: 0,
                 reported: false,
             });
+            // A wait that is under way goes on, for both systems.
+            (wait.extended, wait.reported) = (time, false);
+            wait.awaited = [0, 1].map(|n| begun[n] || wait.awaited[n] && systems[n]);
+            wait.heard_onset &= last.is_some_and(|(last, _)| time.duration_since(last) <= ONSET);
         }
         self.wait.take_if(|_| !scheduled.any());
         self.judge(origin)
@@ -91,7 +98,7 @@ impl Paging {
         let waited = origin.time.duration_since(wait.since);
         let is_recent = |time: Timestamp| wait.since.duration_since(time) <= CYCLE;
         let is_paged = (0..2).all(|n| !wait.awaited[n] || self.indicated[n].is_some_and(is_recent));
-        if !is_paged && (wait.reported || waited < PATIENCE) {
+        if !is_paged && (wait.reported || origin.time.duration_since(wait.extended) < PATIENCE) {
             return None;
         }
         wait.reported = true;
@@ -157,6 +164,24 @@ mod tests {
     fn no_indication_or_the_other_systems_is_no_paging() {
         assert_eq!(verdicts(0..0, |_| QUIET), [Some(false)]);
         assert_eq!(verdicts(0..0, |_| Some((true, false))), [Some(false)]);
+    }
+
+    #[test]
+    fn paging_for_a_second_system_does_not_acquit_the_first() {
+        let (mut paging, mut events) = (Paging::default(), Vec::new());
+        for frame in 0..1000 {
+            let time = Timestamp::from_millisecond(10 * frame).unwrap();
+            let origin = Origin::new(time, CellKey(0), Rat::Lte);
+            let (mut scheduled, mut heard) = (Scheduled::default(), WarningIndications::default());
+            (scheduled.cmas, scheduled.etws_primary) = (frame >= 100, frame >= 200);
+            heard.etws = frame >= 200;
+            events.extend(paging.sib1(origin, scheduled));
+            events.extend(paging.frame(origin, Some(heard)));
+        }
+        assert_eq!(
+            Vec::from_iter(events.iter().map(|it| it.paged)),
+            [Some(false)]
+        );
     }
 
     #[test]

@@ -104,6 +104,8 @@ impl Monitor {
             input: Input::Radio(link),
             last_sib1,
             next_sib1_event,
+            scheduled,
+            awaited,
             ..
         }) = self.cells.rrc.get_mut(&key)
         else {
@@ -127,7 +129,11 @@ impl Monitor {
                     }));
                 }
             }
-            Reading::WarningLost => report.counters.warning_blocks_lost += 1,
+            // It may have been a new warning's, whatever was read before.
+            Reading::WarningLost => {
+                report.counters.warning_blocks_lost += 1;
+                *awaited = scheduled.unwrap_or_default();
+            }
             Reading::Paging(heard) => {
                 if heard.is_some_and(|heard| heard.etws || heard.cmas) {
                     report.emit(block(cell, at, LteChannel::Paging, None));

@@ -237,3 +237,15 @@ fn a_wide_carrier_without_sib1_gets_the_tuning_that_holds_all_of_it() {
         assert_eq!(summary.tuning.is_some_and(|it| it.rate > 9e6), is_narrow);
     }
 }
+
+#[test]
+fn lost_blocks_leave_a_warning_unread_until_one_is_whole_again() {
+    let (mut rig, cell) = (Rig::new(), Cell::new(6300).warnings([warning("TEST")]));
+    let key = rig.add(1, 806e6);
+    rig.hear(key, &cell, 0.0..1.0);
+    rig.tell(key, 3.0, Reading::WarningLost);
+    let is_told = matches!(rig.events.last(), Some(Event::Status(it)) if it.diagnosis == Diagnosis::WarningUnreadable);
+    assert!(is_told && rig.cell(key).warning_unread);
+    rig.hear(key, &cell, 3.0..4.0);
+    assert!(!rig.cell(key).warning_unread);
+}
