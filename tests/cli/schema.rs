@@ -52,7 +52,7 @@ fn every_line_of_json_fits_the_schema() {
     judge.arg(checkout("tests/judges/schema.py"));
     judge.stdin(File::open(home.path("all.jsonl")).unwrap());
     let types = Run::from(judge.output().unwrap()).succeeded().stdout;
-    let wanted = "alert block cell coverage etws finding lost merged message official paging repeat sib sib1 \
-        slot status summary sync verification\n";
+    let wanted = "alert block cell coverage etws finding lost merged message official paging repeat \
+        scorecard sib sib1 slot status summary sync verification\n";
     assert_eq!(types, wanted);
 }
