@@ -16,8 +16,12 @@ use crate::{
 /// Frames without an SCH after which the lock is lost, and after which the cell is gone.
 const LOST: i64 = (1.0 / FRAME_SECONDS) as i64;
 const GONE: i64 = (10.0 / FRAME_SECONDS) as i64;
-/// An SCH is sounded after so many frames, even if no block is waiting for it.
-const PATIENCE: i64 = 51;
+/// An SCH is sounded after so many frames, even if no block is waiting for it; in a crowd, the second.
+const PATIENCE: [i64; 2] = [51, 102];
+/// A block that has waited so many frames would leave the ring before another SCH.
+const LONGEST_WAIT: i64 = 30;
+/// In a crowd, a young lock has every SCH sounded only until it has heard so many.
+const FIRST_SOUNDINGS: u32 = 8;
 /// A lock that has missed more SCHs in a row than a fade explains may have slipped.
 const MOST_FAILURES: u32 = 4;
 /// The soundings in line that it takes to move a cell to another channel.
@@ -141,11 +145,7 @@ impl Cell {
                 && first < frame
                 && self.reader.skip_filler(air, &self.lock, next, work)
             {}
-            let awaited = self
-                .next_block()
-                .is_some_and(|(first, _)| first + 4 <= frame);
-            let overdue = frame - self.confirmed() >= PATIENCE;
-            if awaited || overdue || self.challenged || self.lock.is_unsteady() {
+            if self.needs_sounding(frame) {
                 let mut extract = scene.cochannel.extractor(air, &mut self.reader.budget);
                 self.lock.sound(air, frame, &mut extract, work);
                 drop(extract);
@@ -163,6 +163,17 @@ impl Cell {
             }
             self.read_before(scene, self.confirmed(), work);
         }
+    }
+
+    fn needs_sounding(&self, frame: i64) -> bool {
+        let awaited = self.next_block().is_some_and(|(first, channel)| {
+            let waits = self.reader.can_wait(channel) && frame - first < LONGEST_WAIT;
+            first + 4 <= frame && !waits
+        });
+        let crowded = self.reader.is_crowded;
+        let overdue = frame - self.confirmed() >= PATIENCE[usize::from(crowded)];
+        let learning = self.lock.is_young() && !(crowded && self.lock.heard() >= FIRST_SOUNDINGS);
+        awaited || overdue || learning || self.challenged || self.lock.is_unsteady()
     }
 
     /// No more samples will come: reads what is left, if the last SCH was as predicted.

@@ -25,6 +25,8 @@ pub struct Listening {
 /// How many of the blocks that repeat themselves are read.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum ReadMode {
+    /// Each kind of System Information once in its cycle.
+    Sparse,
     Sample,
     /// The CBCH has gone quiet, and may have moved.
     AllBcch,
@@ -51,14 +53,15 @@ impl Listening {
         let bcch_turn = match frame.tc() {
             // A CBCH that stays on one carrier has no use for SI 1's cell allocation.
             0 => self.cbch.as_ref().is_none_or(|cbch| cbch.hopping.is_some()),
-            tc => matches!(tc, 2 | 3 | 7),
+            7 => mode != ReadMode::Sparse,
+            tc => matches!(tc, 2 | 3),
         };
         let last_ccch = if long_ccch { 46 } else { 16 };
         let (channel, wanted) = match frame.t3() {
             t3 if Some(t3) == cbch_start => (Channel::cbch_at(frame), true),
             2 => (
                 Channel::Bcch,
-                bcch_turn || !self.settled || mode != ReadMode::Sample,
+                bcch_turn || !self.settled || matches!(mode, ReadMode::AllBcch | ReadMode::All),
             ),
             t3 if t3 <= last_ccch && CCCH_STARTS.as_flattened().contains(&t3) => (
                 Channel::Ccch,

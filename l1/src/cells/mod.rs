@@ -32,8 +32,8 @@ const MOST_CELLS: usize = 512;
 /// the worst dongles are 150 ppm off, and a crystal drifts by a few ppm between two measurements.
 const UNKNOWN_CRYSTAL: f64 = 100e-6;
 const MEASURED_CRYSTAL: f64 = 4e-6;
-/// Up to so many cells, which is all that a dongle's band holds, no paging block is passed over.
-const FULLY_PAGED_CELLS: usize = 12;
+/// With more cells than a dongle's band holds, bursts that seldom tell anything are passed over.
+const CROWD: usize = 12;
 
 pub(crate) struct Cells {
     cells: Vec<Cell>,
@@ -150,10 +150,10 @@ impl Cells {
             .iter()
             .filter(|cell| !cell.reader.budget.is_full())
             .count();
-        let is_crowded = self.cells.len() > FULLY_PAGED_CELLS;
+        let is_crowded = self.cells.len() > CROWD;
         for cell in &mut self.cells {
             cell.reader.budget.earn(count.max(1));
-            cell.reader.samples_paging = is_crowded || cell.lock.is_weak();
+            cell.reader.is_crowded = is_crowded;
             cell.challenged =
                 (self.tentative.iter()).any(|(new, _)| new.lock.is_same_cell(&cell.lock));
         }

@@ -50,8 +50,12 @@ pub(super) struct Reader {
     history: History,
     attribution: Attribution,
     paging: Paging,
-    /// Whether to look at only every third paging block.
-    pub(super) samples_paging: bool,
+    /// Whether so many cells are followed that each must economise.
+    pub(super) is_crowded: bool,
+    /// The frame until which the CBCH is known to be sending a null message.
+    null_until: i64,
+    /// Whether the cell has begun a message in the middle of a slot, against TS 45.002 6.5.4.
+    is_misaligned: bool,
     /// The last paging block whose first burst has been looked at.
     glanced: Option<i64>,
     /// The first frame in which an unread block may start.
@@ -72,7 +76,9 @@ impl Reader {
             history: History::default(),
             attribution: Attribution::default(),
             paging: Paging::default(),
-            samples_paging: true,
+            is_crowded: false,
+            null_until: 0,
+            is_misaligned: false,
             glanced: None,
             cursor: 0,
             losses: 0,
@@ -108,7 +114,7 @@ impl Reader {
 
     /// Goes on from `frame`, leaving what lies before it unread.
     pub(super) fn start_at(&mut self, frame: i64) {
-        (self.cursor, self.glanced) = (frame, None);
+        (self.cursor, self.glanced, self.null_until) = (frame, None, 0);
         self.paging.restart();
     }
 
@@ -121,16 +127,40 @@ impl Reader {
         let mode = match (self.all_blocks, self.losses >= SUSPICIOUS) {
             (true, _) => ReadMode::All,
             (false, true) => ReadMode::AllBcch,
+            (false, false) if self.is_crowded => ReadMode::Sparse,
             (false, false) => ReadMode::Sample,
         };
         (self.cursor..self.cursor + 8 * i64::from(MULTIFRAME)).find_map(|frame| {
             let channel = self.listening.wants(
                 lock.frame_number(frame),
                 mode,
-                !self.samples_paging || self.paging.is_alert(frame),
+                !self.samples_paging(lock) || self.paging.is_alert(frame),
             )?;
-            allowed(channel).then_some((frame, channel))
+            let is_null = channel.is_cbch() && frame < self.null_until;
+            (allowed(channel) && !is_null).then_some((frame, channel))
         })
+    }
+
+    /// Whether a block only checks for changes, so that it can wait for an SCH that another needs.
+    pub(super) fn can_wait(&self, channel: Channel) -> bool {
+        channel == Channel::Bcch && self.is_crowded && self.listening.settled
+    }
+
+    /// Whether to look at only every third paging block.
+    fn samples_paging(&self, lock: &Lock) -> bool {
+        self.is_crowded || lock.is_weak()
+    }
+
+    /// Takes the first block of a message slot. A phone reads no more of a null message, and in a
+    /// crowd neither does this reader (TS 44.012 3.3.1).
+    fn note_slot(&mut self, frame: i64, block: &Block) {
+        match block[0] & 0x6f {
+            0x21..=0x23 => self.is_misaligned = true,
+            0x2f if self.is_crowded && !self.all_blocks && !self.is_misaligned => {
+                self.null_until = frame + 4 * i64::from(MULTIFRAME);
+            }
+            _ => {}
+        }
     }
 
     /// Whether no paging block is expected to matter.
@@ -183,7 +213,7 @@ impl Reader {
         match (channel, block) {
             (Channel::Bcch, _) | (Channel::Ccch, None) => {}
             (Channel::Ccch, Some(block)) if (scene.has_segment)(&block) => {
-                if self.samples_paging && self.is_paging_quiet(frame) {
+                if self.samples_paging(lock) && self.is_paging_quiet(frame) {
                     self.read_unsampled(scene, lock, frame, work, out);
                 }
                 self.paging.note_segment(frame);
@@ -195,6 +225,11 @@ impl Reader {
                 if (self.listening.cbch.as_ref()).is_some_and(|cbch| self.placement.is_guess(cbch))
                 {
                     outcome.vacancy = None;
+                }
+                if let Some(block) =
+                    block.filter(|_| lock.frame_number(frame).tc().is_multiple_of(4))
+                {
+                    self.note_slot(frame, &block);
                 }
                 if !self.fits_its_page(lock, frame, &outcome) {
                     out.push((frame, News::Unconfirmed));

@@ -30,7 +30,7 @@ const OUTSHONE: f32 = 4.0;
 const AFTER_SLIP: i64 = (10.0 / FRAME_SECONDS) as i64;
 /// After so many misses in a row (0.4 s), a peak proves nothing until the SCH has been verified again.
 const ADRIFT: u32 = 8;
-/// Until so many soundings have been heard, none is skipped. That is half the delay profile's memory.
+/// A lock is young until so many soundings have been heard. That is half the delay profile's memory.
 const YOUNG: u32 = 24;
 /// Under this signal-to-noise ratio (8 dB), no sounding is skipped and none is hurried.
 const WEAK: f32 = 6.3;
@@ -230,9 +230,10 @@ impl Lock {
     pub(crate) fn is_unsteady(&self) -> bool {
         let surprised = self.timing.is_surprised() || self.tone.is_surprised();
         let slipping = (self.slip.as_ref()).is_some_and(|s| self.next - s.frames.end < AFTER_SLIP);
-        surprised || slipping || self.is_young() || self.failures() > 0 || self.is_weak()
+        surprised || slipping || self.failures() > 0 || self.is_weak()
     }
 
+    /// Whether its delay profile is still rough.
     pub(crate) fn is_young(&self) -> bool {
         self.heard < YOUNG
     }

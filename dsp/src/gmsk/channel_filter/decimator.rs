@@ -7,12 +7,13 @@
 
 use std::f64::consts::TAU;
 
-use fearless_simd::{f32x4, f32x8, i16x16, i32x8, prelude::*, u8x32, u16x16};
+use fearless_simd::{f32x4, f32x8, i16x16, i16x32, i32x16, prelude::*, u8x32, u16x32};
 use num_complex::Complex64;
 
-use super::GROUP;
 use crate::{Ring, SYMBOL_RATE, SampleFormat};
 
+/// Outputs that are computed together, so that each input or tap is loaded once for all of them.
+pub(super) const GROUP: usize = 4;
 /// The samples that a kernel takes at once. The count of taps is a multiple.
 const CHUNK: usize = 16;
 /// The fewest outputs a symbol. Aliases are then 69 dB down: a cubic with Chebyshev's zeros stays
@@ -183,20 +184,27 @@ impl Decimator {
 trait Integer {
     const SAMPLE_SIZE: usize;
 
-    /// The values of one chunk. Octets are parted by shifts, which cost less than widening.
-    fn load<S: Simd>(simd: S, bytes: &[u8]) -> [i16x16<S>; 2];
+    /// The values of two chunks, side by side. Octets are parted by shifts, which cost less than
+    /// widening.
+    fn load<S: Simd>(simd: S, chunks: [&[u8]; 2]) -> [i16x32<S>; 2];
 }
 
 struct Unsigned;
 struct Signed;
 struct Short;
 
+#[inline(always)]
+fn side_by_side<S: Simd>(simd: S, a: &[u8], b: &[u8]) -> i16x32<S> {
+    let both = u8x32::from_slice(simd, a).combine(u8x32::from_slice(simd, b));
+    both.bitcast()
+}
+
 impl Integer for Unsigned {
     const SAMPLE_SIZE: usize = 2;
 
     #[inline(always)]
-    fn load<S: Simd>(simd: S, bytes: &[u8]) -> [i16x16<S>; 2] {
-        let pairs: u16x16<S> = u8x32::from_slice(simd, bytes).bitcast();
+    fn load<S: Simd>(simd: S, [a, b]: [&[u8]; 2]) -> [i16x32<S>; 2] {
+        let pairs: u16x32<S> = side_by_side(simd, a, b).bitcast();
         [(pairs & 0xFF).bitcast(), (pairs >> 8).bitcast()]
     }
 }
@@ -205,8 +213,8 @@ impl Integer for Signed {
     const SAMPLE_SIZE: usize = 2;
 
     #[inline(always)]
-    fn load<S: Simd>(simd: S, bytes: &[u8]) -> [i16x16<S>; 2] {
-        let pairs: i16x16<S> = u8x32::from_slice(simd, bytes).bitcast();
+    fn load<S: Simd>(simd: S, [a, b]: [&[u8]; 2]) -> [i16x32<S>; 2] {
+        let pairs = side_by_side(simd, a, b);
         [(pairs << 8) >> 8, pairs >> 8]
     }
 }
@@ -215,10 +223,10 @@ impl Integer for Short {
     const SAMPLE_SIZE: usize = 4;
 
     #[inline(always)]
-    fn load<S: Simd>(simd: S, bytes: &[u8]) -> [i16x16<S>; 2] {
+    fn load<S: Simd>(simd: S, [a, b]: [&[u8]; 2]) -> [i16x32<S>; 2] {
         [
-            u8x32::from_slice(simd, &bytes[..32]).bitcast(),
-            u8x32::from_slice(simd, &bytes[32..]).bitcast(),
+            side_by_side(simd, &a[..32], &b[..32]),
+            side_by_side(simd, &a[32..], &b[32..]),
         ]
     }
 }
@@ -240,19 +248,25 @@ impl IntegerFilter<'_> {
         for (group, out) in out.as_chunks_mut::<GROUP>().0.iter_mut().enumerate() {
             let bytes = &bytes[group * GROUP * stride..];
             let inputs: [_; GROUP] = std::array::from_fn(|n| &bytes[n * stride..][..length]);
-            let mut sums = [[i32x8::splat(simd, 0); 2]; GROUP];
+            // Two outputs share each vector, which fills those of AVX-512.
+            let mut sums = [[i32x16::splat(simd, 0); 2]; GROUP / 2];
             for (at, taps) in self.taps.iter().enumerate() {
-                for n in 0..GROUP {
-                    let [low, high] = I::load(simd, &inputs[n][at * chunk..][..chunk]);
+                for n in 0..GROUP / 2 {
+                    let (a, b) = (
+                        &inputs[2 * n][at * chunk..],
+                        &inputs[2 * n + 1][at * chunk..],
+                    );
+                    let [low, high] = I::load(simd, [&a[..chunk], &b[..chunk]]);
                     for part in 0..2 {
-                        let (first, second) = taps[part].split_at(CHUNK);
-                        sums[n][part] += low.pairwise_dot_product(i16x16::from_slice(simd, first))
-                            + high.pairwise_dot_product(i16x16::from_slice(simd, second));
+                        let first = i16x16::from_slice(simd, &taps[part][..CHUNK]);
+                        let second = i16x16::from_slice(simd, &taps[part][CHUNK..]);
+                        sums[n][part] += low.pairwise_dot_product(first.combine(first));
+                        sums[n][part] += high.pairwise_dot_product(second.combine(second));
                     }
                 }
             }
-            for (sums, out) in sums.as_chunks().0.iter().zip(out.chunks_exact_mut(2)) {
-                let [[a, b], [c, d]] = *sums;
+            for ([re, im], out) in sums.into_iter().zip(out.chunks_exact_mut(2)) {
+                let ((a, c), (b, d)) = (re.split(), im.split());
                 let totals: f32x4<S> = totals!(a, b, c, d).to_float();
                 ((totals - dc) * self.gain).store_slice(out.as_flattened_mut());
             }

@@ -7,7 +7,7 @@ use std::f64::consts::{PI, TAU};
 use fearless_simd::{f32x8, prelude::*};
 use num_complex::{Complex32, Complex64};
 
-use self::decimator::Decimator;
+use self::decimator::{Decimator, GROUP};
 use crate::{
     LEAD, Planar, Ring, SYMBOL_RATE,
     simd::{LANES, load},
@@ -24,8 +24,6 @@ const SHAPE: f64 = 4.5;
 pub(crate) const STOP_HZ: f64 = 190e3;
 /// The noise that the filter passes, in symbol rates.
 pub(crate) const NOISE_BANDWIDTH: f32 = 0.97;
-/// Outputs that are computed together, so that each input is loaded once for all of them.
-const GROUP: usize = 4;
 /// Output times are rounded to no worse than this fraction of a symbol.
 const STEPS_PER_SYMBOL: f64 = 64.0;
 

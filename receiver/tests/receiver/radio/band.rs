@@ -2,7 +2,7 @@
 
 use cbrx_l1::Band;
 use cbrx_receiver::event::{Diagnosis, LostReason};
-use cbrx_sim::Fading;
+use cbrx_sim::{Fading, blocks};
 
 use super::*;
 
@@ -200,4 +200,33 @@ fn with_no_centre_frequency_a_cbch_on_another_carrier_is_left_alone() {
     );
     assert_eq!(heard.summary().diagnosis, Diagnosis::CbchOutOfBand);
     assert!(heard.summary().counters.cbch_blocks_lost <= 3);
+}
+
+#[test]
+fn a_crowd_skips_the_rest_of_null_messages_but_misses_no_page() {
+    let late = |arfcn: u16| {
+        let page = pages::text(
+            4380,
+            pages::serial(Scope::Cell, 1, 0),
+            &format!("TEST {arfcn}"),
+        );
+        let once = move |slot| match slot {
+            0 => blocks::page(&page[0]),
+            _ => blocks::IDLE,
+        };
+        let cell = if arfcn % 4 == 0 {
+            cell(arfcn).sdcch8(1)
+        } else {
+            cell(arfcn)
+        };
+        cell.basic(Carousel::default())
+            .at(2.5)
+            .basic(Carousel::from_fn(once))
+    };
+    let cells = Vec::from_iter((38..64).step_by(2).map(late));
+    let heard = listen(&radio(5.2e6, 50), &cells, 5.6);
+    let counters = &heard.summary().counters;
+    assert_eq!((heard.texts().len(), counters.cbch_blocks_lost), (13, 0));
+    assert_eq!(counters.pages, 13);
+    assert!(counters.cbch_blocks <= counters.null_slots + 4 * 13);
 }
