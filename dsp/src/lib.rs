@@ -8,10 +8,10 @@
 //! [`Demodulator`] turns other bursts into soft bits. A [`Canceller`] subtracts overlapping bursts
 //! from each other, each as a [`Replica`]. Nothing here knows of frames.
 //!
-//! A *soft bit* is the natural logarithm of the odds that the bit is 0.
+//! A *soft bit* is a log-likelihood ratio (LLR): the natural logarithm of the odds that the bit is 0.
 //!
 //! ```
-//! use cbrx_dsp::{ChannelFilter, Planar, Ring, SYMBOL_RATE, SampleFormat, Scratch, Spot};
+//! use cbrx_dsp::{ChannelFilter, Planar, Ring, SYMBOL_RATE, SampleFormat, Scratch, BurstPosition};
 //! use num_complex::Complex32;
 //!
 //! // A run of zeros is a tone a quarter of the symbol rate above its carrier.
@@ -23,8 +23,8 @@
 //!
 //! let mut ring = Ring::new(SampleFormat::Cs16, 4096);
 //! ring.write(&bytes);
-//! let spot = Spot { sample: 500.0, carrier_hz, swapped: false };
-//! let symbols: Planar<16> = ChannelFilter::new(rate).extract(&ring, spot, &mut Scratch::default());
+//! let position = BurstPosition { sample: 500.0, carrier_hz, swapped: false };
+//! let symbols: Planar<16> = ChannelFilter::new(rate).extract(&ring, position, &mut Scratch::default());
 //! assert!((symbols.get(0) - symbols.get(15)).norm() < 0.02);
 //! ```
 
@@ -48,9 +48,11 @@ mod tuning;
 
 pub use format::{SampleFormat, UnknownFormat};
 pub use frontend::FrontEnd;
+/// The released name of [`BurstPosition`].
+pub use gmsk::BurstPosition as Spot;
 pub use gmsk::{
-    BURST_SYMBOLS, Canceller, ChannelFilter, DelayProfile, Demodulator, KNOWN, LEAD, Margins,
-    Midamble, Pattern, Replica, Samples, Scratch, Soft, Sounding, Spot, SpurModel, Viterbi,
+    BURST_SYMBOLS, BurstPosition, Canceller, ChannelFilter, DelayProfile, Demodulator, KNOWN, LEAD,
+    Margins, Midamble, Pattern, Replica, Samples, Scratch, Soft, Sounding, SpurModel, Viterbi,
     expected_symbol, locate,
 };
 pub use periodogram::{Periodogram, Tone};

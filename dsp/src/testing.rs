@@ -9,7 +9,8 @@ use std::{
 use num_complex::Complex32;
 
 use crate::{
-    BURST_SYMBOLS, ChannelFilter, Ring, SYMBOL_RATE, SampleFormat, Samples, Scratch, Soft, Spot,
+    BURST_SYMBOLS, BurstPosition, ChannelFilter, Ring, SYMBOL_RATE, SampleFormat, Samples, Scratch,
+    Soft,
 };
 
 thread_local! {
@@ -77,12 +78,12 @@ impl Random {
 }
 
 /// True GMSK at 10 samples a symbol, made from its phase and not from the receiver's linear model.
-pub(crate) struct Air {
+pub(crate) struct TestChannel {
     snr_db: f32,
     samples: Vec<Complex32>,
 }
 
-impl Air {
+impl TestChannel {
     const GRID: usize = 10;
     const START: usize = 20;
 
@@ -121,14 +122,14 @@ impl Air {
                 .iter()
                 .map(|sample| sample + random.complex() * deviation),
         );
-        let spot = Spot {
+        let position = BurstPosition {
             sample: (Self::START * Self::GRID) as f64,
             carrier_hz: 0.0,
             swapped: false,
         };
         ChannelFilter::new(SYMBOL_RATE * Self::GRID as f64).extract(
             &ring,
-            spot,
+            position,
             &mut Scratch::default(),
         )
     }

@@ -8,8 +8,8 @@ use std::{
 };
 
 use cbrx_dsp::{
-    ChannelFilter, DelayProfile, Demodulator, FrontEnd, KNOWN, Periodogram, Ring, SampleFormat,
-    Samples, Scratch, Soft, Sounding, Spot,
+    BurstPosition, ChannelFilter, DelayProfile, Demodulator, FrontEnd, KNOWN, Periodogram, Ring,
+    SampleFormat, Samples, Scratch, Soft, Sounding,
 };
 use cbrx_l1::{Downlink, Options, Tuning, coding::xcch};
 use cbrx_sim::{Cell, Radio, Random, Simulator};
@@ -59,12 +59,12 @@ fn wideband_kernels(format: SampleFormat, rate: f64) -> Samples {
     });
 
     let (filter, mut scratch) = (ChannelFilter::new(rate), Scratch::default());
-    let spot = Spot {
+    let position = BurstPosition {
         sample: first as f64 + rate / 200.0,
         carrier_hz: 0.0,
         swapped: false,
     };
-    let mut extract = || -> Samples { filter.extract(&ring, spot, &mut scratch) };
+    let mut extract = || -> Samples { filter.extract(&ring, position, &mut scratch) };
     time(&format!("Extract a burst, {name}"), &mut extract);
     extract()
 }

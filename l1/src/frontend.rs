@@ -2,7 +2,7 @@
 
 use cbrx_dsp::Stream;
 
-use crate::air::decibels;
+use crate::ddc::decibels;
 
 /// The measurements, about half a second's, that must have found a spur before it is told of. By
 /// then the images of spurs are gone, and a cell has shown whether I and Q are swapped.

@@ -17,14 +17,14 @@ pub struct Indication {
     /// The frame at that time.
     pub frame: FrameNumber,
     /// What.
-    pub news: News,
+    pub news: IndicationKind,
 }
 
 /// What an [`Indication`] says.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-#[doc(alias = "IndicationKind", alias = "Primitive")]
-pub enum News {
+#[doc(alias = "Primitive")]
+pub enum IndicationKind {
     /// The cell is followed from now on. [`Sync`](Self::Sync) comes next.
     #[non_exhaustive]
     Found {

@@ -7,7 +7,7 @@
 //!
 //! ```
 //! use cbrx_dsp::SampleFormat;
-//! use cbrx_l1::{Channel, Downlink, News, Options, Tuning};
+//! use cbrx_l1::{Channel, Downlink, IndicationKind, Options, Tuning};
 //! use cbrx_sim::{Cell, Radio, Simulator};
 //!
 //! let (format, rate, centre_hz) = (SampleFormat::Cs8, 1e6, 939e6);
@@ -17,7 +17,7 @@
 //! let (mut bytes, mut indications) = (&recording[..], Vec::new());
 //! while downlink.step(&mut bytes, &mut indications).is_some() {}
 //!
-//! let is_bcch = |news: &News| matches!(news, News::Block { channel: Channel::Bcch, .. });
+//! let is_bcch = |news: &IndicationKind| matches!(news, IndicationKind::Block { channel: Channel::Bcch, .. });
 //! assert!(indications.iter().any(|indication| is_bcch(&indication.news)));
 //! # Ok::<(), cbrx_l1::RateError>(())
 //! ```
@@ -26,13 +26,13 @@
 mod number;
 
 mod acquisition;
-mod air;
 mod band;
 pub mod burst;
 mod cells;
 mod channel;
 mod cochannel;
 pub mod coding;
+mod ddc;
 mod downlink;
 mod frame;
 mod frontend;
@@ -53,6 +53,8 @@ pub use downlink::Downlink;
 pub use frame::{FRAME_SECONDS, FRAME_SYMBOLS, FrameNumber, HYPERFRAME, MULTIFRAME, Timeslot};
 pub use frontend::{Impairments, Spur};
 pub use hopping::Hopping;
-pub use indication::{CellId, Indication, News};
+/// The released name of [`IndicationKind`].
+pub use indication::IndicationKind as News;
+pub use indication::{CellId, Indication, IndicationKind};
 pub use number::OutOfRange;
 pub use phy::{Options, Phy};

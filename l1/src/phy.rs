@@ -5,10 +5,10 @@ use std::{num::NonZeroUsize, ops::Range};
 use cbrx_dsp::{ChannelFilter, Stream, Tuning};
 
 use crate::{
-    Block, CellId, FRAME_SYMBOLS, Indication, Listening, News,
+    Block, CellId, FRAME_SYMBOLS, Indication, IndicationKind, Listening,
     acquisition::{Search, Spacing},
-    air::{Air, Workspace},
     cells::Cells,
+    ddc::{Ddc, Workspace},
     tuning::GsmTuning,
 };
 
@@ -90,8 +90,8 @@ impl Phy {
         if self.search.is_due(self.cells.wants_search()) {
             self.search_step(stream);
         }
-        let air = Air::new(stream, &self.filter);
-        self.cells.advance(&air, last, &mut self.workspaces, out);
+        let ddc = Ddc::new(stream, &self.filter);
+        self.cells.advance(&ddc, last, &mut self.workspaces, out);
         self.check_rate(stream);
     }
 
@@ -104,7 +104,7 @@ impl Phy {
     }
 
     fn search_step(&mut self, stream: &Stream) {
-        let air = Air::new(stream, &self.filter);
+        let ddc = Ddc::new(stream, &self.filter);
         // A look sees one FCCH on each carrier. In short ones, a weaker cell's gets its turn.
         self.searches += 1;
         let looks = if self.searches.is_multiple_of(2) && self.cells.has_room_beneath() {
@@ -122,9 +122,9 @@ impl Phy {
             let (swapped, known) = (self.cells.swapped(), |tone: &_| self.cells.explains(tone));
             let samples = boundary(look)..boundary(look + 1);
             self.search
-                .look(&air, samples, swapped, known, &mut self.workspaces);
-            for acquired in self.search.acquisitions(&air, &mut self.workspaces[0]) {
-                self.cells.add_tentative(&air, acquired);
+                .look(&ddc, samples, swapped, known, &mut self.workspaces);
+            for acquired in self.search.acquisitions(&ddc, &mut self.workspaces[0]) {
+                self.cells.add_tentative(&ddc, acquired);
             }
         }
     }
@@ -157,7 +157,7 @@ impl Phy {
 
     /// Whether all the carriers of a cell's CBCH lie inside the band.
     pub fn holds_cbch(&self, stream: &Stream, cell: CellId) -> bool {
-        self.cells.holds_cbch(&Air::new(stream, &self.filter), cell)
+        self.cells.holds_cbch(&Ddc::new(stream, &self.filter), cell)
     }
 
     /// Whether the samples have I and Q swapped, if a cell has shown it.
@@ -177,7 +177,7 @@ impl Phy {
 
     /// The crystal's error against one cell.
     pub fn ppm_of(&self, stream: &Stream, cell: CellId) -> Option<f64> {
-        self.cells.ppm_of(&Air::new(stream, &self.filter), cell)
+        self.cells.ppm_of(&Ddc::new(stream, &self.filter), cell)
     }
 
     /// The true sample rate, if no cell was found and the spacing of FCCHs shows why.
@@ -191,8 +191,8 @@ impl Phy {
     /// For a block of the last step: the samples of its bursts, and of the FCCHs and SCHs around it.
     pub fn bursts_behind(&self, stream: &Stream, indication: &Indication) -> Vec<Range<u64>> {
         match indication.news {
-            News::Block { channel, .. } => self.cells.spans(
-                &Air::new(stream, &self.filter),
+            IndicationKind::Block { channel, .. } => self.cells.spans(
+                &Ddc::new(stream, &self.filter),
                 indication.cell,
                 indication.sample,
                 channel,

@@ -1,4 +1,9 @@
 //! Measures the faults of a radio's front end in a fine spectrum, and keeps their remedies current.
+//!
+//! About once a second, four long FFTs show what the radio has added to the air. A steady tone with
+//! over an eighth of its channel's power is a spur. It is subtracted from the search's FFTs, and
+//! fitted and subtracted again in each burst. If opposite frequencies are correlated, I and Q are out
+//! of balance, and that is undone as samples leave the ring.
 
 mod imbalance;
 #[cfg(test)]

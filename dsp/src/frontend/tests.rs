@@ -2,7 +2,7 @@ use std::f64::consts::FRAC_PI_2;
 
 use super::*;
 use crate::{
-    ChannelFilter, Periodogram, Samples, Scratch, Spot, SpurModel,
+    BurstPosition, ChannelFilter, Periodogram, Samples, Scratch, SpurModel,
     testing::{Random, ring_of},
 };
 
@@ -51,12 +51,12 @@ fn measured(samples: impl Iterator<Item = Complex32>) -> (FrontEnd, Ring) {
     (front_end, ring)
 }
 
-fn burst(ring: &Ring, spot: Spot) -> Samples {
-    ChannelFilter::new(RATE).extract(ring, spot, &mut Scratch::default())
+fn burst(ring: &Ring, position: BurstPosition) -> Samples {
+    ChannelFilter::new(RATE).extract(ring, position, &mut Scratch::default())
 }
 
-fn spot(carrier_hz: f64, swapped: bool) -> Spot {
-    Spot {
+fn position(carrier_hz: f64, swapped: bool) -> BurstPosition {
+    BurstPosition {
         sample: 30_000.0,
         carrier_hz,
         swapped,
@@ -91,10 +91,10 @@ fn spurs_are_measured_and_taken_out_of_a_burst() {
             assert!((found.hz.abs() - hz).abs() < 10.0, "{found:?}");
             assert!((10.0 * found.power.log10() - db).abs() < 0.3, "{found:?}");
         }
-        let spot = spot(100e3, swapped);
-        let mut samples = burst(&ring, spot);
-        front_end.cancel_spurs(&ring, spot, SpurModel::Drifting, &mut samples);
-        let clean = burst(&ring_of(wanted.iter().copied().map(way)), spot);
+        let position = position(100e3, swapped);
+        let mut samples = burst(&ring, position);
+        front_end.cancel_spurs(&ring, position, SpurModel::Drifting, &mut samples);
+        let clean = burst(&ring_of(wanted.iter().copied().map(way)), position);
         assert!(error_db(samples, &clean) < -13.0);
     }
 }
@@ -106,9 +106,9 @@ fn a_faint_spur_and_two_that_beat_are_found() {
         let pair = |n| (tone(20e3, n) + tone(20e3 + apart_hz, n)) * amplitude(db);
         let (front_end, ring) = measured(wanted.iter().enumerate().map(|(n, x)| x + pair(n)));
         assert!(!front_end.spurs().is_empty(), "{apart_hz} Hz apart");
-        let (spot, mut samples) = (spot(0.0, false), burst(&ring, spot(0.0, false)));
-        front_end.cancel_spurs(&ring, spot, SpurModel::Drifting, &mut samples);
-        let error_db = error_db(samples, &burst(&ring_of(wanted.iter().copied()), spot));
+        let (position, mut samples) = (position(0.0, false), burst(&ring, position(0.0, false)));
+        front_end.cancel_spurs(&ring, position, SpurModel::Drifting, &mut samples);
+        let error_db = error_db(samples, &burst(&ring_of(wanted.iter().copied()), position));
         assert!(error_db < -10.0, "{error_db} dB, {apart_hz} Hz apart");
     }
 }
@@ -123,11 +123,11 @@ fn a_spur_that_has_drifted_is_still_taken_out() {
             .map(|(a, b)| a + b)
     };
     let (front_end, _) = measured(with(20e3));
-    let (ring, spot) = (ring_of(with(20.4e3)), spot(0.0, false));
-    let clean = burst(&ring_of(wanted.iter().copied()), spot);
+    let (ring, position) = (ring_of(with(20.4e3)), position(0.0, false));
+    let clean = burst(&ring_of(wanted.iter().copied()), position);
     let [steady, drifting] = [SpurModel::Steady, SpurModel::Drifting].map(|model| {
-        let mut samples = burst(&ring, spot);
-        front_end.cancel_spurs(&ring, spot, model, &mut samples);
+        let mut samples = burst(&ring, position);
+        front_end.cancel_spurs(&ring, position, model, &mut samples);
         error_db(samples, &clean)
     });
     assert!(steady > 20.0 && drifting < -10.0, "{steady} and {drifting}");
@@ -167,15 +167,15 @@ fn the_lines_of_an_idle_carrier_are_no_spurs() {
 #[test]
 fn the_image_of_a_carrier_60_db_stronger_is_undone() {
     let (weak, strong) = (carrier(-300e3, 4), carrier(300e3, 5));
-    let air = || {
+    let channel = || {
         weak.iter()
             .zip(&strong)
             .map(|(a, b)| a + b * amplitude(60.0))
     };
     let imbalance = Complex32::new(-0.03, 0.035);
-    let (_, ring) = measured(air().map(|x| x + imbalance * x.conj()));
-    let clean = burst(&ring_of(air()), spot(-300e3, false));
-    assert!(error_db(burst(&ring, spot(-300e3, false)), &clean) < -20.0);
+    let (_, ring) = measured(channel().map(|x| x + imbalance * x.conj()));
+    let clean = burst(&ring_of(channel()), position(-300e3, false));
+    assert!(error_db(burst(&ring, position(-300e3, false)), &clean) < -20.0);
 }
 
 #[test]

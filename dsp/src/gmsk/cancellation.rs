@@ -23,7 +23,7 @@ use crate::{
 const KNOWN_PRIORITY: f32 = 4.0;
 /// The passes of SAIC that one estimate of a burst may take. It needs none once the variances of
 /// its symbols add up to less than that of half an unknown one.
-const MOST_PASSES: usize = 2;
+const MAX_PASSES: usize = 2;
 const NO_DOUBT: f32 = 0.5;
 /// Samples are attenuated where the power of three in a row is this far above its median. Noise
 /// gets there once in 25 times, and then only just.
@@ -206,7 +206,7 @@ impl<const N: usize> Canceller<N> {
             let with_known = |burst: &Demodulator| -> Soft {
                 array::from_fn(|k| pattern.known[k] + burst.soft()[k])
             };
-            for pass in 0..MOST_PASSES {
+            for pass in 0..MAX_PASSES {
                 let symbols = with_known(&burst).map(expected_symbol);
                 let doubt = BURST_SYMBOLS as f32 - dot(&symbols, &symbols);
                 if doubt < NO_DOUBT || pass > 0 && !burst.interfered() {
@@ -336,7 +336,7 @@ mod tests {
     use super::*;
     use crate::{
         KNOWN,
-        testing::{Air, Random},
+        testing::{Random, TestChannel},
     };
 
     #[test]
@@ -347,8 +347,8 @@ mod tests {
         let (mut random, mut errors) = (Random::new(12), [0; 2]);
         for _ in 0..10 {
             let [weak, strong] = [(); 2].map(|()| random.symbols());
-            let air = Air::new(35.0).path(&weak, 0.0, 0.1 * random.phase(), 0.0);
-            let samples = air
+            let channel = TestChannel::new(35.0).path(&weak, 0.0, 0.1 * random.phase(), 0.0);
+            let samples = channel
                 .path(&strong, 0.4, random.phase(), 300.0)
                 .receive(&mut random);
             let profile = DelayProfile::compact(&samples);

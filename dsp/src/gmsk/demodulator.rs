@@ -227,15 +227,15 @@ mod tests {
     use super::*;
     use crate::{
         Sounding,
-        testing::{Air, Random},
+        testing::{Random, TestChannel},
     };
 
     /// The bit error rate after so many refinements.
-    fn error_rate(passes: usize, air: impl Fn(&Soft, &mut Random) -> Air) -> f32 {
+    fn error_rate(passes: usize, channel: impl Fn(&Soft, &mut Random) -> TestChannel) -> f32 {
         let (mut random, mut profile, mut errors) = (Random::new(7), DelayProfile::default(), 0);
         for round in 0..120 {
             let sent = random.symbols();
-            let samples = air(&sent, &mut random).receive(&mut random);
+            let samples = channel(&sent, &mut random).receive(&mut random);
             if round < 40 {
                 profile.learn(&Sounding::new(&samples, &sent, 1.5));
                 continue;
@@ -253,7 +253,7 @@ mod tests {
     fn errors_in_white_noise_are_near_the_bound_for_antipodal_signals() {
         // Q(sqrt 2) is 7.9%; half a decibel worse is 9.1%.
         let rate = error_rate(2, |sent, random| {
-            Air::new(0.0).path(sent, 0.2, random.phase(), 0.0)
+            TestChannel::new(0.0).path(sent, 0.2, random.phase(), 0.0)
         });
         assert!((0.07..0.091).contains(&rate), "{rate}");
     }
@@ -261,7 +261,7 @@ mod tests {
     #[test]
     fn a_late_echo_is_equalised() {
         let rate = error_rate(1, |sent, random| {
-            Air::new(12.0)
+            TestChannel::new(12.0)
                 .path(sent, 0.0, random.phase(), 0.0)
                 .path(sent, 4.7, random.phase(), 0.0)
         });
@@ -271,16 +271,13 @@ mod tests {
     #[test]
     fn interferers_are_cancelled() {
         for (offset_hz, amplitude) in [(0.0, 1.2), (200e3, 10.0)] {
-            let air = |sent: &Soft, random: &mut Random| {
+            let channel = |sent: &Soft, random: &mut Random| {
                 let gain = Complex32::from(amplitude) * random.phase();
-                Air::new(30.0).path(sent, 0.0, Complex32::ONE, 0.0).path(
-                    &random.symbols(),
-                    0.4,
-                    gain,
-                    offset_hz,
-                )
+                TestChannel::new(30.0)
+                    .path(sent, 0.0, Complex32::ONE, 0.0)
+                    .path(&random.symbols(), 0.4, gain, offset_hz)
             };
-            let (before, after) = (error_rate(0, air), error_rate(5, air));
+            let (before, after) = (error_rate(0, channel), error_rate(5, channel));
             assert!(
                 before > 0.1 && after < before / 4.0,
                 "{offset_hz}: {before} to {after}"

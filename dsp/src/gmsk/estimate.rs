@@ -7,7 +7,7 @@ use crate::{
     cholesky::Cholesky,
     gmsk::{
         burst::{TAPS, Taps, autocorrelate, correlate},
-        profile::MOST_PATHS,
+        profile::MAX_PATHS,
         pulse::PATH_TAPS,
         whitening::Whitener,
     },
@@ -15,7 +15,7 @@ use crate::{
 };
 
 /// Real unknowns: interference need not be circular, so a path's two parts count apart.
-const UNKNOWNS: usize = 2 * MOST_PATHS;
+const UNKNOWNS: usize = 2 * MAX_PATHS;
 
 /// The taps of each unknown, scaled so that the unknown has variance 1.
 #[derive(Clone)]

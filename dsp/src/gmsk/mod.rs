@@ -18,7 +18,7 @@ mod whitening;
 
 pub use burst::{BURST_SYMBOLS, KNOWN, LEAD, Samples, Soft, expected_symbol};
 pub use cancellation::{Canceller, Pattern};
-pub use channel_filter::{ChannelFilter, Scratch, Spot};
+pub use channel_filter::{BurstPosition, ChannelFilter, Scratch};
 pub use demodulator::Demodulator;
 pub use midamble::Midamble;
 pub use profile::DelayProfile;

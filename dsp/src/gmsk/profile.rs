@@ -15,7 +15,7 @@ use crate::{
 };
 
 /// The most paths that an estimate uses.
-pub(crate) const MOST_PATHS: usize = 8;
+pub(crate) const MAX_PATHS: usize = 8;
 /// The soundings that are averaged: 2 to 11 s, which outlasts the fades of a walker.
 const MEMORY: u32 = 48;
 /// The sweeps of least squares after each sounding: more while each one still moves the mean by an
@@ -171,6 +171,6 @@ impl DelayProfile {
             count += 1;
         }
         paths[..count].sort_by(|a, b| b.1.total_cmp(&a.1));
-        paths.into_iter().take(count.min(MOST_PATHS))
+        paths.into_iter().take(count.min(MAX_PATHS))
     }
 }

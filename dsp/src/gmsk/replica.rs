@@ -168,13 +168,16 @@ impl Term {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::{Air, Random};
+    use crate::testing::{Random, TestChannel};
 
-    fn mean(of: impl Fn(&Replica) -> f32, air: impl Fn(&Soft, &mut Random) -> Air) -> f32 {
+    fn mean(
+        of: impl Fn(&Replica) -> f32,
+        channel: impl Fn(&Soft, &mut Random) -> TestChannel,
+    ) -> f32 {
         let mut random = Random::new(11);
         let one = |_| {
             let sent = random.symbols();
-            let samples = air(&sent, &mut random).receive(&mut random);
+            let samples = channel(&sent, &mut random).receive(&mut random);
             of(&Replica::new(&samples, &sent))
         };
         (0..16).map(one).sum::<f32>() / 16.0
@@ -185,7 +188,7 @@ mod tests {
         for snr_db in [0.0, 15.0, 35.0] {
             let measured = mean(
                 |replica| 10.0 * (replica.power() / replica.noise()).log10(),
-                |sent, random| Air::new(snr_db).path(sent, 0.3, random.phase(), 60.0),
+                |sent, random| TestChannel::new(snr_db).path(sent, 0.3, random.phase(), 60.0),
             );
             assert!((measured - snr_db).abs() < 1.5, "{snr_db}: {measured}");
         }
@@ -195,8 +198,8 @@ mod tests {
     fn a_cell_20_db_down_is_told_from_noise() {
         let impropriety = |snr_db: f32, amplitude: f32| {
             mean(Replica::impropriety, |sent, random| {
-                let air = Air::new(snr_db).path(sent, 0.0, Complex32::ONE, 0.0);
-                air.path(&random.symbols(), 0.5, random.phase() * amplitude, 0.0)
+                let channel = TestChannel::new(snr_db).path(sent, 0.0, Complex32::ONE, 0.0);
+                channel.path(&random.symbols(), 0.5, random.phase() * amplitude, 0.0)
             })
         };
         let (noise, cell) = (impropriety(20.0, 0.0), impropriety(35.0, 0.1));

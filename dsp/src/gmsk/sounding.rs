@@ -37,7 +37,7 @@ pub struct Sounding {
     pub strongest_delay: f32,
     /// That path's power.
     pub strongest: f32,
-    /// How far the carrier lies above the frequency that the burst was extracted at.
+    /// The CFO: how far the carrier lies above the frequency that the burst was extracted at.
     pub frequency_error_hz: f32,
     /// The power of the peak's change over [`CHANGE_SPAN`] symbols, less what noise adds.
     pub(crate) change: f32,
@@ -164,15 +164,15 @@ pub fn locate<const N: usize, const LAGS: usize>(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::{Air, Random};
+    use crate::testing::{Random, TestChannel};
 
     #[test]
     fn delay_frequency_and_noise_are_measured() {
         let mut random = Random::new(3);
         for (delay, hz) in [(0.0, 0.0), (0.7, 400.0), (-1.2, -300.0)] {
             let symbols = random.symbols();
-            let air = Air::new(12.0).path(&symbols, delay, Complex32::cis(1.0), hz);
-            let sounding = Sounding::new(&air.receive(&mut random), &symbols, 2.0);
+            let channel = TestChannel::new(12.0).path(&symbols, delay, Complex32::cis(1.0), hz);
+            let sounding = Sounding::new(&channel.receive(&mut random), &symbols, 2.0);
             let snr_db = 10.0 * (sounding.power / sounding.noise).log10();
             assert!((sounding.delay - delay as f32).abs() < 0.1, "{sounding:?}");
             assert!(
@@ -188,7 +188,7 @@ mod tests {
     fn a_burst_out_of_reach_is_no_peak() {
         let mut random = Random::new(4);
         let symbols = random.symbols();
-        let samples = Air::new(30.0)
+        let samples = TestChannel::new(30.0)
             .path(&symbols, 4.6, Complex32::ONE, 0.0)
             .receive(&mut random);
         assert_eq!(Sounding::new(&samples, &symbols, 1.5).peak, 0.0);

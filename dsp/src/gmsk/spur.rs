@@ -11,12 +11,12 @@ use std::{
 use num_complex::{Complex32, Complex64};
 
 use crate::{
-    FrontEnd, LEAD, Planar, Ring, SYMBOL_RATE, Spot,
+    BurstPosition, FrontEnd, LEAD, Planar, Ring, SYMBOL_RATE,
     gmsk::channel_filter::{REACH, STOP_HZ},
 };
 
 /// The most spurs that are taken out of one burst.
-const MOST_SPURS: usize = 8;
+const MAX_SPURS: usize = 8;
 /// The highest power of time in a spur's amplitude. A cubic follows a spur to within -45 dB when
 /// it is 500 Hz from where it was measured.
 const DEGREE: i32 = 3;
@@ -36,16 +36,16 @@ pub enum SpurModel {
 
 impl FrontEnd {
     /// Takes the spurs out of `samples`, which a [`ChannelFilter`](crate::ChannelFilter) has
-    /// extracted from `ring` at `spot`.
+    /// extracted from `ring` at `position`.
     pub fn cancel_spurs<const N: usize>(
         &self,
         ring: &Ring,
-        spot: Spot,
+        position: BurstPosition,
         model: SpurModel,
         samples: &mut Planar<N>,
     ) {
         let offsets = self.spurs().iter().map(|spur| {
-            let hz = if spot.swapped { -spur.hz } else { spur.hz } - spot.carrier_hz;
+            let hz = if position.swapped { -spur.hz } else { spur.hz } - position.carrier_hz;
             hz - self.rate * (hz / self.rate).round()
         });
         let mut turns = offsets
@@ -57,7 +57,7 @@ impl FrontEnd {
         }
         // A spur stops at a gap, like all else.
         let per_symbol = self.rate / SYMBOL_RATE;
-        let place = |sample: u64| (sample as f64 - spot.sample) / per_symbol + LEAD as f64;
+        let place = |sample: u64| (sample as f64 - position.sample) / per_symbol + LEAD as f64;
         let within = |place: f64| (place as usize).min(N);
         let runs = ring
             .runs()
@@ -76,7 +76,7 @@ fn cancel<const N: usize>(
     model: SpurModel,
 ) {
     let tones: Vec<Planar<N>> = turns
-        .take(MOST_SPURS)
+        .take(MAX_SPURS)
         .map(|turn| tone(turn, &valid))
         .collect();
     for n in (0..N).filter(|n| !valid.contains(n)) {

@@ -84,9 +84,8 @@ impl Viterbi {
             );
             for bit in 0..2 {
                 let same = load(simd, &self.symbols[bit]).simd_gt(0.0);
-                let odds =
-                    same.select(zero, one).reduce_max() - same.select(one, zero).reduce_max();
-                out[bit] = odds - soft[bit];
+                let llr = same.select(zero, one).reduce_max() - same.select(one, zero).reduce_max();
+                out[bit] = llr - soft[bit];
             }
             metrics = survivors(ways);
         }

@@ -29,7 +29,7 @@ const HIGHEST_LEVEL: f32 = 1e34;
 const LEVELS: Range<f32> = 1e-4..1e2;
 const USUAL_LEVEL: f32 = 0.1;
 /// The most gaps that are remembered. Older ones count as samples of silence.
-const MOST_GAPS: usize = 256;
+const MAX_GAPS: usize = 256;
 
 /// What [`Ring::calibrate`] found.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -132,7 +132,7 @@ impl Ring {
             Some(last) if last.end == gap.start => last.end = gap.end,
             _ => self.gaps.push_back(gap),
         }
-        if self.gaps.len() > MOST_GAPS {
+        if self.gaps.len() > MAX_GAPS {
             self.gaps.pop_front();
         }
     }

@@ -12,13 +12,13 @@ use crate::spectrum::{BLOCK_HZ, Spectrum};
 const CHANNEL_HZ: f64 = 200e3;
 /// The least power of a spur, as a share of all else in a channel around it (-9 dB). An idle carrier
 /// repeats its dummy burst, and so is made of steady lines too. The strongest of those has 0.07.
-const LEAST_EXCESS: f32 = 0.12;
+const MIN_EXCESS: f32 = 0.12;
 /// The least share of its mean power that a spur has in every window. It is small, so that two
 /// spurs that beat still count. Among single bursts an FCCH fills a window, so there it is larger.
 const STEADY: f32 = 0.01;
 const STEADY_IN_BURSTS: f32 = 0.25;
 /// The most spurs in a band. Beyond that, those that stand out least are left.
-const MOST_SPURS: usize = 64;
+const MAX_SPURS: usize = 64;
 /// Two measurements this near each other are of one spur.
 const SAME_SPUR_HZ: f64 = 700.0;
 
@@ -42,7 +42,7 @@ pub struct Spur {
 pub(crate) fn update(spurs: &mut Vec<Spur>, spectrum: &Spectrum) {
     let mut found: Vec<_> = find(spectrum).collect();
     found.sort_by(|a, b| b.excess.total_cmp(&a.excess));
-    found.truncate(MOST_SPURS);
+    found.truncate(MAX_SPURS);
     for old in spurs.iter() {
         let same = |new: &&mut Spur| (new.hz - old.hz).abs() < SAME_SPUR_HZ;
         match found.iter_mut().find(same) {
@@ -54,7 +54,7 @@ pub(crate) fn update(spurs: &mut Vec<Spur>, spectrum: &Spectrum) {
             None => {}
         }
     }
-    found.truncate(MOST_SPURS);
+    found.truncate(MAX_SPURS);
     found.sort_by(|a, b| b.power.total_cmp(&a.power));
     *spurs = found;
 }
@@ -82,8 +82,7 @@ fn find(spectrum: &Spectrum) -> impl Iterator<Item = Spur> {
         let bins = block * width..mean.len().min((block + 1) * width);
         bins.filter_map(move |bin| {
             let peak = mean[bin];
-            if peak <= LEAST_EXCESS * channel_bins * quietest || spectrum.least[bin] < steady * peak
-            {
+            if peak <= MIN_EXCESS * channel_bins * quietest || spectrum.least[bin] < steady * peak {
                 return None;
             }
             let [below, above] = [mean.len() - 1, 1].map(|step| mean[(bin + step) % mean.len()]);
@@ -96,7 +95,7 @@ fn find(spectrum: &Spectrum) -> impl Iterator<Item = Spur> {
             let power = peak * (0.25 * (above - below) * vertex).exp();
             let median = *around.select_nth_unstable_by(BLOCKS / 2, f32::total_cmp).1;
             let excess = power / (median * channel_bins).max(f32::MIN_POSITIVE);
-            (excess > LEAST_EXCESS).then(|| Spur {
+            (excess > MIN_EXCESS).then(|| Spur {
                 hz: spectrum.hz(bin as f64 + f64::from(vertex)),
                 power,
                 excess,

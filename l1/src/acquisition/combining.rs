@@ -18,9 +18,9 @@ use crate::{
 };
 
 /// The detections that are kept, for all carriers together.
-const MOST_DETECTIONS: usize = 512;
+const MAX_DETECTIONS: usize = 512;
 /// The earlier detections that are added to one.
-const MOST_COMBINED: usize = 16;
+const MAX_COMBINED: usize = 16;
 /// Over more frames (3 s), a bad crystal would blur the count of frames.
 const OLDEST: f64 = 650.0;
 /// Two measurements of one weak tone may lie this far apart.
@@ -50,10 +50,10 @@ impl Combiner {
             let fits = on_time && same_tone && earlier.swapped == latest.swapped;
             (fits && (1.0..OLDEST).contains(&frames)).then_some((frames.round() as u32, earlier))
         });
-        let earlier: Vec<_> = same_cell.take(MOST_COMBINED).collect();
+        let earlier: Vec<_> = same_cell.take(MAX_COMBINED).collect();
         let acquired = combine(&latest, &earlier, decoder).map(|decoded| latest.taken_as(decoded));
         let promising = latest.certain || !earlier.is_empty();
-        if self.detections.len() == MOST_DETECTIONS {
+        if self.detections.len() == MAX_DETECTIONS {
             self.detections.pop_front();
         }
         self.detections.push_back(latest);

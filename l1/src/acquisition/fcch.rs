@@ -2,11 +2,11 @@
 
 use std::{array, f32::consts::TAU};
 
-use cbrx_dsp::{LEAD, Planar, SYMBOL_RATE, Spot, SpurModel, Tone};
+use cbrx_dsp::{BurstPosition, LEAD, Planar, SYMBOL_RATE, SpurModel, Tone};
 use num_complex::Complex32;
 
 use crate::{
-    air::{Air, Workspace},
+    ddc::{Ddc, Workspace},
     tracking::TONE_HZ,
 };
 
@@ -33,14 +33,15 @@ pub(super) struct Fcch {
 }
 
 /// The FCCH around a periodogram's peak, if the peak is a tone of that length.
-pub(super) fn refine(air: &Air, tone: &Tone, work: &mut Workspace) -> Option<Fcch> {
-    let first = tone.sample - air.tuning.samples((SUMS * SUM_SYMBOLS / 2) as f64);
-    let spot = Spot {
-        sample: first + air.tuning.samples(LEAD as f64),
+pub(super) fn refine(ddc: &Ddc, tone: &Tone, work: &mut Workspace) -> Option<Fcch> {
+    let first = tone.sample - ddc.tuning.samples((SUMS * SUM_SYMBOLS / 2) as f64);
+    let position = BurstPosition {
+        sample: first + ddc.tuning.samples(LEAD as f64),
         carrier_hz: tone.hz - TONE_HZ,
         swapped: false,
     };
-    let samples: Planar<{ SUMS * SUM_SYMBOLS }> = air.extract_with(SpurModel::Steady, spot, work);
+    let samples: Planar<{ SUMS * SUM_SYMBOLS }> =
+        ddc.extract_with(SpurModel::Steady, position, work);
     let pieces: [Complex32; SUMS] = array::from_fn(|piece| {
         (0..SUM_SYMBOLS)
             .map(|n| samples.get(piece * SUM_SYMBOLS + n))
@@ -71,7 +72,7 @@ pub(super) fn refine(air: &Air, tone: &Tone, work: &mut Workspace) -> Option<Fcc
         .sum();
     let vertex = 0.5 * (above - below) / (2.0 * peak - below - above).max(1e-30);
     (peak > PURITY * total * BURST_SUMS as f32).then(|| Fcch {
-        sample: first + air.tuning.samples((start * SUM_SYMBOLS) as f64 - 2.0),
+        sample: first + ddc.tuning.samples((start * SUM_SYMBOLS) as f64 - 2.0),
         tone_hz: tone.hz + f64::from(offset_hz(trial as f32 + vertex.clamp(-1.0, 1.0))),
     })
 }

@@ -1,4 +1,7 @@
 //! Finds cells: a tone in the spectrum, an FCCH in the tone, and an SCH one frame later.
+//!
+//! One stream of FFTs keeps the mean and the peak of every frequency, for all carriers at once. A
+//! peak that stands out is examined. If a cell is too weak for any one SCH, several are added up.
 
 mod combining;
 mod fcch;
@@ -10,9 +13,13 @@ use std::ops::Range;
 
 use cbrx_dsp::{Periodogram, Tone};
 
-use self::{combining::Combiner, sch::Detection, schedule::Schedule};
+use self::{
+    combining::Combiner,
+    sch::Detection,
+    schedule::{Schedule, WIDE_RATE},
+};
 pub(crate) use self::{sch::Acquired, spacing::Spacing};
-use crate::air::{Air, Workspace, share_out};
+use crate::ddc::{Ddc, Workspace, share_out};
 
 /// A peak this far above its frequency's mean is looked at. Noise gets there about ten times a
 /// second in each megahertz, and an FCCH at -8 dB every other time.
@@ -22,9 +29,7 @@ const SEPARATION_HZ: f64 = 25e3;
 /// The windows of a look are cut into segments for the threads: one for each so many samples a
 /// second, up to a count beyond which joining them costs more than it saves.
 const SEGMENT_RATE: f64 = 4e6;
-const MOST_SEGMENTS: usize = 4;
-/// From this rate on the search costs more than following a few cells, so it economises.
-const WIDE_RATE: f64 = 8e6;
+const MAX_SEGMENTS: usize = 4;
 
 /// One peak under examination.
 struct Candidate {
@@ -44,7 +49,7 @@ pub(crate) struct Search {
 
 impl Search {
     pub(crate) fn new(rate: f64) -> Self {
-        let segments = MOST_SEGMENTS.min((rate / SEGMENT_RATE).ceil() as usize);
+        let segments = MAX_SEGMENTS.min((rate / SEGMENT_RATE).ceil() as usize);
         Self {
             segments: vec![(Periodogram::new(rate), 0..0); segments],
             candidates: Vec::new(),
@@ -68,31 +73,31 @@ impl Search {
     /// swapped, if a cell has shown that.
     pub(crate) fn look(
         &mut self,
-        air: &Air,
+        ddc: &Ddc,
         samples: Range<u64>,
         swapped: Option<bool>,
         known: impl Fn(&Tone) -> bool,
         workspaces: &mut [Workspace],
     ) {
         self.schedule.note_look(swapped.is_some());
-        self.find_tones(air, samples, known, workspaces);
+        self.find_tones(ddc, samples, known, workspaces);
         share_out(&mut self.candidates, workspaces, |candidate, work| {
-            let fcch = fcch::refine(air, &candidate.tone, work);
-            candidate.detection = fcch.and_then(|fcch| Detection::after(air, fcch, swapped, work));
+            let fcch = fcch::refine(ddc, &candidate.tone, work);
+            candidate.detection = fcch.and_then(|fcch| Detection::after(ddc, fcch, swapped, work));
         });
     }
 
     /// The SCHs that the last look has made decodable.
     pub(crate) fn acquisitions(
         &mut self,
-        air: &Air,
+        ddc: &Ddc,
         work: &mut Workspace,
     ) -> impl Iterator<Item = Acquired> {
         let (combiner, schedule) = (&mut self.combiner, &mut self.schedule);
         self.candidates.drain(..).filter_map(move |candidate| {
             let detection = candidate.detection?;
             detection.acquired().or_else(|| {
-                let (acquired, promising) = combiner.add(&air.tuning, detection, &mut work.decoder);
+                let (acquired, promising) = combiner.add(&ddc.tuning, detection, &mut work.decoder);
                 if promising && acquired.is_none() {
                     schedule.follow_up();
                 }
@@ -103,7 +108,7 @@ impl Search {
 
     fn find_tones(
         &mut self,
-        air: &Air,
+        ddc: &Ddc,
         samples: Range<u64>,
         known: impl Fn(&Tone) -> bool,
         workspaces: &mut [Workspace],
@@ -119,7 +124,7 @@ impl Search {
             &mut self.segments,
             workspaces,
             |(periodogram, windows), _| {
-                periodogram.measure_with(air.ring, windows.clone(), overlapping, air.spurs());
+                periodogram.measure_with(ddc.ring, windows.clone(), overlapping, ddc.spurs());
             },
         );
         let [(whole, _), later @ ..] = &mut self.segments[..] else {

@@ -1,13 +1,13 @@
 //! The synchronisation burst that follows an FCCH by one frame.
 
-use cbrx_dsp::{DelayProfile, Planar, Samples, Spot, locate};
+use cbrx_dsp::{BurstPosition, DelayProfile, Planar, Samples, locate};
 
 use super::fcch::Fcch;
 use crate::{
     Bsic, FRAME_SYMBOLS, FrameNumber,
-    air::{Air, Workspace},
     burst::SYNCHRONISATION_LAYOUT,
     coding::sch,
+    ddc::{Ddc, Workspace},
     tracking::{carrier_hz, synchronisation},
 };
 
@@ -45,25 +45,25 @@ pub(super) struct Detection {
 impl Detection {
     /// Looks for the burst, with I and Q either way round unless `swapped` is known.
     pub(super) fn after(
-        air: &Air,
+        ddc: &Ddc,
         fcch: Fcch,
         swapped: Option<bool>,
         work: &mut Workspace,
     ) -> Option<Self> {
-        let earliest = fcch.sample + air.tuning.samples(FRAME_SYMBOLS - (LAGS / 2) as f64);
+        let earliest = fcch.sample + ddc.tuning.samples(FRAME_SYMBOLS - (LAGS / 2) as f64);
         let training = SYNCHRONISATION_LAYOUT.training();
         let symbols = synchronisation::KNOWN_BITS.map(f32::signum);
         let ways = [false, true].into_iter().filter(|&way| {
             swapped.is_none_or(|known| known == way)
-                && air.tuning.holds(carrier_hz(fcch.tone_hz, way))
+                && ddc.tuning.holds(carrier_hz(fcch.tone_hz, way))
         });
         let looks = ways.map(|swapped| {
-            let spot = Spot {
+            let position = BurstPosition {
                 sample: earliest,
                 carrier_hz: carrier_hz(fcch.tone_hz, swapped),
                 swapped,
             };
-            let around: Planar<240> = air.extract(spot, work);
+            let around: Planar<240> = ddc.extract(position, work);
             let (lag, significance) =
                 locate::<_, LAGS>(&around, &symbols[training.clone()], training.start);
             (significance, lag, swapped, around)
@@ -85,7 +85,7 @@ impl Detection {
             decoded = sch::search(&mut work.decoder, &soft, PATHS);
         }
         Some(Self {
-            sample: earliest + air.tuning.samples(lag as f64),
+            sample: earliest + ddc.tuning.samples(lag as f64),
             tone_hz: fcch.tone_hz,
             swapped,
             certain: significance > CERTAIN,

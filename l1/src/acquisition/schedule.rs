@@ -1,5 +1,12 @@
-//! When the band is searched. A token bucket holds the search to a quarter of the steps.
+//! When the band is searched.
+//!
+//! The search runs all the time at the start and after a sign of a weak cell, up to a quarter of the
+//! time while a cell is missing, and once a second otherwise. A token bucket keeps that count. A wide
+//! band saves work in two more ways: its FFTs overlap only after a sign of a weak cell, and it is
+//! searched an eighth of the time while it is empty.
 
+/// From this rate on the search costs more than following a few cells, so it economises.
+pub(super) const WIDE_RATE: f64 = 8e6;
 /// Each step earns a token, and a search takes this many.
 const COST: u32 = 4;
 /// The bucket starts full, with enough for 32 searches in a row: 1.8 s.

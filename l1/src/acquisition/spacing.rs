@@ -2,7 +2,7 @@
 
 use cbrx_dsp::{Periodogram, Ring, Tone, Tuning};
 
-use super::WIDE_RATE;
+use super::schedule::WIDE_RATE;
 use crate::FRAME_SECONDS;
 
 /// The true rate is sought near these multiples of the claimed one, each within a factor of 2.
@@ -14,7 +14,7 @@ const PERIODS: usize = 24;
 const TRIAL_PERIODS: usize = 6;
 /// Noise makes such a peak once in 5 million bins. So many of a period's strongest are kept.
 const CONTRAST: f32 = 16.0;
-const MOST_TONES: usize = 64;
+const MAX_TONES: usize = 64;
 /// Peaks this near each other are one carrier's.
 const SAME_TONE_HZ: f64 = 8e3;
 /// The intervals that it takes to tell the pattern from chance.
@@ -99,7 +99,7 @@ impl Scale {
             if self.next == self.start + WINDOWS {
                 let mut tones: Vec<_> = self.period.tones(CONTRAST).collect();
                 tones.sort_by(|a, b| b.power.total_cmp(&a.power));
-                tones.truncate(MOST_TONES);
+                tones.truncate(MAX_TONES);
                 self.periods.push(tones);
                 self.start = self.next;
             }

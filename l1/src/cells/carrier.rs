@@ -8,7 +8,7 @@ const SHARED_HZ: f64 = 50e3;
 /// Tuner and clock agree if their errors lie within so many of the clock's deviations, and the ppm
 /// by which a crystal can drift in a second.
 const AGREEMENT: f64 = 3.0;
-const LEAST_TOLERANCE: f64 = 1e-6;
+const MIN_TOLERANCE: f64 = 1e-6;
 
 /// The clock overrules the channel that a cell was given once it is this precise, and puts the
 /// carrier this near another channel.
@@ -42,7 +42,7 @@ pub(super) fn certain_hz(apparent_hz: f64, clock: Crystal) -> Option<f64> {
 /// The crystal's error: from the carrier, which is far more precise, if the clock agrees.
 pub(super) fn crystal_error(apparent_hz: f64, nominal_hz: f64, clock: Crystal) -> f64 {
     let tuner = nominal_hz / apparent_hz - 1.0;
-    let agree = (tuner - clock.error).abs() < AGREEMENT * clock.deviation + LEAST_TOLERANCE;
+    let agree = (tuner - clock.error).abs() < AGREEMENT * clock.deviation + MIN_TOLERANCE;
     if agree { tuner } else { clock.error }
 }
 

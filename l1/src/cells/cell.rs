@@ -3,13 +3,14 @@
 use std::ops::Range;
 
 use super::{
-    Listening, carrier,
+    carrier,
+    listening::Listening,
     reader::{Reader, Scene},
 };
 use crate::{
-    Block, CellId, Channel, FRAME_SECONDS, FrameNumber, Indication, News,
-    air::{Air, Workspace},
+    Block, CellId, Channel, FRAME_SECONDS, FrameNumber, Indication, IndicationKind,
     cochannel::{Backoff, Interferer},
+    ddc::{Ddc, Workspace},
     tracking::Lock,
 };
 
@@ -23,7 +24,7 @@ const LONGEST_WAIT: i64 = 30;
 /// In a crowd, a young lock has every SCH sounded only until it has heard so many.
 const FIRST_SOUNDINGS: u32 = 8;
 /// A lock that has missed more SCHs in a row than a fade explains may have slipped.
-const MOST_FAILURES: u32 = 4;
+const MAX_FAILURES: u32 = 4;
 /// The soundings in line that it takes to move a cell to another channel.
 const REVIEWED: u32 = 16;
 /// The places in the BCCH's cycle that hold the cell identity (TS 45.002 6.3.1.3).
@@ -40,7 +41,7 @@ pub(super) enum Role {
     Twin(CellId),
 }
 
-pub(super) struct Cell {
+pub(super) struct TrackedCell {
     pub(super) id: CellId,
     pub(super) lock: Lock,
     pub(super) reader: Reader,
@@ -58,9 +59,9 @@ pub(super) struct Cell {
     pub(super) outbox: Vec<Indication>,
 }
 
-impl Cell {
-    pub(super) fn new(id: CellId, air: &Air, lock: Lock, role: Role, all_blocks: bool) -> Self {
-        let apparent_hz = air
+impl TrackedCell {
+    pub(super) fn new(id: CellId, ddc: &Ddc, lock: Lock, role: Role, all_blocks: bool) -> Self {
+        let apparent_hz = ddc
             .tuning
             .centre_hz()
             .map(|centre| centre + lock.carrier_hz());
@@ -81,47 +82,47 @@ impl Cell {
     }
 
     /// Starts to tell of the cell.
-    pub(super) fn follow(&mut self, air: &Air) {
+    pub(super) fn follow(&mut self, ddc: &Ddc) {
         self.role = Role::Followed;
-        let found = News::Found {
+        let found = IndicationKind::Found {
             bsic: self.lock.bsic,
             frequency_hz: self.nominal_hz,
             offset_hz: self.lock.carrier_hz(),
             swapped: self.lock.swapped,
         };
         // The blocks since the lock began are still to be read, unless it is old.
-        let frame = if air.has_gone(self.lock.sample(0)) {
+        let frame = if ddc.has_gone(self.lock.sample(0)) {
             self.confirmed()
         } else {
             0
         };
         self.reader.start_at(frame);
         self.tell(frame, found);
-        self.tell(frame, News::Sync(self.lock.signal(air)));
+        self.tell(frame, IndicationKind::Sync(self.lock.signal(ddc)));
     }
 
     /// Stops telling of it.
-    pub(super) fn unfollow(&mut self, air: &Air, why: News) {
-        self.tell(self.present(air), why);
+    pub(super) fn unfollow(&mut self, ddc: &Ddc, why: IndicationKind) {
+        self.tell(self.present(ddc), why);
         self.role = Role::New;
         self.reader.listen(Listening::default());
     }
 
     /// Goes on with a new lock, as after a gap in the samples.
-    pub(super) fn relock(&mut self, air: &Air, lock: Lock) {
+    pub(super) fn relock(&mut self, ddc: &Ddc, lock: Lock) {
         if !self.lost {
-            self.tell(self.confirmed(), News::LockLost);
+            self.tell(self.confirmed(), IndicationKind::LockLost);
         }
         let lost = self.lock.samples_lost_before(&lock).filter(|_| !self.lost);
         (self.lock, self.lost) = (lock, false);
         self.reader.start_at(0);
-        self.tell(0, News::Sync(self.lock.signal(air)));
+        self.tell(0, IndicationKind::Sync(self.lock.signal(ddc)));
         self.tell_slip(0, lost);
     }
 
     /// Moves the cell to another channel, if lost samples misled the first measurement of the clock.
-    pub(super) fn review_carrier(&mut self, air: &Air) {
-        let Some((centre_hz, nominal_hz)) = air.tuning.centre_hz().zip(self.nominal_hz) else {
+    pub(super) fn review_carrier(&mut self, ddc: &Ddc) {
+        let Some((centre_hz, nominal_hz)) = ddc.tuning.centre_hz().zip(self.nominal_hz) else {
             return;
         };
         if let Some(hz) =
@@ -130,7 +131,7 @@ impl Cell {
             && self.role == Role::Followed
             && self.lock.on_time() >= REVIEWED
         {
-            self.unfollow(air, News::Replaced);
+            self.unfollow(ddc, IndicationKind::Replaced);
             self.nominal_hz = Some(hz);
             self.reader.move_to(hz);
         }
@@ -138,16 +139,16 @@ impl Cell {
 
     /// Sounds and reads what has come.
     pub(super) fn advance(&mut self, scene: Scene<'_>, work: &mut Workspace) {
-        let air = scene.air;
+        let ddc = scene.ddc;
         self.read_before(scene, self.confirmed(), work);
-        while let Some(frame) = self.lock.next_sch(air) {
+        while let Some(frame) = self.lock.next_sch(ddc) {
             while let Some(next @ (first, _)) = self.next_block()
                 && first < frame
-                && self.reader.skip_filler(air, &self.lock, next, work)
+                && self.reader.skip_filler(ddc, &self.lock, next, work)
             {}
             if self.needs_sounding(frame) {
-                let mut extract = scene.cochannel.extractor(air, &mut self.reader.budget);
-                self.lock.sound(air, frame, &mut extract, work);
+                let mut extract = scene.cochannel.extractor(ddc, &mut self.reader.budget);
+                self.lock.sound(ddc, frame, &mut extract, work);
                 drop(extract);
                 // A young lock can take an echo that it has not met for a slip.
                 let slip = self.lock.slip_around(frame - 1);
@@ -156,10 +157,10 @@ impl Cell {
             if self.lost && self.confirmed() == frame {
                 self.lost = false;
                 self.reader.start_at(frame);
-                self.tell(frame, News::Sync(self.lock.signal(air)));
+                self.tell(frame, IndicationKind::Sync(self.lock.signal(ddc)));
             } else if !self.lost && frame - self.confirmed() > LOST {
                 self.lost = true;
-                self.tell(frame, News::LockLost);
+                self.tell(frame, IndicationKind::LockLost);
             }
             self.read_before(scene, self.confirmed(), work);
         }
@@ -179,13 +180,13 @@ impl Cell {
     /// No more samples will come: reads what is left, if the last SCH was as predicted.
     pub(super) fn close(&mut self, scene: Scene<'_>, work: &mut Workspace) {
         if self.lock.failures() == 0 {
-            self.read_before(scene, self.present(scene.air) + 1, work);
+            self.read_before(scene, self.present(scene.ddc) + 1, work);
         }
     }
 
     /// Whether its lock is good enough for other cells to subtract its bursts.
     pub(super) fn is_trusted(&self) -> bool {
-        !self.lost && self.lock.failures() < MOST_FAILURES
+        !self.lost && self.lock.failures() < MAX_FAILURES
     }
 
     pub(super) fn as_interferer(&self) -> Interferer {
@@ -208,8 +209,8 @@ impl Cell {
         IDENTITY_PLACES.into_iter().find_map(same_at)
     }
 
-    pub(super) fn is_gone(&self, air: &Air) -> bool {
-        self.present(air) - self.confirmed() > GONE
+    pub(super) fn is_gone(&self, ddc: &Ddc) -> bool {
+        self.present(ddc) - self.confirmed() > GONE
     }
 
     /// The last frame up to which its clock is known to have been right.
@@ -217,8 +218,8 @@ impl Cell {
         self.lock.confirmed().unwrap_or(0)
     }
 
-    fn present(&self, air: &Air) -> i64 {
-        self.lock.frame_at(air.ring.held().end as f64) - 1
+    fn present(&self, ddc: &Ddc) -> i64 {
+        self.lock.frame_at(ddc.ring.held().end as f64) - 1
     }
 
     fn next_block(&self) -> Option<(i64, Channel)> {
@@ -236,14 +237,14 @@ impl Cell {
     fn read_before(&mut self, scene: Scene<'_>, end: i64, work: &mut Workspace) {
         let mut read = Vec::new();
         while let Some(next @ (first, _)) = self.next_block()
-            && (first + 4 <= end || scene.air.has_gone(self.lock.sample(first)))
+            && (first + 4 <= end || scene.ddc.has_gone(self.lock.sample(first)))
         {
-            if !self.reader.skip_filler(scene.air, &self.lock, next, work) {
+            if !self.reader.skip_filler(scene.ddc, &self.lock, next, work) {
                 self.reader.read(scene, &self.lock, next, work, &mut read);
             }
         }
         for (frame, news) in read {
-            if let News::Block {
+            if let IndicationKind::Block {
                 channel: Channel::Bcch,
                 block,
                 ..
@@ -256,7 +257,7 @@ impl Cell {
         }
     }
 
-    fn tell(&mut self, frame: i64, news: News) {
+    fn tell(&mut self, frame: i64, news: IndicationKind) {
         if self.role == Role::Followed {
             // A new lock may begin before the old one's last indication, and paging may be read late.
             self.told = self.told.max(self.lock.sample(frame) as u64);
@@ -273,15 +274,15 @@ impl Cell {
     fn tell_slip(&mut self, frame: i64, samples: Option<f64>) {
         if let Some(samples) = samples.map(|samples| samples.round() as u64) {
             let told = self.told;
-            self.tell(frame, News::Slip { samples });
+            self.tell(frame, IndicationKind::Slip { samples });
             self.told = told;
         }
     }
 
     /// The radio's crystal error against this cell.
-    pub(super) fn ppm(&self, air: &Air) -> f64 {
+    pub(super) fn ppm(&self, ddc: &Ddc) -> f64 {
         let clock = self.lock.crystal();
-        let error = air
+        let error = ddc
             .tuning
             .centre_hz()
             .zip(self.nominal_hz)
@@ -292,17 +293,17 @@ impl Cell {
     }
 
     /// The samples of a block's bursts, and of the FCCHs and SCHs around it.
-    pub(super) fn spans(&self, air: &Air, sample: u64, channel: Channel) -> Vec<Range<u64>> {
-        let held = air.ring.held();
+    pub(super) fn spans(&self, ddc: &Ddc, sample: u64, channel: Channel) -> Vec<Range<u64>> {
+        let held = ddc.ring.held();
         let [first, oldest, newest] =
             [sample, held.start, held.end].map(|n| self.lock.frame_at(n as f64));
         let beacons = (oldest + 1..newest - 1).filter(|&frame| {
             let t3 = self.lock.frame_number(frame).t3();
             t3 < 50 && t3 % 10 < 2
         });
-        let beacons = beacons.map(|frame| air.span(self.lock.sample(frame)));
+        let beacons = beacons.map(|frame| ddc.span(self.lock.sample(frame)));
         beacons
-            .chain(self.reader.spans(air, &self.lock, first, channel))
+            .chain(self.reader.spans(ddc, &self.lock, first, channel))
             .collect()
     }
 }

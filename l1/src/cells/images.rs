@@ -1,7 +1,7 @@
 //! Keeps a cell's images, mixing products and late echoes from being followed as cells.
 
-use super::cell::{Cell, Role};
-use crate::{News, air::Air};
+use super::cell::{Role, TrackedCell};
+use crate::{IndicationKind, ddc::Ddc};
 
 /// A twin must be this much stronger (1.8 dB) to take its original's place, so that they do not
 /// take turns.
@@ -9,7 +9,7 @@ const STRONGER: f32 = 1.5;
 /// Its mean power counts once so many soundings, 0.75 s or more, have averaged the fading out.
 const AVERAGED: u32 = 16;
 
-pub(super) fn settle(cells: &mut [Cell], air: &Air) {
+pub(super) fn settle(cells: &mut [TrackedCell], ddc: &Ddc) {
     for n in 0..cells.len() {
         let cell = &cells[n];
         let Role::Twin(of) = cell.role else {
@@ -25,7 +25,7 @@ pub(super) fn settle(cells: &mut [Cell], air: &Air) {
             _ if cells[original].lost && cell.lock.failures() == 0 => cells[n].role = Role::New,
             // It was the image that was found first.
             Some(true) if outshines(cell, &cells[original]) => {
-                cells[original].unfollow(air, News::Replaced);
+                cells[original].unfollow(ddc, IndicationKind::Replaced);
                 (cells[original].role, cells[n].role) = (Role::Twin(cells[n].id), Role::New);
             }
             _ => {}
@@ -33,12 +33,12 @@ pub(super) fn settle(cells: &mut [Cell], air: &Air) {
     }
     for cell in cells {
         if cell.role == Role::New && !cell.lost {
-            cell.follow(air);
+            cell.follow(ddc);
         }
     }
 }
 
-fn outshines(cell: &Cell, other: &Cell) -> bool {
+fn outshines(cell: &TrackedCell, other: &TrackedCell) -> bool {
     cell.lock.heard() >= AVERAGED
         && cell.lock.profile.power() > STRONGER * other.lock.profile.power()
 }

@@ -1,4 +1,8 @@
 //! The cells of one band, from their first lock to their end.
+//!
+//! A lock is lost after 1 s without an SCH, and its cell is dropped after 10 s. A new lock takes the
+//! cell over if it has the same BSIC and frequency, and a frame number within 30 s of the old one's.
+//! Within each step the cells are spread over threads, and see each other as they stood before it.
 
 mod carrier;
 mod cell;
@@ -14,20 +18,20 @@ use cbrx_dsp::Tone;
 
 pub use self::listening::Listening;
 use self::{
-    cell::{Cell, Role},
+    cell::{Role, TrackedCell},
     reader::Scene,
 };
 use crate::{
-    Block, CellId, Channel, Indication, News, Options,
+    Block, CellId, Channel, Indication, IndicationKind, Options,
     acquisition::Acquired,
-    air::{Air, Workspace, share_out},
     cochannel::{CoChannel, Interferer, SEARCH_PASSES},
+    ddc::{Ddc, Workspace, share_out},
     reading::Budget,
     tracking::{Crystal, Lock, TentativeLock, Verdict},
 };
 
 /// The most cells, and the most tentative locks. The widest band has 307 carriers.
-const MOST_CELLS: usize = 512;
+const MAX_CELLS: usize = 512;
 /// The deviation of a crystal of which nothing is known, and of one that another cell has measured:
 /// the worst dongles are 150 ppm off, and a crystal drifts by a few ppm between two measurements.
 const UNKNOWN_CRYSTAL: f64 = 100e-6;
@@ -36,7 +40,7 @@ const MEASURED_CRYSTAL: f64 = 4e-6;
 const CROWD: usize = 12;
 
 pub(crate) struct Cells {
-    cells: Vec<Cell>,
+    cells: Vec<TrackedCell>,
     tentative: Vec<(TentativeLock, Budget)>,
     /// Whether a paging block has a segment of an ETWS primary notification.
     pub(crate) has_segment: fn(&Block) -> bool,
@@ -73,14 +77,14 @@ impl Cells {
         self.cells.iter().map(|cell| &cell.lock).chain(tentative)
     }
 
-    fn followed(&self) -> impl Iterator<Item = &Cell> {
+    fn followed(&self) -> impl Iterator<Item = &TrackedCell> {
         self.cells
             .iter()
             .filter(|cell| cell.role == Role::Followed && !cell.lost)
     }
 
     /// The cell that tells most about the radio.
-    fn clearest(&self) -> Option<&Cell> {
+    fn clearest(&self) -> Option<&TrackedCell> {
         self.followed()
             .max_by(|a, b| a.lock.snr().total_cmp(&b.lock.snr()))
     }
@@ -88,14 +92,14 @@ impl Cells {
     /// Whether a search has more to do than to patrol.
     pub(crate) fn wants_search(&self) -> bool {
         // The search of the band cannot find a cell under one that is stronger.
-        let hidden = |cell: &Cell| {
+        let hidden = |cell: &TrackedCell| {
             self.followed().any(|other| {
                 other.lock.failures() == 0
                     && other.lock.shares_carrier(cell.lock.carrier_hz())
                     && other.lock.profile.power() > cell.lock.profile.power()
             })
         };
-        let missed = |cell: &Cell| cell.role == Role::Followed && cell.lock.failures() > 0;
+        let missed = |cell: &TrackedCell| cell.role == Role::Followed && cell.lock.failures() > 0;
         self.cells.is_empty() || self.cells.iter().any(|cell| missed(cell) && !hidden(cell))
     }
 
@@ -113,7 +117,7 @@ impl Cells {
         self.clearest().map(|cell| cell.lock.swapped)
     }
 
-    pub(crate) fn add_tentative(&mut self, air: &Air, acquired: Acquired) {
+    pub(crate) fn add_tentative(&mut self, ddc: &Ddc, acquired: Acquired) {
         // All cells are sampled by one clock.
         let crystal = self.clearest().map(|cell| cell.lock.crystal()).map_or(
             Crystal {
@@ -125,13 +129,13 @@ impl Cells {
                 ..known
             },
         );
-        let lock = Lock::new(air, acquired, crystal);
+        let lock = Lock::new(ddc, acquired, crystal);
         let known = |other: &Lock| {
             other.failures() == 0 && other.is_same_cell(&lock) && other.is_in_step(&lock)
         };
-        if self.tentative.len() < MOST_CELLS && !self.locks().any(known) {
+        if self.tentative.len() < MAX_CELLS && !self.locks().any(known) {
             self.tentative.push((
-                TentativeLock::new(air, lock, self.swapped().is_some()),
+                TentativeLock::new(ddc, lock, self.swapped().is_some()),
                 Budget::FULL,
             ));
         }
@@ -140,7 +144,7 @@ impl Cells {
     /// Sounds and reads what has come. If it is the `last`, nothing is left waiting.
     pub(crate) fn advance(
         &mut self,
-        air: &Air,
+        ddc: &Ddc,
         last: bool,
         workspaces: &mut [Workspace],
         out: &mut Vec<Indication>,
@@ -158,7 +162,7 @@ impl Cells {
                 (self.tentative.iter()).any(|(new, _)| new.lock.is_same_cell(&cell.lock));
         }
         let interferers = self.interferers();
-        self.search_beneath(air, &interferers, &mut workspaces[0]);
+        self.search_beneath(ddc, &interferers, &mut workspaces[0]);
         share_out(&mut self.tentative, workspaces, |(new, budget), work| {
             // The lock that this one may replace must not take the cell's own bursts away.
             let old = interferers.iter().find(|old| {
@@ -166,36 +170,36 @@ impl Cells {
                     && (old.lock.failures() > 0 || old.lock.is_in_step(&new.lock))
             });
             let cochannel = CoChannel::new(&interferers, old.map(|old| old.id));
-            new.advance(air, &mut cochannel.extractor(air, budget), work);
+            new.advance(ddc, &mut cochannel.extractor(ddc, budget), work);
         });
-        self.advance_cells(air, &interferers, false, workspaces);
+        self.advance_cells(ddc, &interferers, false, workspaces);
         if last {
-            let short = air.ring.held().start == 0;
+            let short = ddc.ring.held().start == 0;
             self.tentative
                 .iter_mut()
-                .for_each(|(new, _)| new.close(air, short));
+                .for_each(|(new, _)| new.close(ddc, short));
         }
-        let admitted = self.admit(air);
+        let admitted = self.admit(ddc);
         self.cells
             .iter_mut()
-            .for_each(|cell| cell.review_carrier(air));
-        images::settle(&mut self.cells, air);
+            .for_each(|cell| cell.review_carrier(ddc));
+        images::settle(&mut self.cells, ddc);
         if admitted || last {
-            self.advance_cells(air, &self.interferers(), last, workspaces);
+            self.advance_cells(ddc, &self.interferers(), last, workspaces);
         }
-        self.collect(air, out);
+        self.collect(ddc, out);
     }
 
     /// Cells see each other as they stood before a step, so that their order does not matter.
     fn interferers(&self) -> Vec<Interferer> {
         let mut cells = Vec::from_iter(self.cells.iter().filter(|cell| cell.is_trusted()));
         cells.sort_by(|a, b| b.lock.profile.power().total_cmp(&a.lock.profile.power()));
-        cells.into_iter().map(Cell::as_interferer).collect()
+        cells.into_iter().map(TrackedCell::as_interferer).collect()
     }
 
     fn advance_cells(
         &mut self,
-        air: &Air,
+        ddc: &Ddc,
         interferers: &[Interferer],
         last: bool,
         workspaces: &mut [Workspace],
@@ -203,7 +207,7 @@ impl Cells {
         let has_segment = self.has_segment;
         share_out(&mut self.cells, workspaces, |cell, work| {
             let scene = Scene {
-                air,
+                ddc,
                 cochannel: CoChannel::new(interferers, Some(cell.id)),
                 has_segment,
             };
@@ -215,7 +219,7 @@ impl Cells {
     }
 
     /// Searches beneath the strongest cell of a carrier that has an interferer: at most one in a step.
-    fn search_beneath(&mut self, air: &Air, interferers: &[Interferer], work: &mut Workspace) {
+    fn search_beneath(&mut self, ddc: &Ddc, interferers: &[Interferer], work: &mut Workspace) {
         let cochannel = CoChannel::new(interferers, None);
         let mut found = None;
         for cell in &mut self.cells {
@@ -230,16 +234,16 @@ impl Cells {
                 && (cell.reader.budget).with_surplus(|budget| budget.spend(SEARCH_PASSES))
             {
                 cell.beneath.restart();
-                found = Some(cochannel.search(air, &cell.lock, work));
+                found = Some(cochannel.search(ddc, &cell.lock, work));
             }
         }
         for acquired in found.into_iter().flatten() {
-            self.add_tentative(air, acquired);
+            self.add_tentative(ddc, acquired);
         }
     }
 
     /// Makes cells of the tentative locks that are confirmed. Gives whether there were any.
-    fn admit(&mut self, air: &Air) -> bool {
+    fn admit(&mut self, ddc: &Ddc) -> bool {
         let judged = self
             .tentative
             .extract_if(.., |(new, _)| new.verdict != Verdict::Open);
@@ -249,22 +253,23 @@ impl Cells {
         locks.sort_by(|a, b| b.profile.power().total_cmp(&a.profile.power()));
         let any = !locks.is_empty();
         for lock in locks {
-            let silent = |cell: &Cell| cell.lock.sample(cell.confirmed() + 1) < lock.sample(0);
+            let silent =
+                |cell: &TrackedCell| cell.lock.sample(cell.confirmed() + 1) < lock.sample(0);
             let same = (self.cells.iter_mut())
                 .filter(|cell| cell.lock.is_same_cell(&lock))
                 .filter(|cell| silent(cell) || cell.lock.is_in_step(&lock))
                 .max_by_key(|cell| cell.lock.is_in_step(&lock));
             match same {
-                Some(cell) if silent(cell) => cell.relock(air, lock),
+                Some(cell) if silent(cell) => cell.relock(ddc, lock),
                 Some(_) => {}
-                None => self.add_cell(air, lock),
+                None => self.add_cell(ddc, lock),
             }
         }
         any
     }
 
-    fn add_cell(&mut self, air: &Air, lock: Lock) {
-        if self.cells.len() == MOST_CELLS {
+    fn add_cell(&mut self, ddc: &Ddc, lock: Lock) {
+        if self.cells.len() == MAX_CELLS {
             return;
         }
         let original = self.cells.iter().find(|cell| {
@@ -274,19 +279,19 @@ impl Cells {
         let role = original.map_or(Role::New, |cell| Role::Twin(cell.id));
         let id = CellId(self.ids_issued);
         self.cells
-            .push(Cell::new(id, air, lock, role, self.all_blocks));
+            .push(TrackedCell::new(id, ddc, lock, role, self.all_blocks));
         self.ids_issued += 1;
     }
 
-    fn collect(&mut self, air: &Air, out: &mut Vec<Indication>) {
+    fn collect(&mut self, ddc: &Ddc, out: &mut Vec<Indication>) {
         let (first, clearest) = (out.len(), self.clearest().map(|cell| cell.id));
         self.cells.retain_mut(|cell| {
             if Some(cell.id) != clearest {
-                (cell.outbox).retain(|told| !matches!(told.news, News::Slip { .. }));
+                (cell.outbox).retain(|told| !matches!(told.news, IndicationKind::Slip { .. }));
             }
-            let gone = cell.is_gone(air);
+            let gone = cell.is_gone(ddc);
             if gone {
-                cell.unfollow(air, News::Vanished);
+                cell.unfollow(ddc, IndicationKind::Vanished);
             }
             out.append(&mut cell.outbox);
             !gone
@@ -295,12 +300,12 @@ impl Cells {
         let proven = self
             .clearest()
             .filter(|cell| cell.lock.confirmed().is_some());
-        if let Some(ppm) = proven.map(|cell| cell.ppm(air)) {
+        if let Some(ppm) = proven.map(|cell| cell.ppm(ddc)) {
             (self.hint, self.measured) = (ppm * 1e-6, true);
         }
     }
 
-    fn cell(&self, id: CellId) -> Option<&Cell> {
+    fn cell(&self, id: CellId) -> Option<&TrackedCell> {
         self.cells.iter().find(|cell| cell.id == id)
     }
 
@@ -310,10 +315,10 @@ impl Cells {
         }
     }
 
-    pub(crate) fn holds_cbch(&self, air: &Air, id: CellId) -> bool {
+    pub(crate) fn holds_cbch(&self, ddc: &Ddc, id: CellId) -> bool {
         let carriers = self
             .cell(id)
-            .map(|cell| cell.reader.cbch_carriers(air, &cell.lock));
+            .map(|cell| cell.reader.cbch_carriers(ddc, &cell.lock));
         carriers.is_none_or(|(in_band, all)| in_band == all)
     }
 
@@ -321,19 +326,19 @@ impl Cells {
         self.measured.then_some(self.hint * 1e6)
     }
 
-    pub(crate) fn ppm_of(&self, air: &Air, id: CellId) -> Option<f64> {
-        self.cell(id).map(|cell| cell.ppm(air))
+    pub(crate) fn ppm_of(&self, ddc: &Ddc, id: CellId) -> Option<f64> {
+        self.cell(id).map(|cell| cell.ppm(ddc))
     }
 
     pub(crate) fn spans(
         &self,
-        air: &Air,
+        ddc: &Ddc,
         id: CellId,
         sample: u64,
         channel: Channel,
     ) -> Vec<Range<u64>> {
         self.cell(id)
-            .map(|cell| cell.spans(air, sample, channel))
+            .map(|cell| cell.spans(ddc, sample, channel))
             .unwrap_or_default()
     }
 }

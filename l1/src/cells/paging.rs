@@ -15,14 +15,14 @@ use crate::{
     Block, MULTIFRAME,
     burst::{NORMAL_LAYOUT, symbol},
     coding::xcch,
-    reading::MOST_ODDS,
+    reading::MAX_LLR,
 };
 
 /// The share of the agreement that its soft bits promise which a burst must show with the filler's.
 /// A block with a segment has the same few first octets, and shows about 0.3.
 const AGREEMENT: f32 = 0.8;
-/// Soft bits that promise less than these log-odds, as at -8 dB, could show that share by chance.
-const LEAST_PROMISE: f32 = 70.0;
+/// Soft bits that promise less than this LLR, as at -8 dB, could show that share by chance.
+const MIN_PROMISE: f32 = 70.0;
 
 /// What is known of a cell's paging channel.
 #[derive(Default)]
@@ -44,12 +44,12 @@ impl Paging {
     pub(super) fn is_filler(&self, soft: &Soft) -> bool {
         let (mut agreement, mut promised) = (0.0, 0.0);
         let soft: [f32; 116] = NORMAL_LAYOUT.coded(soft);
-        for (odds, &bit) in soft.into_iter().zip(self.filler.iter().flatten()) {
-            let odds = odds.clamp(-MOST_ODDS, MOST_ODDS);
-            agreement += odds * symbol(bit);
-            promised += odds * expected_symbol(odds);
+        for (llr, &bit) in soft.into_iter().zip(self.filler.iter().flatten()) {
+            let llr = llr.clamp(-MAX_LLR, MAX_LLR);
+            agreement += llr * symbol(bit);
+            promised += llr * expected_symbol(llr);
         }
-        promised > LEAST_PROMISE && agreement > AGREEMENT * promised
+        promised > MIN_PROMISE && agreement > AGREEMENT * promised
     }
 
     /// Notes a block with no segment. One that comes twice running is taken for the filler.

@@ -1,14 +1,14 @@
 //! Finds the CBCH's bursts: on another timeslot, on another carrier, or hopping.
 
-use cbrx_dsp::Spot;
+use cbrx_dsp::BurstPosition;
 
-use super::Listening;
+use super::listening::Listening;
 use crate::{Arfcn, Band, Block, Cbch, CbchKind, Timeslot, Tsc, tracking::Lock, tuning::GsmTuning};
 
 /// The log-likelihood by which one length of timeslots must lead before the other is dropped.
 const DECIDED: f32 = 60.0;
 /// It takes at least so many blocks, so that one in a freak of multipath does not decide it.
-const FEWEST_BLOCKS: f32 = 8.0;
+const MIN_BLOCKS: f32 = 8.0;
 /// What is left of that evidence after a lost block. Some seconds of losses reopen the question.
 const AFTER_LOSS: f32 = 0.98;
 
@@ -112,16 +112,16 @@ impl Placement {
     }
 
     /// The CBCH's burst in `frame`, unless it lies outside the band.
-    pub(super) fn spot(
+    pub(super) fn position(
         &self,
         tuning: &GsmTuning,
         lock: &Lock,
         cbch: &Cbch,
         frame: i64,
         slots: Slots,
-    ) -> Option<Spot> {
-        let (own, arfcn) = (lock.spot(frame), cbch.arfcn(lock.frame_number(frame))?);
-        Some(Spot {
+    ) -> Option<BurstPosition> {
+        let (own, arfcn) = (lock.position(frame), cbch.arfcn(lock.frame_number(frame))?);
+        Some(BurstPosition {
             sample: own.sample + tuning.samples(slots.start(cbch.timeslot)),
             carrier_hz: self.carrier_hz(tuning, lock, own.carrier_hz, cbch, arfcn)?,
             ..own
@@ -153,7 +153,7 @@ impl Placement {
 
     /// Takes how well one block's training sequences fit each timing.
     pub(super) fn weigh(&mut self, equal_fit: f32, whole_fit: f32) {
-        let most = DECIDED / FEWEST_BLOCKS;
+        let most = DECIDED / MIN_BLOCKS;
         self.whole += (whole_fit - equal_fit).clamp(-most, most);
     }
 

@@ -5,19 +5,18 @@
 
 use std::ops::Range;
 
-use cbrx_dsp::Spot;
+use cbrx_dsp::BurstPosition;
 
 use super::{
-    Listening,
-    listening::{CCCH_STARTS, ReadMode},
+    listening::{CCCH_STARTS, Listening, ReadMode},
     paging::Paging,
     placement::{Placement, Slots},
 };
 use crate::{
     Block, Channel, MULTIFRAME, Signal, Tsc,
-    air::{Air, Workspace, decibels},
     cochannel::CoChannel,
-    indication::News,
+    ddc::{Ddc, Workspace, decibels},
+    indication::IndicationKind,
     reading::{
         ALL, Allowance, Attribution, Budget, Bursts, History, Outcome, Place, Reading, Refusal,
         Repeats, Vacancy, first_pass,
@@ -31,7 +30,7 @@ const SUSPICIOUS: u32 = 2;
 /// What a cell's blocks are read from in one step.
 #[derive(Clone, Copy)]
 pub(super) struct Scene<'a> {
-    pub(super) air: &'a Air<'a>,
+    pub(super) ddc: &'a Ddc<'a>,
     pub(super) cochannel: CoChannel<'a>,
     /// Whether a paging block has a segment of an ETWS primary notification.
     pub(super) has_segment: fn(&Block) -> bool,
@@ -103,10 +102,10 @@ impl Reader {
     }
 
     /// How many of the CBCH's carriers lie inside the band, and how many it has.
-    pub(super) fn cbch_carriers(&self, air: &Air, lock: &Lock) -> (usize, usize) {
+    pub(super) fn cbch_carriers(&self, ddc: &Ddc, lock: &Lock) -> (usize, usize) {
         self.listening.cbch.as_ref().map_or((0, 0), |cbch| {
             (
-                self.placement.carriers_in_band(&air.tuning, lock, cbch),
+                self.placement.carriers_in_band(&ddc.tuning, lock, cbch),
                 cbch.arfcns.len(),
             )
         })
@@ -172,7 +171,7 @@ impl Reader {
     /// nothing, so it need not wait for an SCH.
     pub(super) fn skip_filler(
         &mut self,
-        air: &Air,
+        ddc: &Ddc,
         lock: &Lock,
         (frame, channel): (i64, Channel),
         work: &mut Workspace,
@@ -182,7 +181,7 @@ impl Reader {
         if !worth_a_glance || self.glanced.replace(frame) == Some(frame) {
             return false;
         }
-        let samples = air.extract(lock.spot(frame), work);
+        let samples = ddc.extract(lock.position(frame), work);
         let burst = first_pass(&samples, &lock.profile, lock.bsic.tsc());
         let skipped = self.paging.is_filler(burst.soft());
         if skipped {
@@ -199,10 +198,10 @@ impl Reader {
         lock: &Lock,
         (frame, channel): (i64, Channel),
         work: &mut Workspace,
-        out: &mut Vec<(i64, News)>,
+        out: &mut Vec<(i64, IndicationKind)>,
     ) {
         self.cursor = frame + 1;
-        if channel.is_cbch() && self.cbch_carriers(scene.air, lock).0 == 0 {
+        if channel.is_cbch() && self.cbch_carriers(scene.ddc, lock).0 == 0 {
             return self.placement.note_outcome(None, false, lock);
         }
         let mut outcome = self.decode(scene, lock, frame, channel, work);
@@ -232,12 +231,12 @@ impl Reader {
                     self.note_slot(frame, &block);
                 }
                 if !self.fits_its_page(lock, frame, &outcome) {
-                    out.push((frame, News::Unconfirmed));
+                    out.push((frame, IndicationKind::Unconfirmed));
                     outcome = Outcome::default();
                 }
             }
         }
-        tell(scene.air, (frame, channel), outcome, out);
+        tell(scene.ddc, (frame, channel), outcome, out);
     }
 
     /// Reads the two paging blocks before the one in `frame`, which were passed over.
@@ -247,7 +246,7 @@ impl Reader {
         lock: &Lock,
         frame: i64,
         work: &mut Workspace,
-        out: &mut Vec<(i64, News)>,
+        out: &mut Vec<(i64, IndicationKind)>,
     ) {
         let t3 = lock.frame_number(frame).t3();
         for run in CCCH_STARTS.iter().filter(|run| run[2] == t3) {
@@ -256,7 +255,7 @@ impl Reader {
             for frame in earlier.filter(|&frame| frame >= 0) {
                 if !self.paging.is_alert(frame) {
                     let outcome = self.decode(scene, lock, frame, Channel::Ccch, work);
-                    tell(scene.air, (frame, Channel::Ccch), outcome, out);
+                    tell(scene.ddc, (frame, Channel::Ccch), outcome, out);
                 }
             }
         }
@@ -277,37 +276,44 @@ impl Reader {
 
     fn decode(
         &mut self,
-        Scene { air, cochannel, .. }: Scene<'_>,
+        Scene { ddc, cochannel, .. }: Scene<'_>,
         lock: &Lock,
         frame: i64,
         channel: Channel,
         work: &mut Workspace,
     ) -> Outcome {
-        if air.has_gone(lock.sample(frame)) {
+        if ddc.has_gone(lock.sample(frame)) {
             return Outcome::default();
         }
         let cbch = self.listening.cbch.as_ref().filter(|_| channel.is_cbch());
         let tsc = cbch.map_or(lock.bsic.tsc(), |cbch| Placement::tsc(lock, cbch));
-        let spots = self.locate(air, lock, (frame, channel), tsc, work);
+        let positions = self.locate(ddc, lock, (frame, channel), tsc, work);
         let cbch = self.listening.cbch.as_ref().filter(|_| channel.is_cbch());
-        let is_own = |spot: &Spot| lock.shares_carrier(spot.carrier_hz);
-        let on_own_carrier = spots.iter().all(|spot| spot.as_ref().is_some_and(is_own));
-        let on_another_cells = (spots.iter().flatten())
-            .any(|spot| !is_own(spot) && cochannel.on(spot.carrier_hz).next().is_some());
+        let is_own = |position: &BurstPosition| lock.shares_carrier(position.carrier_hz);
+        let on_own_carrier = positions
+            .iter()
+            .all(|position| position.as_ref().is_some_and(is_own));
+        let on_another_cells = (positions.iter().flatten()).any(|position| {
+            !is_own(position) && cochannel.on(position.carrier_hz).next().is_some()
+        });
 
         // The SCH shows only the paths of its own carrier. But beside another cell, a path that it
         // has not shown may be that cell's.
         let (mut bursts, mut profile) = (Bursts::new(tsc), lock.profile.clone());
         if !on_own_carrier && !on_another_cells {
-            bursts.demodulate(ALL, &profile, |n| Some(air.extract(spots[n]?, work)));
+            bursts.demodulate(ALL, &profile, |n| Some(ddc.extract(positions[n]?, work)));
             bursts.add_missed_paths(&mut profile);
         }
         let expected = (&profile, tsc);
         let arfcn = |n| cbch?.arfcn(lock.frame_number(frame + n));
-        let placed = Vec::from_iter((0..).zip(spots).filter_map(|(n, spot)| spot.zip(arfcn(n))));
-        let peers = (spots.iter().flatten())
-            .flat_map(|&spot| cochannel.peers(air, spot, expected))
-            .chain(cochannel.cbch_peers(air, &placed, expected));
+        let placed = Vec::from_iter(
+            (0..)
+                .zip(positions)
+                .filter_map(|(n, position)| position.zip(arfcn(n))),
+        );
+        let peers = (positions.iter().flatten())
+            .flat_map(|&position| cochannel.peers(ddc, position, expected))
+            .chain(cochannel.cbch_peers(ddc, &placed, expected));
         let place = lock.frame_number(frame).tc() as usize % 4;
         let repeats = &mut self.repeats[usize::from(channel.is_cbch())][place];
         let mut unsaved = Allowance::default();
@@ -331,9 +337,9 @@ impl Reader {
             outcome: Outcome::default(),
         };
         let separate = |n: usize, budget: &mut Budget, work: &mut Workspace| {
-            cochannel.normal_burst(air, spots[n]?, expected, budget, work)
+            cochannel.normal_burst(ddc, positions[n]?, expected, budget, work)
         };
-        let extract = |n: usize, work: &mut Workspace| Some(air.extract(spots[n]?, work));
+        let extract = |n: usize, work: &mut Workspace| Some(ddc.extract(positions[n]?, work));
         let decode = |budget: &mut Budget| reading.decode(bursts, extract, separate, budget, work);
         let urgent = match channel {
             Channel::Bcch => !self.listening.settled,
@@ -351,85 +357,93 @@ impl Reader {
     /// sequence decides.
     fn locate(
         &mut self,
-        air: &Air,
+        ddc: &Ddc,
         lock: &Lock,
         (frame, channel): (i64, Channel),
         tsc: Tsc,
         work: &mut Workspace,
-    ) -> [Option<Spot>; 4] {
-        let mut fit =
-            |spot: Spot| first_pass(&air.extract(spot, work), &lock.profile, tsc).training_fit();
+    ) -> [Option<BurstPosition>; 4] {
+        let mut fit = |position: BurstPosition| {
+            first_pass(&ddc.extract(position, work), &lock.profile, tsc).training_fit()
+        };
         let frames = [0, 1, 2, 3].map(|n| frame + n);
         let cbch = self.listening.cbch.as_ref().filter(|_| channel.is_cbch());
         if cbch.is_some_and(|cbch| self.placement.is_undecided(cbch)) {
             let [equal, whole] = [Slots::Equal, Slots::Whole].map(|slots| {
-                let spots = frames.map(|frame| self.spot(air, lock, frame, channel, slots));
-                spots.into_iter().flatten().map(&mut fit).sum()
+                let positions = frames.map(|frame| self.position(ddc, lock, frame, channel, slots));
+                positions.into_iter().flatten().map(&mut fit).sum()
             });
             self.placement.weigh(equal, whole);
         }
         frames.map(|frame| {
-            let spot = self.spot(air, lock, frame, channel, self.placement.slots())?;
-            let before_slip = lock.slip_around(frame).map(|samples| Spot {
-                sample: spot.sample + samples,
-                ..spot
+            let position = self.position(ddc, lock, frame, channel, self.placement.slots())?;
+            let before_slip = lock.slip_around(frame).map(|samples| BurstPosition {
+                sample: position.sample + samples,
+                ..position
             });
             before_slip
-                .filter(|&before| fit(before) > fit(spot))
-                .or(Some(spot))
+                .filter(|&before| fit(before) > fit(position))
+                .or(Some(position))
         })
     }
 
-    fn spot(
+    fn position(
         &self,
-        air: &Air,
+        ddc: &Ddc,
         lock: &Lock,
         frame: i64,
         channel: Channel,
         slots: Slots,
-    ) -> Option<Spot> {
+    ) -> Option<BurstPosition> {
         match &self.listening.cbch {
             Some(cbch) if channel.is_cbch() => {
-                self.placement.spot(&air.tuning, lock, cbch, frame, slots)
+                self.placement
+                    .position(&ddc.tuning, lock, cbch, frame, slots)
             }
-            _ => Some(lock.spot(frame)),
+            _ => Some(lock.position(frame)),
         }
     }
 
     /// The samples of the bursts of the block that starts in `frame`.
     pub(super) fn spans(
         &self,
-        air: &Air,
+        ddc: &Ddc,
         lock: &Lock,
         frame: i64,
         channel: Channel,
     ) -> impl Iterator<Item = Range<u64>> {
-        let spot = move |frame| self.spot(air, lock, frame, channel, self.placement.slots());
+        let position =
+            move |frame| self.position(ddc, lock, frame, channel, self.placement.slots());
         (frame..frame + 4)
-            .filter_map(spot)
-            .map(|spot| air.span(spot.sample))
+            .filter_map(position)
+            .map(|position| ddc.span(position.sample))
     }
 }
 
-fn tell(air: &Air, (frame, channel): (i64, Channel), outcome: Outcome, out: &mut Vec<(i64, News)>) {
+fn tell(
+    ddc: &Ddc,
+    (frame, channel): (i64, Channel),
+    outcome: Outcome,
+    out: &mut Vec<(i64, IndicationKind)>,
+) {
     let Some(decoded) = outcome.decoded else {
         let shared = outcome.refusal == Some(Refusal::SharedTraining);
         let news = [
-            outcome.refusal.map(|_| News::Unattributed),
-            shared.then_some(News::SharedTrainingSequence),
+            outcome.refusal.map(|_| IndicationKind::Unattributed),
+            shared.then_some(IndicationKind::SharedTrainingSequence),
             channel.is_cbch().then_some(match outcome.vacancy {
-                Some(Vacancy::DummyBursts) => News::CbchIdle,
-                _ => News::CbchBlockLost,
+                Some(Vacancy::DummyBursts) => IndicationKind::CbchIdle,
+                _ => IndicationKind::CbchBlockLost,
             }),
         ];
         return out.extend(news.into_iter().flatten().map(|news| (frame, news)));
     };
     let sender = decoded.sender;
-    let block = News::Block {
+    let block = IndicationKind::Block {
         channel,
         block: decoded.codeword.block,
         signal: Signal {
-            level_dbfs: air.dbfs(sender.power),
+            level_dbfs: ddc.dbfs(sender.power),
             snr_db: decibels(sender.power / sender.noise.max(1e-30)),
             combined: decoded.combined,
         },

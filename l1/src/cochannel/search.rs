@@ -3,15 +3,15 @@
 //! The search of the band cannot: a stronger cell hides the FCCH, and in a synchronised network
 //! sends its own at the same instant.
 
-use cbrx_dsp::{DelayProfile, Planar, Samples, Spot, locate};
+use cbrx_dsp::{BurstPosition, DelayProfile, Planar, Samples, locate};
 
-use super::{CoChannel, SURROUNDINGS};
+use super::interferers::{CoChannel, SURROUNDINGS};
 use crate::{
     FRAME_SYMBOLS,
     acquisition::Acquired,
-    air::{Air, Workspace},
     burst::SYNCHRONISATION_LAYOUT,
     coding::sch,
+    ddc::{Ddc, Workspace},
     tracking::{Lock, synchronisation},
 };
 
@@ -61,8 +61,8 @@ impl Backoff {
 
 impl CoChannel<'_> {
     /// The SCHs in the latest frames of the carrier that `host` is on, once its known cells are gone.
-    pub(crate) fn search(self, air: &Air, host: &Lock, work: &mut Workspace) -> Vec<Acquired> {
-        let latest = air.ring.held().end as f64 - air.tuning.samples(WINDOW as f64 + FRAME_SYMBOLS);
+    pub(crate) fn search(self, ddc: &Ddc, host: &Lock, work: &mut Workspace) -> Vec<Acquired> {
+        let latest = ddc.ring.held().end as f64 - ddc.tuning.samples(WINDOW as f64 + FRAME_SYMBOLS);
         let last = host.frame_at(latest);
         // A second round sees each cell's bursts without the other cells'.
         let rounds = self.on(host.carrier_hz()).count().min(2);
@@ -70,9 +70,9 @@ impl CoChannel<'_> {
         let symbols = synchronisation::KNOWN_BITS.map(f32::signum);
         let mut found = Vec::new();
         for frame in last - FRAMES + 1..=last {
-            let mut spot = host.spot(frame);
-            spot.sample -= air.tuning.samples(SURROUNDINGS as f64);
-            let mut canceller = self.canceller::<WINDOW>(air, spot, work);
+            let mut position = host.position(frame);
+            position.sample -= ddc.tuning.samples(SURROUNDINGS as f64);
+            let mut canceller = self.canceller::<WINDOW>(ddc, position, work);
             canceller.cancel(rounds);
             let rest = canceller.into_rest();
             for first in (0..RUNS).map(|run| SURROUNDINGS + run * LAGS) {
@@ -80,10 +80,10 @@ impl CoChannel<'_> {
                 let (lag, significance) =
                     locate::<_, LAGS>(&around, &symbols[training.clone()], training.start);
                 if significance > SEEN {
-                    let sample = spot.sample + air.tuning.samples((first + lag) as f64);
+                    let sample = position.sample + ddc.tuning.samples((first + lag) as f64);
                     found.extend(acquire(
                         &around.window(lag),
-                        Spot { sample, ..spot },
+                        BurstPosition { sample, ..position },
                         host,
                         work,
                     ));
@@ -94,7 +94,12 @@ impl CoChannel<'_> {
     }
 }
 
-fn acquire(samples: &Samples, spot: Spot, host: &Lock, work: &mut Workspace) -> Option<Acquired> {
+fn acquire(
+    samples: &Samples,
+    position: BurstPosition,
+    host: &Lock,
+    work: &mut Workspace,
+) -> Option<Acquired> {
     let profiles = [DelayProfile::compact, DelayProfile::dispersed];
     let (bsic, frame) = profiles.into_iter().find_map(|profile| {
         let soft = synchronisation::soft_bits(samples, &profile(samples), true, None);
@@ -103,8 +108,8 @@ fn acquire(samples: &Samples, spot: Spot, host: &Lock, work: &mut Workspace) -> 
     Some(Acquired {
         bsic,
         frame,
-        sample: spot.sample,
+        sample: position.sample,
         tone_hz: host.tone_hz(),
-        swapped: spot.swapped,
+        swapped: position.swapped,
     })
 }

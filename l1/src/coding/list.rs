@@ -15,10 +15,10 @@ use super::{
 
 const STATES: usize = 16;
 /// Steps in the longest trellis, the xCCH's.
-const MOST_STEPS: usize = 228;
+const MAX_STEPS: usize = 228;
 
 /// The bits of a path, with its tail.
-pub(super) type Word = [u8; MOST_STEPS];
+pub(super) type Word = [u8; MAX_STEPS];
 
 /// One state after one step, at `STATES * steps + state`, and the best path to it.
 #[derive(Clone, Copy, Default)]
@@ -39,7 +39,7 @@ pub(crate) struct ListDecoder {
     margins: Vec<Margins>,
     nodes: Vec<Node>,
     /// The steps at which the path in hand takes a detour.
-    detours: [bool; MOST_STEPS + 1],
+    detours: [bool; MAX_STEPS + 1],
     /// Paths tried since the start. Each may pass a block code by chance.
     pub(crate) tried: u64,
 }
@@ -47,9 +47,9 @@ pub(crate) struct ListDecoder {
 impl Default for ListDecoder {
     fn default() -> Self {
         Self {
-            margins: vec![[0.0; STATES]; MOST_STEPS],
-            nodes: vec![Node::default(); STATES * (MOST_STEPS + 1)],
-            detours: [false; MOST_STEPS + 1],
+            margins: vec![[0.0; STATES]; MAX_STEPS],
+            nodes: vec![Node::default(); STATES * (MAX_STEPS + 1)],
+            detours: [false; MAX_STEPS + 1],
             tried: 0,
         }
     }
@@ -117,7 +117,7 @@ impl ListDecoder {
     }
 
     fn trace(&self, steps: usize) -> Word {
-        let (mut word, mut state) = ([0; MOST_STEPS], 0);
+        let (mut word, mut state) = ([0; MAX_STEPS], 0);
         for step in (0..steps).rev() {
             word[step] = (state / 8) as u8;
             let odd = (self.margins[step][state] < 0.0) != self.detours[step + 1];
@@ -128,7 +128,7 @@ impl ListDecoder {
 
     fn link(&mut self, steps: usize, code: CyclicCode) {
         // What a 1 at each step adds to the remainder.
-        let (mut columns, mut column) = ([0; MOST_STEPS], 1);
+        let (mut columns, mut column) = ([0; MAX_STEPS], 1);
         for slot in columns[..steps - TAIL_BITS].iter_mut().rev() {
             (*slot, column) = (column, code.shift(column, 0));
         }

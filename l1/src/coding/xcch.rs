@@ -13,7 +13,7 @@ pub(crate) const FIRST_PARITY_BIT: usize = 2 * DATA_BITS;
 
 /// The paths that may be tried for each block, over all passes. A wrong path passes the Fire code's
 /// 40 bits once in 2^40 times, so a false block has a chance of under 1e-9.
-pub(crate) const MOST_PATHS: u64 = 1000;
+pub(crate) const MAX_PATHS: u64 = 1000;
 /// The logarithm of 1e9: the odds by which a block must beat its nearest rivals.
 pub(crate) const SAFE_MARGIN: f32 = 21.0;
 /// The fewest even coded bits in which two blocks differ. Their difference is a multiple of the Fire
@@ -93,18 +93,18 @@ impl Codeword {
     /// code. The first and the third burst hold them all.
     pub(crate) fn from_even_bits(soft: &Coded<f32>) -> Option<Self> {
         let even = || soft.iter().step_by(2);
-        if !even().all(|odds| odds.abs() >= SAFE_MARGIN / EVEN_DISTANCE) {
+        if !even().all(|llr| llr.abs() >= SAFE_MARGIN / EVEN_DISTANCE) {
             return None;
         }
         let bits = Vec::from_iter(convolutional::invert(
-            even().map(|&odds| u8::from(odds < 0.0)),
+            even().map(|&llr| u8::from(llr < 0.0)),
         ));
         let (word, tail) = bits.split_at(WORD_BITS);
         (FIRE.remainder(word) == FIRE.valid_remainder() && !tail.contains(&1))
             .then(|| Self::of_word(word))
     }
 
-    /// The log-odds of this block against each of its nearest rivals.
+    /// The LLR of this block against each of its nearest rivals.
     ///
     /// The Fire code's generator has only six terms. Added at any place of the word, it gives another
     /// valid block, which a fade turns this one into far more often than once in 2^40 times.
@@ -132,7 +132,7 @@ pub fn decode(bursts: &[[f32; 116]; 4]) -> Option<Block> {
     let found = Codeword::search(
         &mut ListDecoder::default(),
         &deinterleave(bursts),
-        MOST_PATHS,
+        MAX_PATHS,
     );
     found.map(|codeword| codeword.block)
 }
@@ -159,7 +159,7 @@ mod tests {
 
     #[test]
     fn the_list_gains_nearly_two_decibels() {
-        let (plain, listed) = (losses(0.0, 1), losses(-2.0, MOST_PATHS));
+        let (plain, listed) = (losses(0.0, 1), losses(-2.0, MAX_PATHS));
         assert!(
             (10..45).contains(&plain) && listed < 60,
             "{plain} and {listed} of 300"

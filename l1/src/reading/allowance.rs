@@ -1,13 +1,13 @@
 //! Keeps false blocks under one in 1e9, by counting the paths that are tried against the Fire code.
 //!
-//! A wrong path passes once in 2^40 times. Each block adds [`MOST_PATHS`] to the allowance, and most
+//! A wrong path passes once in 2^40 times. Each block adds [`MAX_PATHS`] to the allowance, and most
 //! use one. The rest is spent on the few hard blocks, so that in any run, the false blocks to be
 //! expected stay under 1e-9 times the blocks that were read.
 
-use crate::coding::xcch::MOST_PATHS;
+use crate::coding::xcch::MAX_PATHS;
 
 /// The most that is saved up. One block may try half of it, which costs about twenty passes.
-const SAVINGS: u64 = 60 * MOST_PATHS;
+const SAVINGS: u64 = 60 * MAX_PATHS;
 
 /// The paths that one channel may still try.
 #[derive(Default)]
@@ -17,8 +17,8 @@ impl Allowance {
     /// Another block is read. Gives the most paths that it may try.
     pub(super) fn grant(&mut self) -> u64 {
         // Half is left for the next hard block.
-        let granted = MOST_PATHS + self.0 / 2;
-        self.0 = self.0.min(SAVINGS) + MOST_PATHS;
+        let granted = MAX_PATHS + self.0 / 2;
+        self.0 = self.0.min(SAVINGS) + MAX_PATHS;
         granted
     }
 
@@ -45,8 +45,8 @@ mod tests {
             };
             allowance.spend(spent);
             (tried, deepest) = (tried + spent, deepest.max(spent));
-            assert!(tried <= blocks * MOST_PATHS);
+            assert!(tried <= blocks * MAX_PATHS);
         }
-        assert!(deepest > 20 * MOST_PATHS);
+        assert!(deepest > 20 * MAX_PATHS);
     }
 }

@@ -1,30 +1,39 @@
-//! Whose block it is. The Fire code shows that a block was sent, not who sent it.
+//! Whose block it is. The Fire code shows that a block was sent, but not who sent it.
 //!
-//! In a synchronised network another cell's block arrives in the same place, and wins in a fade.
-//! So a block counts as a cell's only if it came with that cell's training sequence, at a power
-//! that the cell can have and that no other cell with this training sequence can.
+//! In a synchronised network another cell's block arrives in the same place, and wins in a fade. So
+//! every block, on the BCCH and the paging channel too, must pass three tests.
+//!
+//! 1. The channel is estimated from the block's data alone. Through that channel, the cell's own
+//!    training sequence must fit better than each of the other seven.
+//! 2. The block may be at most 13 dB stronger than the cell's SCHs. On another carrier it may be
+//!    stronger yet, if what remains under it is too weak to be the cell.
+//! 3. If another cell has the same timing and training sequence, the block's power must rule that
+//!    cell out. Such a cell is noticed by its SCH, by where its System Information puts its CBCH, or
+//!    by the training sequence that remains under a decoded block.
+//!
+//! The cell's own echoes never count as such a cell. They carry the block's data too, so a fit of all
+//! taps to that data removes them, however they differ from the SCH's.
 
 use std::collections::VecDeque;
 
 use cbrx_dsp::{DelayProfile, Midamble};
 
-use super::evidence::MOST_ODDS;
+use super::evidence::MAX_LLR;
 use crate::{
     Block, Tsc,
     burst::{self, BURST_BITS, NORMAL_LAYOUT},
     tracking::Lock,
 };
 
-/// The log-odds by which the cell's training sequence must lead each of the other seven. From -2 dB
-/// up the true one leads by over 50, and a false one trails by as much. At -8 dB that is 14, with a
-/// deviation of 6, so the receptions of a block that is won from repeats add up their odds.
+/// The LLR by which the cell's training sequence must lead each of the other seven. The true one
+/// leads by over 50 from -2 dB up. At -8 dB it leads by 14 ± 6, so repeats add up their leads.
 const LEAD: f32 = 8.0;
 /// The blocks whose odds are being added up: a carousel of 15 s on both channels, and the BCCH.
-const MOST_TALLIES: usize = 72;
-/// The share of the weight of the bits in which two training sequences differ that must be left in
-/// favour of the cell's. Two cells of equal strength leave none.
+const MAX_TALLIES: usize = 72;
+/// That lead must also be this share of the most that the soft bits could give. Two cells of equal
+/// strength cancel each other's leads.
 const SHARE: f32 = 0.25;
-/// From these log-odds on, twice what 1e9 to 1 takes, one reception leaves no doubt.
+/// From this LLR on, one reception leaves no doubt. It is twice the LLR of 1e9 to 1.
 const BEYOND_DOUBT: f32 = 42.0;
 /// A Rayleigh fade rises this far (13 dB) above its mean once in 5e8 times.
 const HIGHEST_RISE: f32 = 20.0;
@@ -33,12 +42,11 @@ const HIGHEST_RISE: f32 = 20.0;
 const NO_ROOM: f32 = 0.5;
 /// The power of a static channel stays within this factor (1.8 dB) of its mean.
 const STATIC_SPREAD: f32 = 1.5;
-/// A second transmitter of the training sequence makes it explain more of what the first leaves
-/// than any other sequence does: a share of 0.35 more if it is strong, and 0.15 if it is as weak as
-/// the noise. Without one the excess is -0.05, with a deviation of 0.05. A cumulative sum takes
-/// this much off each block's excess, and adds no more than the next for one block.
+/// What the CUSUM takes off each block's [`Second::excess`]. That is 0.35 with a strong second
+/// transmitter, 0.15 with one as weak as the noise, and -0.05 ± 0.05 with none.
 const EXCESS_ALLOWED: f32 = 0.05;
-const MOST_STEP: f32 = 0.2;
+/// The most that one block adds to the CUSUM.
+const MAX_STEP: f32 = 0.2;
 /// At these sums a second transmitter is suspected, and taken as found.
 const SUSPECTED: f32 = 0.12;
 const FOUND: f32 = 0.35;
@@ -70,7 +78,7 @@ pub(crate) struct Sender {
     pub(crate) noise: f32,
     /// All that the signal leaves, the error of its model included.
     left: f32,
-    /// The log-odds of the expected training sequence against the best other.
+    /// The LLR of the expected training sequence against the best other.
     lead: f32,
     /// Whether another training sequence has nearly as much of the weight.
     contested: bool,
@@ -106,8 +114,8 @@ impl Sender {
         let (mut soft, mut weight) = ([0.0; BURST_BITS], [0.0; BURST_BITS]);
         for midamble in midambles {
             for k in NORMAL_LAYOUT.training() {
-                let odds = midamble.soft()[k].clamp(-MOST_ODDS, MOST_ODDS);
-                (soft[k], weight[k]) = (soft[k] + odds, weight[k] + odds.abs());
+                let llr = midamble.soft()[k].clamp(-MAX_LLR, MAX_LLR);
+                (soft[k], weight[k]) = (soft[k] + llr, weight[k] + llr.abs());
             }
         }
         let own = burst::normal(&[0; 116], tsc);
@@ -174,10 +182,10 @@ pub(crate) enum Refusal {
     SharedTraining,
 }
 
-/// What a cell's blocks have shown of a second transmitter of its training sequence. One with the
+/// A cumulative sum test for a second transmitter of the cell's training sequence. One with the
 /// same BSIC and timing sends the same SCH, so that no lock can tell of it.
 #[derive(Default)]
-struct Watch {
+struct Cusum {
     /// The cumulative sum of the blocks' excess.
     sum: f32,
     /// The greatest power that it has had while the sum was rising, and of late once it is found.
@@ -202,7 +210,7 @@ pub(crate) struct Place<'a> {
     pub(crate) peers: &'a [Peer],
 }
 
-impl Watch {
+impl Cusum {
     /// Takes a block's evidence, and gives the power that a second transmitter may have.
     fn second_power(&mut self, second: Option<Second>, neighbours: usize) -> f32 {
         // A cell that has just been found may explain what was seen.
@@ -213,7 +221,7 @@ impl Watch {
         self.found *= SECOND_DECAY;
         if let Some(second) = second {
             let counts = neighbours == 0 || second.share > SHARE_BESIDE_A_CELL;
-            let step = (second.excess * f32::from(counts) - EXCESS_ALLOWED).min(MOST_STEP);
+            let step = (second.excess * f32::from(counts) - EXCESS_ALLOWED).min(MAX_STEP);
             self.sum = (self.sum + step).clamp(0.0, FOUND);
             if step > 0.0 {
                 self.suspected = self.suspected.max(second.power);
@@ -232,7 +240,7 @@ impl Watch {
 /// What a cell's earlier blocks have shown of who sends in its place.
 #[derive(Default)]
 pub(crate) struct Attribution {
-    watch: Watch,
+    cusum: Cusum,
     /// Blocks that were refused because of a peer or a second transmitter.
     refusals: u32,
     /// Blocks that were won from repeats, each with the sum of its leads. The latest comes last.
@@ -242,14 +250,14 @@ pub(crate) struct Attribution {
 impl Attribution {
     /// Whether the latest blocks have shown any sign of a second transmitter.
     pub(super) fn suspects_second(&self) -> bool {
-        self.watch.sum > 0.0 || self.watch.found > 0.0
+        self.cusum.sum > 0.0 || self.cusum.found > 0.0
     }
 
     /// Whether the receptions of a repeated block have shown the cell's training sequence.
     fn tally(&mut self, block: &Block, lead: f32) -> bool {
         let place = self.tallies.iter().position(|(known, _)| known == block);
         let earlier = place.and_then(|place| self.tallies.remove(place));
-        if self.tallies.len() == MOST_TALLIES {
+        if self.tallies.len() == MAX_TALLIES {
             self.tallies.pop_front();
         }
         let sum = (earlier.map_or(0.0, |(_, sum)| sum) + lead).min(BEYOND_DOUBT);
@@ -280,10 +288,10 @@ impl Attribution {
         if !own_training || too_strong {
             return Err(Refusal::Foreign);
         }
-        if self.watch.found < FORGOTTEN * sender.noise {
-            self.watch.found = 0.0;
+        if self.cusum.found < FORGOTTEN * sender.noise {
+            self.cusum.found = 0.0;
         }
-        let second = self.watch.second_power(sender.second, place.neighbours);
+        let second = self.cusum.second_power(sender.second, place.neighbours);
 
         let apart = |mean: f32| (sender.power / mean).max(mean / sender.power);
         let own_level =
@@ -300,7 +308,7 @@ impl Attribution {
             }
             [_, ..] if peers.iter().all(ruled_out) => Ok(false),
             // A suspicion is no cause for a warning.
-            [] if self.watch.found == 0.0 => Err(Refusal::Foreign),
+            [] if self.cusum.found == 0.0 => Err(Refusal::Foreign),
             _ if self.refusals < REFUSALS_TO_WARN => {
                 self.refusals += 1;
                 Err(Refusal::Foreign)

@@ -5,9 +5,9 @@ use std::array;
 use cbrx_dsp::{Canceller, DelayProfile, Demodulator, Samples, Soft, Sounding, expected_symbol};
 
 use super::{
-    Budget,
     attribution::{Place, Sender},
-    confidence,
+    budget::Budget,
+    evidence::confidence,
 };
 use crate::{
     Tsc,
@@ -36,7 +36,7 @@ const HOPELESS: f32 = 0.42;
 /// usually scale by 0.6 to 0.7.
 const FEEDBACK: f32 = 0.6;
 /// Larger odds than these, 5e8 to 1, change nothing in the demodulator.
-const MOST_FEEDBACK: f32 = 20.0;
+const MAX_FEEDBACK: f32 = 20.0;
 /// From this signal-to-noise ratio on (13 dB), the linear model's own error would show as noise,
 /// and neither a wrong training sequence nor a rival transmitter can hide in what is left.
 const CLEAN: f32 = 20.0;
@@ -165,7 +165,7 @@ impl Bursts {
             if let found @ Some(_) = Codeword::search(decoder, &soft, PATHS_A_PASS) {
                 return found;
             }
-            let scale = |odds: f32| FEEDBACK * odds.clamp(-MOST_FEEDBACK, MOST_FEEDBACK);
+            let scale = |llr: f32| FEEDBACK * llr.clamp(-MAX_FEEDBACK, MAX_FEEDBACK);
             let priors = self.priors(&decoder.extrinsic(&soft).map(scale));
             if pass % PASSES_A_SUBTRACTION == 1 {
                 self.subtract_again(&priors, budget);

@@ -19,7 +19,7 @@ use crate::{
 /// The blocks of a message slot (TS 45.002 6.5.4).
 const BLOCKS: usize = 4;
 /// The slots that are remembered: two minutes of the basic and the extended CBCH.
-const MOST_SLOTS: usize = 128;
+const MAX_SLOTS: usize = 128;
 
 /// What one multiframe brought.
 #[derive(Default)]
@@ -55,7 +55,7 @@ impl History {
     fn note(&mut self, frame: FrameNumber, heard: Heard) {
         let slot = Some(frame.get() / (BLOCKS as u32 * MULTIFRAME));
         if self.latest != slot {
-            if self.slots.len() == MOST_SLOTS {
+            if self.slots.len() == MAX_SLOTS {
                 self.slots.pop_front();
             }
             self.slots.push_back(Default::default());
@@ -101,11 +101,11 @@ impl History {
             if !alike {
                 return false;
             }
-            let odds = pairs().map(|(heard, codeword)| match heard {
+            let llr = pairs().map(|(heard, codeword)| match heard {
                 Heard::Weak(weak) => Evidence::new(&weak.soft()).against_updates(codeword),
                 _ => (SAFE_MARGIN, [SAFE_MARGIN; CLOSE_RIVALS]),
             });
-            let (parities, rivals): (Vec<_>, Vec<_>) = odds.unzip();
+            let (parities, rivals): (Vec<_>, Vec<_>) = llr.unzip();
             let least = parities.into_iter().fold(SAFE_MARGIN, f32::min);
             for (sum, rival) in sums.iter_mut().zip(rivals.as_flattened()) {
                 *sum = f32::max(0.0, *sum + least.min(*rival));

@@ -1,4 +1,28 @@
-//! From four bursts to a block, spending more work only where less has failed.
+//! From four bursts to a block. Each stage runs only if the one before has failed.
+//!
+//! 1. The channel is estimated from the training sequence, and a soft-output equaliser follows. The
+//!    first and the third burst spell the whole block. If they leave no doubt of it or of its sender,
+//!    the other two are never cut out. Otherwise a Viterbi decoder takes all four.
+//! 2. The bursts of other cells on the carrier are subtracted.
+//! 3. Channel and noise are estimated again, from all symbols. Single-antenna interference
+//!    cancellation (SAIC) suppresses what is left of other transmitters, on this carrier or the next.
+//! 4. Turbo equalisation feeds the decoder's LLRs back into stages 2 and 3.
+//! 5. List decoding tries further paths against the Fire code.
+//! 6. Repeats of the block are found by their correlation, and added up.
+//!
+//! Stages 2 to 6 draw on a [`Budget`]. A block that decodes must still pass [`attribution`].
+//!
+//! # False blocks
+//!
+//! | One could come from | Guard | Chance |
+//! |---|---|---|
+//! | A wrong path that passes the Fire code | [`allowance`]: each block earns 1,000 paths, and each path passes once in 2^40. | 9.1e-10 a block, over any run |
+//! | A fade that favours a valid block a few bits away | The block must lead each such rival by an LLR of 21. | Under 1e-9 for each rival |
+//! | A block that is read from two bursts | Each bit must have an LLR of 5.25, and any other valid block differs in 4 or more. | Under 1e-9 for each rival |
+//! | Noise that looks like a known block | [`evidence`]: the reception itself must favour that block over noise by an LLR of 28. | Under 5e-11 |
+//! | A page made of two versions' blocks | [`history`]: the blocks must have been heard together, by an LLR of 21. | Under 1e-9 for each run of slots |
+//!
+//! The last four bounds hold if the soft bits do not overstate their LLRs.
 
 mod allowance;
 mod attribution;
@@ -10,28 +34,28 @@ mod reception;
 mod repeats;
 mod vacancy;
 
-use cbrx_dsp::{Samples, dot, expected_symbol};
+use cbrx_dsp::Samples;
 
 pub(crate) use self::{
     allowance::Allowance,
     attribution::{Attribution, Peer, Place, Refusal, Sender},
     budget::Budget,
     bursts::{ALL, Bursts, Separation, first_pass},
-    evidence::MOST_ODDS,
+    evidence::MAX_LLR,
     history::History,
     repeats::Repeats,
     vacancy::Vacancy,
 };
 use crate::{
-    air::Workspace,
-    coding::xcch::{CODED_BITS, Coded, Codeword, MOST_PATHS},
+    coding::xcch::{Coded, Codeword, MAX_PATHS},
+    ddc::Workspace,
 };
 
 /// Early decoding tries one path.
 const EARLY_PATHS: u64 = 1;
 
 // A block is tried as it came, without other cells, and with its repeats.
-const _: () = assert!(2 * bursts::SHALLOW_PATHS + repeats::PATHS < MOST_PATHS / 2);
+const _: () = assert!(2 * bursts::SHALLOW_PATHS + repeats::PATHS < MAX_PATHS / 2);
 
 /// A block that passed its check, and is its cell's.
 pub(crate) struct Decoded {
@@ -179,16 +203,13 @@ impl Reading<'_> {
     }
 }
 
-/// The mean square of the expected symbols: 0 when nothing is known, 1 when all is.
-fn confidence(soft: &Coded<f32>) -> f32 {
-    let symbols = soft.map(expected_symbol);
-    dot(&symbols, &symbols) / CODED_BITS as f32
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{coding::ListDecoder, testing::Random};
+    use crate::{
+        coding::{ListDecoder, xcch::CODED_BITS},
+        testing::Random,
+    };
 
     /// Soft bits go straight to the deepest searches, since a demodulator would call noise hopeless
     /// and stop. `CBRX_NOISE_BLOCKS` sets the length of the run.
@@ -198,7 +219,7 @@ mod tests {
             std::env::var("CBRX_NOISE_BLOCKS").map_or(1000, |count| count.parse().unwrap());
         let (mut random, mut decoder) = (Random::new(blocks), ListDecoder::default());
         let (mut repeats, mut allowance) = (Repeats::default(), Allowance::default());
-        (0..repeats::MOST_KNOWN).for_each(|_| repeats.remember(&Codeword::new(random.block())));
+        (0..repeats::MAX_KNOWN).for_each(|_| repeats.remember(&Codeword::new(random.block())));
         for block in 0..blocks {
             let noise = [(); CODED_BITS]
                 .map(|()| (random.uniform() - random.uniform()) * (2 << (block % 4)) as f32);
@@ -209,6 +230,6 @@ mod tests {
             allowance.spend(decoder.tried - tried);
         }
         println!("{blocks} blocks, {} paths", decoder.tried);
-        assert!((blocks * MOST_PATHS * 9 / 10..=blocks * MOST_PATHS).contains(&decoder.tried));
+        assert!((blocks * MAX_PATHS * 9 / 10..=blocks * MAX_PATHS).contains(&decoder.tried));
     }
 }

@@ -4,11 +4,11 @@ use std::ops::Range;
 
 use cbrx_dsp::expected_symbol;
 
-use super::evidence::MOST_ODDS;
+use super::evidence::MAX_LLR;
 use crate::coding::xcch::{CODED_BITS, Coded, Codeword, FIRST_PARITY_BIT};
 
-/// The log-odds of one step.
-const UNIT: f32 = MOST_ODDS / 127.0;
+/// The LLR of one step.
+const UNIT: f32 = MAX_LLR / 127.0;
 /// The whole block, its parity and its data, each with the share of the promised agreement that it
 /// must show. At -8 dB each lies over two and a half deviations below what the true block shows.
 const PARTS: [(Range<usize>, f32); 3] = [
@@ -18,7 +18,7 @@ const PARTS: [(Range<usize>, f32); 3] = [
 ];
 
 pub(super) struct Reception {
-    odds: Coded<i8>,
+    llr: Coded<i8>,
     norm: f32,
     /// For each of `PARTS`: the most that the bits which are 1 in its block may add up to.
     limits: [i32; 3],
@@ -26,27 +26,27 @@ pub(super) struct Reception {
 
 impl Reception {
     pub(super) fn new(soft: &Coded<f32>) -> Self {
-        let odds = soft.map(|odds| (odds / UNIT) as i8);
-        let promises = odds.map(|odds| f32::from(odds) * expected_symbol(f32::from(odds) * UNIT));
+        let llr = soft.map(|llr| (llr / UNIT) as i8);
+        let promises = llr.map(|llr| f32::from(llr) * expected_symbol(f32::from(llr) * UNIT));
         // The agreement with a block is the sum of all odds, less twice that of its ones.
         let limits = PARTS.map(|(part, share)| {
             let promised = cbrx_dsp::dot(&promises[part.clone()], &[share; CODED_BITS]);
-            (dot(&odds[part], &[1u8; CODED_BITS]) - promised as i32) / 2
+            (dot(&llr[part], &[1u8; CODED_BITS]) - promised as i32) / 2
         });
         Self {
-            odds,
-            norm: (dot(&odds, &odds) as f32).sqrt().max(1.0),
+            llr,
+            norm: (dot(&llr, &llr) as f32).sqrt().max(1.0),
             limits,
         }
     }
 
     pub(super) fn soft(&self) -> Coded<f32> {
-        self.odds.map(|odds| f32::from(odds) * UNIT)
+        self.llr.map(|llr| f32::from(llr) * UNIT)
     }
 
     /// The correlation with another reception, in deviations of that of unrelated ones.
     pub(super) fn likeness(&self, other: &Self) -> f32 {
-        dot(&self.odds, &other.odds) as f32 * (CODED_BITS as f32).sqrt() / (self.norm * other.norm)
+        dot(&self.llr, &other.llr) as f32 * (CODED_BITS as f32).sqrt() / (self.norm * other.norm)
     }
 
     /// Whether it agrees with a block about as well as its own odds promise, in the parity too.
@@ -61,7 +61,7 @@ impl Reception {
 
     fn agrees(&self, part: usize, codeword: &Codeword) -> bool {
         let bits = PARTS[part].0.clone();
-        dot(&self.odds[bits.clone()], &codeword.bits[bits]) < self.limits[part]
+        dot(&self.llr[bits.clone()], &codeword.bits[bits]) < self.limits[part]
     }
 }
 

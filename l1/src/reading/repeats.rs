@@ -1,11 +1,15 @@
 //! Wins blocks from their repeats, which are found by the correlation of their soft bits.
 //!
 //! The sum of repeats only suggests a block. It is given out when the reception in hand bears it
-//! out, parity and all. `docs/performance.md` has the odds of taking silence or an update for it.
+//! out, parity and all. Nothing is output merely because it was expected.
 
 use std::{cell::LazyCell, collections::VecDeque};
 
-use super::{Budget, confidence, evidence::Evidence, reception::Reception};
+use super::{
+    budget::Budget,
+    evidence::{Evidence, confidence},
+    reception::Reception,
+};
 use crate::coding::{
     ListDecoder,
     xcch::{Coded, Codeword},
@@ -13,8 +17,8 @@ use crate::coding::{
 
 /// The blocks that are remembered, and the receptions that wait for more repeats: those of a
 /// carousel of one minute, and of two minutes.
-pub(super) const MOST_KNOWN: usize = 64;
-const MOST_WAITING: usize = 128;
+pub(super) const MAX_KNOWN: usize = 64;
+const MAX_WAITING: usize = 128;
 /// The receptions most like the one in hand, from which its repeats are picked. At -9 dB it takes
 /// about six.
 const SHORTLIST: usize = 24;
@@ -50,7 +54,7 @@ impl Repeats {
             // Its receptions would only mislead the sums for an update of it.
             self.waiting.retain(|waiting| !waiting.may_be(codeword));
         }
-        if self.known.len() == MOST_KNOWN {
+        if self.known.len() == MAX_KNOWN {
             self.known.pop_front();
         }
         self.known.push_back(codeword.clone());
@@ -86,7 +90,7 @@ impl Repeats {
             explained |= reception.may_be(&suggested);
         }
         if !explained {
-            if self.waiting.len() == MOST_WAITING {
+            if self.waiting.len() == MAX_WAITING {
                 self.waiting.pop_front();
             }
             self.waiting.push_back(reception);
@@ -96,7 +100,7 @@ impl Repeats {
 
     /// Adds the reception most like the sum so far, again and again, decoding on the way.
     fn combine(&self, reception: &Reception, decoder: &mut ListDecoder) -> Option<Codeword> {
-        let mut ranks = [(f32::MIN, 0); MOST_WAITING];
+        let mut ranks = [(f32::MIN, 0); MAX_WAITING];
         for (n, waiting) in self.waiting.iter().enumerate() {
             ranks[n] = (reception.likeness(waiting), n);
         }
@@ -111,7 +115,7 @@ impl Repeats {
             let repeat = self.waiting[shortlist[0].1].soft();
             sum.iter_mut()
                 .zip(repeat)
-                .for_each(|(sum, odds)| *sum += odds);
+                .for_each(|(sum, llr)| *sum += llr);
             if confidence(&sum) > PROMISING + FURTHER * attempts as f32 {
                 attempts += 1;
                 if let found @ Some(_) = Codeword::search(decoder, &sum, PATHS_AN_ATTEMPT) {

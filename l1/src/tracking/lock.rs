@@ -1,20 +1,20 @@
 //! One cell's clock, carrier and channel.
 
-use cbrx_dsp::{DelayProfile, Replica, SYMBOL_RATE, Samples, Soft, Sounding, Spot, Tone};
+use cbrx_dsp::{BurstPosition, DelayProfile, Replica, SYMBOL_RATE, Samples, Soft, Sounding, Tone};
 
 use super::{
-    carrier_hz,
     kalman::Kalman,
     quality::Quality,
     slip::{self, Slip},
     synchronisation::{Finding, Verifier, soft_bits},
+    tone::carrier_hz,
 };
 use crate::{
     Bsic, FRAME_SECONDS, FRAME_SYMBOLS, FrameNumber, Signal,
     acquisition::Acquired,
-    air::{Air, Workspace, decibels},
     burst::{self, Burst},
     coding::sch,
+    ddc::{Ddc, Workspace, decibels},
 };
 
 /// The significance of a sounding that counts as heard: noise gets there once in 2,000 times, and
@@ -71,12 +71,12 @@ const DEEPEST_FADE: f64 = 20.0;
 /// first is nearly one step of the delay profile, and the second turns it by 20 degrees.
 const LARGE_CORRECTION: [f64; 2] = [0.4, 100.0];
 
-/// Gives the samples at a spot, where a cell with this profile sends these symbols.
+/// Gives the samples at a position, where a cell with this profile sends these symbols.
 pub(crate) trait Extract:
-    FnMut(Spot, (&DelayProfile, &Soft), &mut Workspace) -> Samples
+    FnMut(BurstPosition, (&DelayProfile, &Soft), &mut Workspace) -> Samples
 {
 }
-impl<F: FnMut(Spot, (&DelayProfile, &Soft), &mut Workspace) -> Samples> Extract for F {}
+impl<F: FnMut(BurstPosition, (&DelayProfile, &Soft), &mut Workspace) -> Samples> Extract for F {}
 
 /// The error of the sample clock: positive when it is fast.
 #[derive(Clone, Copy, Debug)]
@@ -97,7 +97,7 @@ pub(crate) struct Lock {
     samples_per_symbol: f64,
     /// Symbols by which bursts come later than the nominal rate has them.
     timing: Kalman,
-    /// The FCCH's frequency. It is tracked apart, since tuner and clock may not share a crystal.
+    /// The FCCH's frequency, and so the CFO. It is tracked apart, since tuner and clock may not share a crystal.
     tone: Kalman,
     verifier: Verifier,
     verified: bool,
@@ -116,7 +116,7 @@ pub(crate) struct Lock {
 }
 
 impl Lock {
-    pub(crate) fn new(air: &Air, first: Acquired, crystal: Crystal) -> Self {
+    pub(crate) fn new(ddc: &Ddc, first: Acquired, crystal: Crystal) -> Self {
         let [drift, doubt] = [crystal.error, crystal.deviation].map(|error| error * SYMBOL_RATE);
         Self {
             bsic: first.bsic,
@@ -125,7 +125,7 @@ impl Lock {
             quality: Quality::default(),
             origin: first.frame,
             anchor: first.sample,
-            samples_per_symbol: air.tuning.samples(1.0),
+            samples_per_symbol: ddc.tuning.samples(1.0),
             timing: Kalman::new([0.0, drift], [FIRST_TIMING, doubt], TIMING_WANDER),
             tone: Kalman::new([first.tone_hz, 0.0], FIRST_TONE, TONE_WANDER),
             verifier: Verifier::EMPTY,
@@ -166,8 +166,8 @@ impl Lock {
     }
 
     /// Where timeslot 0 of `frame` is.
-    pub(crate) fn spot(&self, frame: i64) -> Spot {
-        Spot {
+    pub(crate) fn position(&self, frame: i64) -> BurstPosition {
+        BurstPosition {
             sample: self.sample(frame),
             carrier_hz: carrier_hz(self.tone.at(seconds(frame)), self.swapped),
             swapped: self.swapped,
@@ -199,9 +199,9 @@ impl Lock {
         self.profile.power() / self.profile.noise().max(1e-30)
     }
 
-    pub(crate) fn signal(&self, air: &Air) -> Signal {
+    pub(crate) fn signal(&self, ddc: &Ddc) -> Signal {
         Signal {
-            level_dbfs: air.dbfs(self.profile.power()),
+            level_dbfs: ddc.dbfs(self.profile.power()),
             snr_db: decibels(self.profile.power() / self.noise()),
             combined: false,
         }
@@ -305,9 +305,9 @@ impl Lock {
 
     /// Passes on to the next SCH and gives its frame, if its samples have come, and those of the
     /// timeslot after it, into which another cell's burst may run on.
-    pub(crate) fn next_sch(&mut self, air: &Air) -> Option<i64> {
+    pub(crate) fn next_sch(&mut self, ddc: &Ddc) -> Option<i64> {
         let frame = self.next;
-        air.has_come(self.sample(frame) + air.tuning.samples(FRAME_SYMBOLS / 8.0))
+        ddc.has_come(self.sample(frame) + ddc.tuning.samples(FRAME_SYMBOLS / 8.0))
             .then(|| {
                 self.next += if self.frame_number(frame).t3() == 41 {
                     11
@@ -326,13 +326,13 @@ impl Lock {
         extract: &mut impl Extract,
         work: &mut Workspace,
     ) -> (Samples, Sounding) {
-        let spot = Spot {
+        let position = BurstPosition {
             sample: self.sample(frame),
             carrier_hz: carrier_hz(self.tone.at(seconds(frame)), swapped),
             swapped,
         };
         let symbols = burst::symbols(&self.synchronisation_burst(frame));
-        let samples = extract(spot, (&self.profile, &symbols), work);
+        let samples = extract(position, (&self.profile, &symbols), work);
         let reach = REACH + 3.0 * self.timing.deviation_at(seconds(frame));
         (samples, Sounding::new(&samples, &symbols, reach as f32))
     }
@@ -349,14 +349,14 @@ impl Lock {
     /// Sounds the SCH in `frame`, and corrects the lock by it.
     pub(crate) fn sound(
         &mut self,
-        air: &Air,
+        ddc: &Ddc,
         frame: i64,
         extract: &mut impl Extract,
         work: &mut Workspace,
     ) {
         let (mut samples, mut sounding) = self.probe(frame, self.swapped, extract, work);
         if self.may_have_slipped(&sounding)
-            && let Some(slipped) = self.after_slip(air, frame, extract, work)
+            && let Some(slipped) = self.after_slip(ddc, frame, extract, work)
         {
             *self = slipped;
             (samples, sounding) = self.probe(frame, self.swapped, extract, work);
@@ -413,13 +413,13 @@ impl Lock {
     /// The lock as it would be after a slip, if the SCH in `frame` is found early.
     fn after_slip(
         &self,
-        air: &Air,
+        ddc: &Ddc,
         frame: i64,
         extract: &mut impl Extract,
         work: &mut Workspace,
     ) -> Option<Self> {
         let sent = burst::symbols(&self.synchronisation_burst(frame));
-        let symbols = slip::search(air, self.spot(frame), &sent, work)?;
+        let symbols = slip::search(ddc, self.position(frame), &sent, work)?;
         let mut lock = self.clone();
         lock.timing.jump(-symbols, FIRST_TIMING);
         lock.slip = Some(Slip {
@@ -461,8 +461,7 @@ impl Lock {
         let [timing_variance, tone_variance] = [0, 1]
             .map(|n| NOISE_JITTER[n].powi(2) / significance + MULTIPATH_JITTER[n].powi(2) * fade);
 
-        let error_hz =
-            f64::from(sounding.frequency_error_hz) * if self.swapped { -1.0 } else { 1.0 };
+        let cfo_hz = f64::from(sounding.frequency_error_hz) * if self.swapped { -1.0 } else { 1.0 };
         let symbols = self
             .timing
             .update(seconds(frame), sounding.delay.into(), timing_variance);
@@ -470,7 +469,7 @@ impl Lock {
             true => 0,
             false => self.on_time.saturating_add(1),
         };
-        let hz = self.tone.update(seconds(frame), error_hz, tone_variance);
+        let hz = self.tone.update(seconds(frame), cfo_hz, tone_variance);
         symbols.abs() > LARGE_CORRECTION[0] || hz.abs() > LARGE_CORRECTION[1]
     }
 }

@@ -6,9 +6,9 @@
 
 use std::ops::Range;
 
-use cbrx_dsp::{BURST_SYMBOLS, Planar, Soft, Spot, locate};
+use cbrx_dsp::{BURST_SYMBOLS, BurstPosition, Planar, Soft, locate};
 
-use crate::air::{Air, Workspace};
+use crate::ddc::{Ddc, Workspace};
 
 /// The longest slip that is followed, in symbols: 670 samples at 2.4 MS/s.
 const LONGEST: usize = 76;
@@ -25,13 +25,18 @@ pub(super) struct Slip {
     pub(super) symbols: f64,
 }
 
-/// The symbols by which the burst of these `symbols` lies before `spot`, if it does.
-pub(super) fn search(air: &Air, spot: Spot, symbols: &Soft, work: &mut Workspace) -> Option<f64> {
-    let earliest = Spot {
-        sample: spot.sample - air.tuning.samples(LONGEST as f64),
-        ..spot
+/// The symbols by which the burst of these `symbols` lies before `position`, if it does.
+pub(super) fn search(
+    ddc: &Ddc,
+    position: BurstPosition,
+    symbols: &Soft,
+    work: &mut Workspace,
+) -> Option<f64> {
+    let earliest = BurstPosition {
+        sample: position.sample - ddc.tuning.samples(LONGEST as f64),
+        ..position
     };
-    let around: Planar<240> = air.extract(earliest, work);
+    let around: Planar<240> = ddc.extract(earliest, work);
     let (lag, significance) = locate::<_, 80>(&around, &symbols[..BURST_SYMBOLS], 0);
     (significance > SEEN && lag + SHORTEST <= LONGEST).then(|| (LONGEST - lag) as f64)
 }

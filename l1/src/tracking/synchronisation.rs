@@ -37,7 +37,7 @@ pub(crate) fn soft_bits(
     }
     // Cancelling a neighbour cannot improve on bits that are all as predicted.
     let soft: [f32; sch::CODED_BITS] = SYNCHRONISATION_LAYOUT.coded(burst.soft());
-    let agrees = |(odds, &bit): (&f32, &u8)| odds * symbol(bit) > 0.0;
+    let agrees = |(llr, &bit): (&f32, &u8)| llr * symbol(bit) > 0.0;
     let is_as_predicted = predicted.is_some_and(|bits| soft.iter().zip(bits).all(agrees));
     if !is_as_predicted && burst.interfered() {
         (0..2).for_each(|_| burst.refine(&KNOWN_BITS));

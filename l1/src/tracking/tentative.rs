@@ -3,9 +3,11 @@
 //! Three things may be wrong with it. Its SCH may have passed ten parity bits by chance. With I and
 //! Q swapped, an SCH also decodes unswapped, 135 kHz away. And only the symbol clock, which takes a
 //! few SCHs to measure, tells a bad crystal from a neighbouring ARFCN.
+//!
+//! Settling all three takes about 0.15 s, and the ring still holds the blocks sent meanwhile.
 
-use super::{Extract, Lock};
-use crate::air::{Air, Workspace};
+use super::lock::{Extract, Lock};
+use crate::ddc::{Ddc, Workspace};
 
 /// The frames, 3 s, within which a lock must prove itself.
 const LONGEST: i64 = 650;
@@ -16,11 +18,11 @@ const SETTLED_HZ: f64 = 15e3;
 const IN_LINE: u32 = 3;
 /// The deviations by which one way round of I and Q must lead, unless the soundings run out first.
 const LEAD: f32 = 5.0;
-const MOST_VOTES: u32 = 16;
+const MAX_VOTES: u32 = 16;
 /// Swapped I and Q are the exception, so they need a lead of so many deviations, and not a tie.
 const SWAPPED_LEAD: f32 = 2.0;
 /// A lock is given up after four SCHs in a row that are not heard, or two that are wrong.
-const MOST_FAILURES: u32 = 4;
+const MAX_FAILURES: u32 = 4;
 /// An SCH that passes its parity check at this signal-to-noise ratio (5 dB) is no chance.
 const UNMISTAKABLE: f32 = 3.0;
 
@@ -49,9 +51,9 @@ struct Vote {
 }
 
 impl TentativeLock {
-    pub(crate) fn new(air: &Air, lock: Lock, swap_is_known: bool) -> Self {
+    pub(crate) fn new(ddc: &Ddc, lock: Lock, swap_is_known: bool) -> Self {
         Self {
-            clock_is_known: is_settled(air, &lock),
+            clock_is_known: is_settled(ddc, &lock),
             lock,
             verdict: Verdict::Open,
             vote: (!swap_is_known).then(Vote::default),
@@ -59,37 +61,37 @@ impl TentativeLock {
     }
 
     /// Sounds the SCHs that have come, until there is a verdict.
-    pub(crate) fn advance(&mut self, air: &Air, extract: &mut impl Extract, work: &mut Workspace) {
+    pub(crate) fn advance(&mut self, ddc: &Ddc, extract: &mut impl Extract, work: &mut Workspace) {
         while self.verdict == Verdict::Open
-            && let Some(frame) = self.lock.next_sch(air)
+            && let Some(frame) = self.lock.next_sch(ddc)
         {
             self.take_vote(frame, extract, work);
-            self.lock.sound(air, frame, extract, work);
-            if self.lock.failures() >= MOST_FAILURES || frame > LONGEST {
+            self.lock.sound(ddc, frame, extract, work);
+            if self.lock.failures() >= MAX_FAILURES || frame > LONGEST {
                 self.verdict = Verdict::Failed;
             } else if self.lock.confirmed().is_some()
                 && self.vote.is_none()
                 && (self.clock_is_known || self.lock.on_time() >= IN_LINE)
-                && is_settled(air, &self.lock)
+                && is_settled(ddc, &self.lock)
             {
-                self.verdict = self.judge(air, true);
+                self.verdict = self.judge(ddc, true);
             }
         }
     }
 
     /// No more samples will come: a lock passes if it is verified. In an input too `short` for
     /// that, it passes if it is too strong to be chance.
-    pub(crate) fn close(&mut self, air: &Air, short: bool) {
+    pub(crate) fn close(&mut self, ddc: &Ddc, short: bool) {
         let proven = self.lock.confirmed().is_some() || short && self.lock.snr() > UNMISTAKABLE;
         let sound = proven && self.lock.failures() == 0;
         if self.verdict == Verdict::Open {
-            self.verdict = self.judge(air, sound);
+            self.verdict = self.judge(ddc, sound);
         }
     }
 
     /// The vote may have moved the carrier over the band's edge, where it is another one's alias.
-    fn judge(&self, air: &Air, sound: bool) -> Verdict {
-        if sound && air.tuning.holds(self.lock.carrier_hz()) {
+    fn judge(&self, ddc: &Ddc, sound: bool) -> Verdict {
+        if sound && ddc.tuning.holds(self.lock.carrier_hz()) {
             Verdict::Passed
         } else {
             Verdict::Failed
@@ -110,12 +112,12 @@ impl TentativeLock {
         vote.count += 1;
         let lead = vote.surplus / vote.variance.sqrt().max(1e-30);
         self.lock.swapped = lead > SWAPPED_LEAD;
-        if vote.count >= MOST_VOTES || vote.count >= 2 && lead.abs() > LEAD {
+        if vote.count >= MAX_VOTES || vote.count >= 2 && lead.abs() > LEAD {
             self.vote = None;
         }
     }
 }
 
-fn is_settled(air: &Air, lock: &Lock) -> bool {
-    lock.crystal().deviation * air.tuning.centre_hz().unwrap_or(0.0) < SETTLED_HZ
+fn is_settled(ddc: &Ddc, lock: &Lock) -> bool {
+    lock.crystal().deviation * ddc.tuning.centre_hz().unwrap_or(0.0) < SETTLED_HZ
 }

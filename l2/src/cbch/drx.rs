@@ -11,7 +11,7 @@ use super::{
 };
 
 /// The pages that the phone remembers; it forgets the one that it saw longest ago.
-const MOST_PAGES: usize = 256;
+const MAX_PAGES: usize = 256;
 
 /// A model of a phone that sleeps through what it can of one channel, basic or extended.
 ///
@@ -125,7 +125,7 @@ impl DrxPhone {
     /// Returns whether the page is one that the phone did not have.
     fn learn(&mut self, page: PageId) -> bool {
         let known = self.pages.iter().position(|&known| known == page);
-        if let Some(place) = known.or((self.pages.len() == MOST_PAGES).then_some(0)) {
+        if let Some(place) = known.or((self.pages.len() == MAX_PAGES).then_some(0)) {
             self.pages.remove(place);
         }
         self.pages.push_back(page);

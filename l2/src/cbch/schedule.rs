@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::SLOT_FRAMES;
 
-const MOST_SLOTS: u8 = 48;
+const MAX_SLOTS: u8 = 48;
 /// The header and the New CBSMS Message Bitmap.
 pub(super) const FIXED_OCTETS: usize = 8;
 
@@ -80,14 +80,14 @@ impl Schedule {
             return Err(ScheduleError::Type);
         }
         let (begin_slot, end_slot) = (fixed[0], fixed[1] & 0x3F);
-        if begin_slot < 1 || end_slot < begin_slot || end_slot > MOST_SLOTS {
+        if begin_slot < 1 || end_slot < begin_slot || end_slot > MAX_SLOTS {
             return Err(ScheduleError::SlotNumbers);
         }
 
         // Each bit that is set has a description, even one past the period's end (3.5.3).
         let bitmap = u64::from_be_bytes(*fixed);
-        let is_new = |slot: u8| bitmap >> (MOST_SLOTS - slot) & 1 == 1;
-        let new = (1..=MOST_SLOTS).filter(|&slot| is_new(slot));
+        let is_new = |slot: u8| bitmap >> (MAX_SLOTS - slot) & 1 == 1;
+        let new = (1..=MAX_SLOTS).filter(|&slot| is_new(slot));
         let others = (1..=end_slot).filter(|&slot| !is_new(slot));
         let mut descriptions = descriptions.iter().copied();
         let mut slots = (new.chain(others))
@@ -118,7 +118,7 @@ impl Description {
                 let low_bits = u16::from_be_bytes([high & 0x7F, octets.next()?]);
                 (DescriptionKind::First, Some(low_bits), None)
             }
-            repeated @ 1..MOST_SLOTS => (DescriptionKind::Repeat, None, Some(repeated)),
+            repeated @ 1..MAX_SLOTS => (DescriptionKind::Repeat, None, Some(repeated)),
             0x41 => (DescriptionKind::Advised, None, None),
             _ => (DescriptionKind::Optional, None, None),
         };

@@ -4,7 +4,7 @@ use std::{collections::BTreeMap, mem, num::NonZeroUsize};
 
 use cbrx_cbs::Rat;
 use cbrx_dsp::{Stream, Tuning};
-use cbrx_l1::{CellId, Indication, Listening, News, Phy, Signal};
+use cbrx_l1::{CellId, Indication, IndicationKind, Listening, Phy, Signal};
 use jiff::Timestamp;
 
 use super::{
@@ -83,7 +83,7 @@ impl Gsm {
             cell, frame, news, ..
         } = indication;
         let time = step.timebase.time(indication.sample);
-        if let News::Found {
+        if let IndicationKind::Found {
             bsic,
             frequency_hz,
             offset_hz,
@@ -111,8 +111,8 @@ impl Gsm {
             signal,
         };
         match news {
-            News::Sync(signal) => monitor.sync(key, heard(signal), events),
-            News::Block {
+            IndicationKind::Sync(signal) => monitor.sync(key, heard(signal), events),
+            IndicationKind::Block {
                 channel,
                 block,
                 doubtful,
@@ -121,7 +121,7 @@ impl Gsm {
                 monitor.counters_mut().unconfirmed_blocks += 1;
                 monitor.cbch_block_lost(key, time, frame, events);
             }
-            News::Block {
+            IndicationKind::Block {
                 channel,
                 block,
                 signal,
@@ -133,18 +133,20 @@ impl Gsm {
                     archive.keep(key, indication, bursts, stream);
                 }
             }
-            News::CbchBlockLost => monitor.cbch_block_lost(key, time, frame, events),
-            News::CbchIdle => monitor.cbch_idle(key, time, frame, events),
-            News::Slip { samples, .. } => {
+            IndicationKind::CbchBlockLost => monitor.cbch_block_lost(key, time, frame, events),
+            IndicationKind::CbchIdle => monitor.cbch_idle(key, time, frame, events),
+            IndicationKind::Slip { samples, .. } => {
                 monitor.counters_mut().gaps +=
                     u64::from(step.faults.note_slip(samples, time, events));
             }
-            News::Unattributed => monitor.counters_mut().unattributed_blocks += 1,
-            News::Unconfirmed => monitor.counters_mut().unconfirmed_blocks += 1,
-            News::SharedTrainingSequence => monitor.shared_training_sequence(key, time, events),
-            News::LockLost => monitor.lock_lost(key, time, events),
-            News::Vanished | News::Replaced => {
-                let reason = if news == News::Vanished {
+            IndicationKind::Unattributed => monitor.counters_mut().unattributed_blocks += 1,
+            IndicationKind::Unconfirmed => monitor.counters_mut().unconfirmed_blocks += 1,
+            IndicationKind::SharedTrainingSequence => {
+                monitor.shared_training_sequence(key, time, events)
+            }
+            IndicationKind::LockLost => monitor.lock_lost(key, time, events),
+            IndicationKind::Vanished | IndicationKind::Replaced => {
+                let reason = if news == IndicationKind::Vanished {
                     LostReason::Vanished
                 } else {
                     LostReason::Replaced

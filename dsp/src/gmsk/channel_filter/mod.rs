@@ -1,4 +1,7 @@
 //! Cuts one carrier's burst out of the wideband samples: mixer, low-pass filter and resampler.
+//!
+//! From 8.1 MS/s up, a first stage leaves five or six samples a symbol. Cells do not share it. A cell
+//! needs about a fortieth of the samples, so even 120 cells filter each sample only three times.
 
 mod decimator;
 
@@ -42,7 +45,7 @@ pub(crate) fn impulse_response(time: f64) -> f64 {
 
 /// Where a burst is.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Spot {
+pub struct BurstPosition {
     /// The sample at the middle of its first symbol's pulse.
     pub sample: f64,
     /// Its carrier's distance above the centre frequency.
@@ -109,29 +112,35 @@ impl ChannelFilter {
         }
     }
 
-    /// `N` derotated samples, one a symbol, of which number [`LEAD`] is at `spot`.
+    /// `N` derotated samples, one a symbol, of which number [`LEAD`] is at `position`.
     pub fn extract<const N: usize>(
         &self,
         ring: &Ring,
-        spot: Spot,
+        position: BurstPosition,
         scratch: &mut Scratch,
     ) -> Planar<N> {
         const { assert!(N.is_multiple_of(GROUP)) };
         let mut out = Planar::ZERO;
         let [re, im] = &mut out.parts;
-        self.extract_into(ring, spot, scratch, [re, im]);
+        self.extract_into(ring, position, scratch, [re, im]);
         out.derotate();
         out
     }
 
-    fn extract_into(&self, ring: &Ring, spot: Spot, scratch: &mut Scratch, out: [&mut [f32]; 2]) {
+    fn extract_into(
+        &self,
+        ring: &Ring,
+        position: BurstPosition,
+        scratch: &mut Scratch,
+        out: [&mut [f32]; 2],
+    ) {
         let per_symbol = self.per_symbol;
         let (factor, delay) = self
             .decimator
             .as_ref()
             .map_or((1.0, 0.0), |first| (first.factor as f64, first.delay));
         let lead = (LEAD as f64 + REACH) * per_symbol - 0.5 / self.phases as f64;
-        let start = spot.sample - lead * factor - delay;
+        let start = position.sample - lead * factor - delay;
         let count = (out[0].len() as f64 * per_symbol) as usize + self.length + 1;
         let count = count.next_multiple_of(2 * LANES);
         if scratch.wideband.len() < count {
@@ -141,12 +150,12 @@ impl ChannelFilter {
         let wideband = &mut scratch.wideband[..count];
         // Swapping I and Q mirrors the spectrum, before the mixer or after it.
         let [re, im] = out;
-        let (sign, out) = if spot.swapped {
+        let (sign, out) = if position.swapped {
             (1.0, [im, re])
         } else {
             (-1.0, [re, im])
         };
-        let turn = sign * TAU * spot.carrier_hz / self.rate;
+        let turn = sign * TAU * position.carrier_hz / self.rate;
         let (first, offset) = (
             (start.floor() + factor) as i64,
             (start - start.floor()) / factor,
@@ -250,14 +259,14 @@ mod tests {
         let carrier_hz = rate / 10.0;
         let turn = TAU * (carrier_hz + offset_hz) / rate * if swapped { -1.0 } else { 1.0 };
         let ring = ring_of((0..20_000).map(|n| Complex32::cis((turn * f64::from(n) % TAU) as f32)));
-        let spot = Spot {
+        let position = BurstPosition {
             sample: 3000.3,
             carrier_hz,
             swapped,
         };
         let filter = ChannelFilter::new(rate);
         let out = on_both_paths(|| {
-            let out: Planar<32> = filter.extract(&ring, spot, &mut Scratch::default());
+            let out: Planar<32> = filter.extract(&ring, position, &mut Scratch::default());
             out.parts.as_flattened().to_vec()
         });
         10.0 * (out.iter().map(|v| v * v).sum::<f32>() / 32.0).log10()
@@ -287,7 +296,7 @@ mod tests {
             .map(|n| (tone(carrier_hz - 80e3, n.into()) + tone(carrier_hz + 30e3, n.into())) * 0.25)
             .map(|x| x + imbalance * x.conj() + Complex32::new(0.2, -0.1))
             .collect();
-        let spot = Spot {
+        let position = BurstPosition {
             sample,
             carrier_hz,
             swapped: false,
@@ -301,7 +310,7 @@ mod tests {
             ring.undo_imbalance(imbalance);
             let magnitudes = on_both_paths(|| {
                 let out: Planar<128> =
-                    ChannelFilter::new(rate).extract(&ring, spot, &mut Scratch::default());
+                    ChannelFilter::new(rate).extract(&ring, position, &mut Scratch::default());
                 (0..128).map(|n| out.get(n).norm()).collect()
             });
             for (n, got) in magnitudes.into_iter().enumerate() {

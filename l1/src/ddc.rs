@@ -6,7 +6,8 @@ use std::{
 };
 
 use cbrx_dsp::{
-    BURST_SYMBOLS, ChannelFilter, LEAD, Planar, Ring, Scratch, Spot, Spur, SpurModel, Stream,
+    BURST_SYMBOLS, BurstPosition, ChannelFilter, LEAD, Planar, Ring, Scratch, Spur, SpurModel,
+    Stream,
 };
 use rayon_core::{ThreadPool, ThreadPoolBuilder};
 
@@ -16,8 +17,8 @@ use crate::{coding::ListDecoder, tuning::GsmTuning};
 /// 5, and 2 are for errors of timing.
 const MARGIN: f64 = LEAD as f64 + 7.0;
 
-/// The latest samples, and the means to cut bursts out of them.
-pub(crate) struct Air<'a> {
+/// The digital down-converter: the latest samples, and the means to cut bursts out of them.
+pub(crate) struct Ddc<'a> {
     pub(crate) tuning: GsmTuning,
     pub(crate) ring: &'a Ring,
     stream: &'a Stream,
@@ -47,7 +48,7 @@ impl Workspace {
     }
 }
 
-impl<'a> Air<'a> {
+impl<'a> Ddc<'a> {
     pub(crate) fn new(stream: &'a Stream, filter: &'a ChannelFilter) -> Self {
         Self {
             tuning: GsmTuning(stream.tuning()),
@@ -61,21 +62,25 @@ impl<'a> Air<'a> {
         self.stream.front_end().spurs()
     }
 
-    /// The symbols from `spot` on, without the radio's faults.
-    pub(crate) fn extract<const N: usize>(&self, spot: Spot, work: &mut Workspace) -> Planar<N> {
-        self.extract_with(SpurModel::Drifting, spot, work)
+    /// The symbols from `position` on, without the radio's faults.
+    pub(crate) fn extract<const N: usize>(
+        &self,
+        position: BurstPosition,
+        work: &mut Workspace,
+    ) -> Planar<N> {
+        self.extract_with(SpurModel::Drifting, position, work)
     }
 
     pub(crate) fn extract_with<const N: usize>(
         &self,
         model: SpurModel,
-        spot: Spot,
+        position: BurstPosition,
         work: &mut Workspace,
     ) -> Planar<N> {
-        let mut samples = self.filter.extract(self.ring, spot, &mut work.scratch);
+        let mut samples = self.filter.extract(self.ring, position, &mut work.scratch);
         self.stream
             .front_end()
-            .cancel_spurs(self.ring, spot, model, &mut samples);
+            .cancel_spurs(self.ring, position, model, &mut samples);
         samples
     }
 
