@@ -228,5 +228,10 @@ fn a_crowd_skips_the_rest_of_null_messages_but_misses_no_page() {
     let counters = &heard.summary().counters;
     assert_eq!((heard.texts().len(), counters.cbch_blocks_lost), (13, 0));
     assert_eq!(counters.pages, 13);
-    assert!(counters.cbch_blocks <= counters.null_slots + 4 * 13);
+    // Each cell has its page, and up to three blocks of the slot in which listening began.
+    let most = counters.null_slots + (4 + 3) * 13;
+    assert!(
+        counters.cbch_blocks <= most && most < 4 * (counters.null_slots + 13),
+        "{counters:?}"
+    );
 }
