@@ -214,7 +214,7 @@ fn a_crowd_skips_the_rest_of_null_messages_but_misses_no_page() {
             0 => blocks::page(&page[0]),
             _ => blocks::IDLE,
         };
-        let cell = if arfcn % 4 == 0 {
+        let cell = if arfcn.is_multiple_of(4) {
             cell(arfcn).sdcch8(1)
         } else {
             cell(arfcn)
