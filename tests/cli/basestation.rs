@@ -1,6 +1,6 @@
 //! What osmo-bsc and osmo-bts really sent comes out as they were told to send it.
 //!
-//! docs/basestation.md tells how the logs in `tests/basestation/` are made.
+//! scripts/basestation/README.md tells how the logs in `tests/basestation/` are made.
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;
@@ -300,7 +300,7 @@ fn a_cbch_is_found_wherever_it_is_put_and_in_every_frequency_list_format() {
     assert_eq!(formats.len(), 6, "{formats:?}");
 }
 
-/// The test suite has two of these logs. docs/basestation.md tells how to try all 64.
+/// The test suite has two of these logs. scripts/basestation/README.md tells how to try all 64.
 #[test]
 fn a_cbch_hops_by_any_sequence() {
     let scenarios = Scenario::all("hsn-");
