@@ -87,14 +87,12 @@ impl Run {
 
     /// Makes it the replay of the file with this hash.
     ///
-    /// Replays of one file with the same settings are one run, so a second adds only what the
-    /// first did not get to.
+    /// A station's replays of one file with the same settings are one run, so a second adds only
+    /// what the first did not get to.
     #[must_use]
     pub fn of_file(mut self, sha256: [u8; 32]) -> Self {
-        let sha256 = hex::encode(&sha256);
-        self.uid = uid(&[&sha256, &self.settings, &self.version]);
-        self.sha256 = Some(sha256);
-        self
+        self.sha256 = Some(hex::encode(&sha256));
+        self.renamed("")
     }
 
     /// Names the build of the program that makes the run. Without it, the run has only the version
@@ -141,7 +139,7 @@ impl Run {
     /// Gives it the uid that follows from a `change`.
     fn renamed(mut self, change: &str) -> Self {
         self.uid = match &self.sha256 {
-            Some(sha256) => uid(&[sha256, &self.settings, &self.version]),
+            Some(sha256) => uid(&[sha256, self.station.as_str(), &self.settings, &self.version]),
             None => uid(&[&self.uid, change]),
         };
         self

@@ -1,6 +1,6 @@
 //! A site's published head, against the records that its rows were merged into.
 
-use cbrx_audit::{Audit, Fault, Hash, Record, Settings};
+use cbrx_audit::{Audit, Fault, Hash, Record, Run, Settings};
 use rusqlite::Connection;
 
 use crate::scene::*;
@@ -64,13 +64,20 @@ fn every_head_of_a_growing_site_verifies_through_two_merges() {
 }
 
 #[test]
-fn older_records_and_a_file_that_two_sites_replayed_keep_their_heads() {
-    let replay =
-        |station| scene(6).add_to(Record::in_memory().unwrap(), run(station).of_file([1; 32]));
+fn older_records_and_a_file_that_was_replayed_twice_keep_their_heads() {
+    let replay = |station: &str, started| {
+        let run = Run::new(station.parse().unwrap(), "a file", &().into(), at(started));
+        scene(6).add_to(Record::in_memory().unwrap(), run.of_file([1; 32]))
+    };
     let (_folder, path) = crate::fixture::copy(2);
-    let (old, south) = (Record::open(&path).unwrap(), replay("south"));
-    let all = merged(replay("north"), [&south, &old]);
-    assert_eq!(found(&all, head(&south)), Some(("south".into(), 1)));
+    let (old, again, south) = (
+        Record::open(&path).unwrap(),
+        replay("north", 9),
+        replay("south", 0),
+    );
+    let all = merged(replay("north", 0), [&again, &south, &old]);
+    assert_eq!(found(&all, head(&again)), Some(("north".into(), 1)));
+    assert_eq!(found(&all, head(&south)), Some(("south".into(), 0)));
     for head in [crate::fixture::HEAD.parse().unwrap(), head(&old)] {
         assert_eq!(found(&all, head), Some(("demo phone".into(), 0)));
     }

@@ -28,7 +28,7 @@ struct Layout {
     columns: &'static str,
     /// Those that a later version added. They are hashed only in the rows that fill any of them.
     added: &'static str,
-    /// Those in which two rows may differ and still be one, as when two stations replay one file.
+    /// Those in which two rows may differ and still be one, as when one file is replayed twice.
     loose: &'static str,
 }
 
