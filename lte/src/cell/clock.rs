@@ -104,6 +104,11 @@ impl Clock {
         time_gain * late_s
     }
 
+    /// Goes back to the frequency and the drift of an `earlier` state, before noise steered them.
+    pub(super) fn revert(&mut self, earlier: &Self) {
+        (self.position.hz, self.position.drift) = (earlier.position.hz, earlier.position.drift);
+    }
+
     /// Makes every subframe begin later.
     pub(super) fn delay(&mut self, seconds: f64) {
         self.position.start_s += seconds;
@@ -169,6 +174,7 @@ mod tests {
                 count,
                 &Measurement {
                     presence: 9.0,
+                    presence_in_place: 9.0,
                     delay_s: (late_s, 1e-14),
                     frequency_hz: (0.0, 1.0),
                 },

@@ -41,7 +41,7 @@ const MIB_INTERVAL: SubframeCount = 1000;
 /// After so many of SIB1's subframes without its grant, the timing or the frame number is suspected.
 const SUSPICIOUS: usize = 8;
 /// After so many, a strong cell's lock is taken for a false one, such as 2 kHz off.
-const BARREN: usize = 200;
+const BARREN: usize = 80;
 /// Paging is not repeated, so below this RS-SINR it is not worth reading.
 const PAGING_DB: f32 = -7.0;
 /// A repeater can be so late.

@@ -75,7 +75,8 @@ impl Cell {
 
     /// It has been found again by its synchronisation signals.
     pub(crate) fn refind(&mut self, found: &Detection, samples: &Samples) {
-        self.tracker.clock = Clock::new(found.position, self.tracker.clock.drift_error().max(2e-6));
+        let clock = Clock::new(found.position, self.tracker.clock.drift_error().max(2e-6));
+        self.tracker.set_clock(clock);
         self.tracker.heard_s = self.listened_s;
         self.listen_from(&samples.tuning, samples.held().end);
         self.doubt_schedule();

@@ -12,6 +12,9 @@ use crate::{
 const HEARD: f32 = 5.0;
 /// A weak cell's presence is summed over at most so many soundings.
 const MAX_SOUNDINGS: f32 = 64.0;
+/// The most that one doubtful sounding adds to that sum, and what is taken off for a misjudged noise.
+const MAX_TERM: f32 = 3.5;
+const BIAS: f32 = 0.3;
 /// Below this presence a sounding does not steer the clock.
 const STEERS: f32 = 1.0;
 /// A cell of this presence is missed at once, if it falls to a tenth.
@@ -19,6 +22,8 @@ const STRONG: f32 = 12.0;
 
 pub(crate) struct Tracker {
     pub(crate) clock: Clock,
+    /// The clock when the cell was last heard.
+    heard_clock: Clock,
     pub(super) profile: Profile,
     /// When the cell was last heard, or when listening began.
     pub(super) heard_s: f64,
@@ -33,6 +38,7 @@ impl Tracker {
     pub(super) fn new(clock: Clock, now_s: f64) -> Self {
         Self {
             clock,
+            heard_clock: clock,
             profile: Profile::default(),
             heard_s: now_s,
             is_confirmed: false,
@@ -84,21 +90,32 @@ impl Tracker {
         self.profile.learn(sounding, late_s);
         self.usual_presence += (measured.presence - self.usual_presence) / 8.0;
 
-        // The search for the best delay lifts the presence of mere noise by about this much.
-        const BIAS: f32 = 0.5;
-        self.sum = (self.sum.0 + measured.presence - BIAS, self.sum.1 + 1.0);
+        // Noise has rare high values, so a sounding counts for little unless it leaves no doubt.
+        let term = match measured.presence > STRONG {
+            true => measured.presence,
+            false => measured.presence_in_place.min(MAX_TERM) - BIAS,
+        };
+        self.sum = (self.sum.0 + term, self.sum.1 + 1.0);
         let is_heard = self.sum.0 > HEARD * self.sum.1.sqrt();
         if is_heard {
             self.clock.delay(self.profile.centre());
+            self.heard_clock = self.clock;
             (self.heard_s, self.is_confirmed) = (self.clock.position(count).start_s, true);
         }
         if is_heard || self.sum.1 >= MAX_SOUNDINGS {
+            self.clock.revert(&self.heard_clock);
             self.sum = (0.0, 0.0);
         }
     }
 
+    /// A search has found the cell anew.
+    pub(super) fn set_clock(&mut self, clock: Clock) {
+        (self.clock, self.heard_clock) = (clock, clock);
+    }
+
     /// From the subframe `count` on, the timing is in doubt and the channel may be another.
     pub(super) fn restart(&mut self, count: SubframeCount) {
+        self.clock.revert(&self.heard_clock);
         self.clock.loosen(count);
         (self.profile, self.is_confirmed, self.sum) = (Profile::default(), false, (0.0, 0.0));
     }

@@ -26,6 +26,8 @@ const ASSUMED_SNR: f32 = 0.02;
 pub(crate) struct Measurement {
     /// How far the known paths stand above the noise, in its standard deviations.
     pub(crate) presence: f32,
+    /// The same at just the expected time, which no search has lifted.
+    pub(crate) presence_in_place: f32,
     /// How much later than expected they came, and the variance of that.
     pub(crate) delay_s: (f64, f64),
     /// How much higher than expected the carrier is, and the variance of that.
@@ -123,6 +125,7 @@ impl Profile {
         let radian_hz = 1.0 / (TAU * SLOT_S);
         Measurement {
             presence,
+            presence_in_place: (matches[reach + 1] / sounding.noise - sum) / deviation,
             delay_s: (
                 shift * DELAY_STEP_S,
                 resolution_s.powi(2) * (0.003 + 1.0 / snr) + 0.05 * spread_s.powi(2),

@@ -92,3 +92,47 @@ fn the_centre_alone_tells_where_system_information_lies() {
 fn whole_frames_lost_at_the_edge_do_not_hide_the_warning() {
     follow(50, Placing::Low, 0.04);
 }
+
+#[test]
+fn a_cell_that_is_visited_in_turns_is_lost_and_read_again() {
+    for seed in 0..4 {
+        let cell = Cell::new(6300).pci(PCI + seed).prb(50);
+        let radio = Radio {
+            snr_db: 18.0,
+            ppm: 31.0,
+            seed: seed.into(),
+            ..Radio::new(SampleFormat::Cu8, 2.4e6, cell.carrier_hz())
+        };
+        let cell = cell
+            .at(1.5)
+            .on_air(false)
+            .at(7.0)
+            .on_air(true)
+            .warnings([warning(1, 0)]);
+        let mut listener = Listener::new(radio, [cell]);
+        while !listener.has(PCI + seed, &warning(1, 0)) {
+            assert!(listener.time() < 11.0, "{seed}: {}", listener.account());
+            listener.run_to(listener.time() + 0.55);
+            listener.retune(900e6, 0.0);
+            listener.step();
+            let wanted = listener
+                .downlink
+                .cells()
+                .first()
+                .and_then(|cell| cell.wanted_centre_hz);
+            listener.retune(wanted.unwrap_or(806e6), 0.0037 * f64::from(seed));
+        }
+        let told_while_off = |kind| {
+            let off = listener
+                .heard
+                .iter()
+                .filter(|(time, _)| (1.7..7.0).contains(time));
+            off.map(|(_, indication)| &indication.kind)
+                .any(|told| *told == kind)
+        };
+        assert!(
+            told_while_off(IndicationKind::LockLost) && !told_while_off(IndicationKind::Resumed),
+            "{seed}"
+        );
+    }
+}
