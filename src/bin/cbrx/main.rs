@@ -1,4 +1,4 @@
-//! The `cbrx` program: a software-defined-radio receiver for GSM cell broadcast.
+//! The `cbrx` program: a software-defined-radio receiver for cell broadcast, on GSM and LTE.
 
 mod commands;
 mod config;

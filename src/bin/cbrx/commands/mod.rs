@@ -19,7 +19,7 @@ mod verify;
 use crate::flags::NameFlags;
 use crate::logging;
 
-/// A software-defined-radio receiver for GSM cell broadcast
+/// A software-defined-radio receiver for cell broadcast, on GSM and LTE
 ///
 /// cbrx turns IQ samples into cell broadcast messages, emergency alerts and DCD or Push content.
 /// It only listens, and only to what is broadcast to everyone.
