@@ -109,6 +109,11 @@ impl Clock {
         (self.position.hz, self.position.drift) = (earlier.position.hz, earlier.position.drift);
     }
 
+    /// Takes the carrier to be so much higher.
+    pub(super) fn raise(&mut self, hz: f64) {
+        self.position.hz += hz;
+    }
+
     /// Makes every subframe begin later.
     pub(super) fn delay(&mut self, seconds: f64) {
         self.position.start_s += seconds;
@@ -174,6 +179,7 @@ mod tests {
                 count,
                 &Measurement {
                     presence: 9.0,
+                    short_turn: 9.0.into(),
                     presence_in_place: 9.0,
                     delay_s: (late_s, 1e-14),
                     frequency_hz: (0.0, 1.0),

@@ -253,6 +253,13 @@ impl Cell {
             {
                 self.tracker.heard_s = heard_s;
             }
+            if self
+                .followed
+                .as_ref()
+                .is_none_or(|(_, broadcasts)| broadcasts.barren >= SUSPICIOUS / 2)
+            {
+                self.tracker.resolve_alias(&measured);
+            }
             self.signal = self
                 .tracker
                 .signal(samples.ring.full_scale_db())

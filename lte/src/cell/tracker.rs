@@ -1,10 +1,12 @@
 //! Holds on to a cell by its reference signals: its clock, its channel's profile, and whether it is there.
 
+use num_complex::Complex32;
+
 use super::clock::Clock;
 use crate::{
     Signal,
     channel::{Measurement, Profile, Sounding},
-    frame::SubframeCount,
+    frame::{SLOT_S, SubframeCount},
     stats::decibels,
 };
 
@@ -32,6 +34,9 @@ pub(crate) struct Tracker {
     /// The presence summed since then, and the count of its terms.
     sum: (f32, f32),
     usual_presence: f32,
+    /// The sum of recent short turns, the count of its terms, and the last leap in frequency.
+    short_turns: (Complex32, f32),
+    leap_hz: f64,
 }
 
 impl Tracker {
@@ -44,6 +49,8 @@ impl Tracker {
             is_confirmed: false,
             sum: (0.0, 0.0),
             usual_presence: 0.0,
+            short_turns: (Complex32::ZERO, 0.0),
+            leap_hz: 0.0,
         }
     }
 
@@ -106,6 +113,40 @@ impl Tracker {
             self.clock.revert(&self.heard_clock);
             self.sum = (0.0, 0.0);
         }
+    }
+
+    /// The turn from slot to slot looks the same 2 kHz off, where the loop can settle too. The turn
+    /// within a slot is then 206 degrees one way or the other, and the loop is made to leap.
+    pub(super) fn resolve_alias(&mut self, measured: &Measurement) {
+        const LEAST_SOUNDINGS: f32 = 6.0;
+        const DEVIATIONS: f32 = 8.0;
+        self.short_turns = (
+            self.short_turns.0 + measured.short_turn,
+            self.short_turns.1 + 1.0,
+        );
+        let (sum, count) = self.short_turns;
+        let is_clear = count >= LEAST_SOUNDINGS && sum.norm() > DEVIATIONS * count.sqrt();
+        if is_clear || count >= MAX_SOUNDINGS {
+            self.short_turns = (Complex32::ZERO, 0.0);
+        }
+        if !is_clear {
+            return;
+        }
+        let (degrees, last_hz) = (
+            f64::from(sum.arg().to_degrees()),
+            std::mem::take(&mut self.leap_hz),
+        );
+        let hz = if degrees.abs() > 110.0 {
+            self.leap_hz = -degrees.signum() / SLOT_S;
+            self.leap_hz
+        } else if degrees * last_hz.signum() < -30.0 && last_hz != 0.0 {
+            // The last leap went the wrong way.
+            -2.0 * last_hz
+        } else {
+            return;
+        };
+        self.clock.raise(hz);
+        (self.heard_clock, self.profile) = (self.clock, Profile::default());
     }
 
     /// A search has found the cell anew.

@@ -32,6 +32,8 @@ pub(crate) struct Measurement {
     pub(crate) delay_s: (f64, f64),
     /// How much higher than expected the carrier is, and the variance of that.
     pub(crate) frequency_hz: (f64, f64),
+    /// How the channel turns between a slot's two symbols, on the scale of `presence`.
+    pub(crate) short_turn: Complex32,
 }
 
 /// The mean of recent soundings.
@@ -115,8 +117,10 @@ impl Profile {
         );
         let deviation = ((squares * sounding.resolution()).min(sum * sum) / sounding.looks).sqrt();
         let presence = (matches[best] / sounding.noise - sum) / deviation;
-        let turns = weights[PATHS].iter().zip(&sounding.turn[moved(best)]);
-        let turn: Complex32 = turns.map(|(weight, turn)| turn * weight).sum();
+        let [turn, short_turn] = [&sounding.turn, &sounding.short_turn].map(|turns| {
+            let turns = weights[PATHS].iter().zip(&turns[moved(best)]);
+            turns.map(|(weight, turn)| turn * weight).sum::<Complex32>()
+        });
 
         let snr = f64::from(presence.max(0.1) * sounding.looks.sqrt());
         let resolution_s = 1.0 / (sounding.width as f64 * SUBCARRIER_HZ);
@@ -125,6 +129,7 @@ impl Profile {
         let radian_hz = 1.0 / (TAU * SLOT_S);
         Measurement {
             presence,
+            short_turn: short_turn / (sounding.noise * deviation),
             presence_in_place: (matches[reach + 1] / sounding.noise - sum) / deviation,
             delay_s: (
                 shift * DELAY_STEP_S,

@@ -5,7 +5,7 @@ use std::{f32::consts::PI, ops::Range};
 use num_complex::Complex32;
 
 use crate::{
-    crs::Comb,
+    crs::{self, Comb},
     frame::{Layout, RB, SUBCARRIER_HZ},
     simd::{Fft, add_power},
     stats::quantile,
@@ -31,6 +31,8 @@ pub(crate) struct Sounding {
     pub(super) power: [f32; DELAYS],
     /// The second slot's channel times the conjugate of the first's.
     pub(super) turn: [Complex32; DELAYS],
+    /// The same for the two symbols within a slot, which lie closer together.
+    pub(super) short_turn: [Complex32; DELAYS],
     pub(super) noise: f32,
     /// The independent values that each power is the mean of.
     pub(super) looks: f32,
@@ -48,6 +50,7 @@ impl Sounding {
     ) -> Self {
         let (mut power, mut turn) = ([0.0; DELAYS], [Complex32::ZERO; DELAYS]);
         let (mut fft, mut looks, mut window) = (Fft::new(DELAYS), 0.0, Vec::new());
+        let mut short_turn = [Complex32::ZERO; DELAYS];
         let slots = received
             .last()
             .map_or(0, |comb| comb.symbol / layout.cp.slot() + 1);
@@ -70,6 +73,19 @@ impl Sounding {
                     fft.inverse(slot);
                     vectorised!(_ => add_power(&mut power, slot));
                     looks += 1.0;
+                    // Half the span away, the sum of the two symbols' channels is their difference.
+                    let sign = if crs::shift(layout, port, 0) < Some(3) {
+                        2.0
+                    } else {
+                        -2.0
+                    };
+                    for (n, short_turn) in short_turn.iter_mut().enumerate() {
+                        let (sum, difference) = (slot[n], slot[(n + DELAYS / 2) % DELAYS]);
+                        *short_turn += Complex32::new(
+                            sum.norm_sqr() - difference.norm_sqr(),
+                            sign * (sum * difference.conj()).im,
+                        );
+                    }
                 }
                 let [first, second] = &delays;
                 vectorised!(_ => (0..DELAYS).for_each(|n| turn[n] += second[n] * first[n].conj()));
@@ -78,11 +94,13 @@ impl Sounding {
         let looks = f32::max(looks, 1.0);
         power.iter_mut().for_each(|power| *power /= looks);
         turn.iter_mut().for_each(|turn| *turn *= 2.0 / looks);
+        short_turn.iter_mut().for_each(|turn| *turn /= looks);
         // Paths take up less than half of the delays. The median of a mean of powers lies below it.
         let noise = quantile(power, 0.5) / (1.0 - 0.31 / looks);
         Self {
             power,
             turn,
+            short_turn,
             noise: noise.max(1e-20),
             looks,
             width: 3 * window.len(),
