@@ -42,7 +42,7 @@ pub struct AlertReport {
     /// The longest time that a GSM cell took to repeat it.
     #[serde(skip)]
     pub(crate) period_s: Option<f64>,
-    /// What the phone of [`Settings::handset`] would do with it.
+    /// What the phone of [`Settings::handset`](crate::Settings::handset) would do with it.
     pub handset: Verdict,
     /// The cells of the country that were listened to at about that time.
     pub cells: Vec<Lane>,
@@ -63,7 +63,7 @@ pub struct AlertReport {
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct OfficialMatch {
-    /// Its [number](OfficialReport::number).
+    /// Its [number](crate::OfficialReport::number).
     pub number: usize,
     /// The issuer's name for it.
     pub identifier: Option<String>,
