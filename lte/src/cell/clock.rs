@@ -104,11 +104,6 @@ impl Clock {
         time_gain * late_s
     }
 
-    /// Goes back to the frequency and the drift of an `earlier` state, before noise steered them.
-    pub(super) fn revert(&mut self, earlier: &Self) {
-        (self.position.hz, self.position.drift) = (earlier.position.hz, earlier.position.drift);
-    }
-
     /// Takes the carrier to be so much higher.
     pub(super) fn raise(&mut self, hz: f64) {
         self.position.hz += hz;

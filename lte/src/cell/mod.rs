@@ -111,8 +111,10 @@ impl Cell {
         self.state == State::Locked
     }
 
+    /// A lost cell stays so while the radio is elsewhere.
     pub(crate) fn is_lost(&self) -> bool {
-        self.state == State::Lost
+        let is_silent = self.listened_s - self.tracker.heard_s > LOST_S;
+        self.state == State::Lost || self.state == State::OutOfBand && is_silent
     }
 
     pub(crate) fn was_heard_since(&self, time_s: f64) -> bool {
@@ -309,7 +311,7 @@ impl Cell {
         shift: SubframeCount,
         out: &mut Vec<Indication>,
     ) {
-        self.tracker.clock.renumber(shift);
+        self.tracker.renumber(shift);
         self.next += shift;
         (self.mib, self.mib_due) = (Some(mib), self.next + MIB_INTERVAL);
         if let Some((_, broadcasts)) = &mut self.followed {

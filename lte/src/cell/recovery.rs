@@ -52,7 +52,9 @@ impl Cell {
             self.doubt_schedule();
         }
         let was_s = self.tracker.clock.position(self.next).start_s;
-        self.tracker.clock.delay(slip_s);
+        let mut clock = self.tracker.clock;
+        clock.delay(slip_s);
+        self.tracker.set_clock(clock);
         self.next = self.tracker.clock.count_at(was_s).ceil() as SubframeCount;
         self.tracker.restart(self.next);
         self.slip_searches.iter_mut().for_each(Backoff::reset);

@@ -1,6 +1,6 @@
 //! What a cell tells whoever tunes the radio.
 
-use super::{Cell, State, broadcasts::Broadcasts};
+use super::{Cell, broadcasts::Broadcasts};
 use crate::{
     CellStatus,
     frame::{RB, SUBCARRIER_HZ, SubframeCount},
@@ -62,7 +62,7 @@ impl Cell {
             let first = (prb - width) * [0, 4, 1, 3, 2][broadcasts.blind_tunings % 5] / 4;
             return Some(centre_of(first..first + width));
         }
-        if self.state == State::Lost || !sib1.whereabouts.is_known() {
+        if self.is_lost() || !sib1.whereabouts.is_known() {
             let is_served = self.has_centre() || self.is_locked() && self.is_in_band();
             return (!is_served).then_some(carrier_hz);
         }

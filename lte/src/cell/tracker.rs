@@ -24,7 +24,7 @@ const STRONG: f32 = 12.0;
 
 pub(crate) struct Tracker {
     pub(crate) clock: Clock,
-    /// The clock when the cell was last heard.
+    /// The clock when the cell was last heard, before noise could steer it.
     heard_clock: Clock,
     pub(super) profile: Profile,
     /// When the cell was last heard, or when listening began.
@@ -110,7 +110,7 @@ impl Tracker {
             (self.heard_s, self.is_confirmed) = (self.clock.position(count).start_s, true);
         }
         if is_heard || self.sum.1 >= MAX_SOUNDINGS {
-            self.clock.revert(&self.heard_clock);
+            self.clock = self.heard_clock;
             self.sum = (0.0, 0.0);
         }
     }
@@ -149,6 +149,12 @@ impl Tracker {
         (self.heard_clock, self.profile) = (self.clock, Profile::default());
     }
 
+    /// Counts every subframe so many higher.
+    pub(super) fn renumber(&mut self, by: SubframeCount) {
+        self.clock.renumber(by);
+        self.heard_clock.renumber(by);
+    }
+
     /// A search has found the cell anew.
     pub(super) fn set_clock(&mut self, clock: Clock) {
         (self.clock, self.heard_clock) = (clock, clock);
@@ -156,8 +162,10 @@ impl Tracker {
 
     /// From the subframe `count` on, the timing is in doubt and the channel may be another.
     pub(super) fn restart(&mut self, count: SubframeCount) {
-        self.clock.revert(&self.heard_clock);
+        self.clock = self.heard_clock;
         self.clock.loosen(count);
+        self.heard_clock = self.clock;
+        self.short_turns = (Complex32::ZERO, 0.0);
         (self.profile, self.is_confirmed, self.sum) = (Profile::default(), false, (0.0, 0.0));
     }
 }
