@@ -136,7 +136,8 @@ impl Broadcasts {
                 Some(Transmission {
                     block: Some(block), ..
                 }) => cbrx_rrc::decode_paging(&block.octets).ok(),
-                Some(lost) if lost.dci.log_odds > CREDIBLE / 2.0 => None,
+                // In a conclusive search a true grant has higher odds than this, and noise seldom does.
+                Some(lost) if lost.dci.log_odds > CREDIBLE + 1.0 => None,
                 _ => conclusive.then(WarningIndications::default),
             };
             told.extend(self.paging(task, heard));
