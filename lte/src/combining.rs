@@ -14,10 +14,14 @@ const MAX_AGE_S: f64 = 30.0;
 /// Two buffers are repeats if they correlate this much of what repeats would. Different segments
 /// share their head and padding, so they correlate too.
 const REPEAT: f32 = 0.6;
-/// A buffer bears a codeword out if it fits this much as well as the sum does. Another valid codeword
-/// differs in its CRC, and so in about a fifth of its bits or more, which leaves at most 0.6.
-const AGREEMENT: f32 = 0.78;
-/// The bits' worth of certainty that a buffer needs for that test to mean something.
+/// Another valid codeword differs in its CRC, and so in a sixth of its bits or more. It then fits at
+/// most this much as well as the one that was sent.
+const RIVAL: f32 = 0.67;
+/// A buffer bears a codeword out if it fits better than a rival would, by so many standard deviations.
+const DEVIATIONS: f32 = 4.0;
+/// Wrong repeats in a sum lower its fit, so it is taken to be at least this.
+const MIN_FIT: f32 = 0.9;
+/// The bits' worth of certainty that a buffer needs to be kept.
 const MIN_WEIGHT: f32 = 40.0;
 
 struct Buffer {
@@ -86,7 +90,8 @@ impl Combiner {
             && let Some((octets, codeword)) = transmission.code.decode(&sum.llrs)
         {
             self.forget(&codeword);
-            if newest.fit(&codeword) > AGREEMENT * sum.fit(&codeword).min(1.0) {
+            let margin = newest.fit(&codeword) - RIVAL * sum.fit(&codeword).max(MIN_FIT);
+            if margin * newest.weight().sqrt() > DEVIATIONS {
                 return Some(octets);
             }
         }
